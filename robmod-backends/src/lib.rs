@@ -1,0 +1,9 @@
+//! Sparse conic programs, their file formats and their solvers.
+//!
+//! This crate knows nothing of uncertainty: `robmod` lowers its models to a [`Program`].
+
+pub mod formats;
+mod program;
+pub mod solvers;
+
+pub use program::{Affine, Column, Cone, ConeKind, NamedProgram, Program, Row, Sense};
