@@ -1,1 +1,136 @@
-//! Solvers.
+//! Solvers behind one interface, with every answer checked against the program as given.
+//!
+//! ```
+//! use robmod_backends::solvers::{Settings, Solver, Status, solve};
+//! use robmod_backends::{Column, Program, Sense};
+//!
+//! let mut program = Program::new(Sense::Maximize);
+//! let x = program.add_column(Column::NONNEGATIVE.with_cost(3.0).with_integer(true));
+//! program.add_row(f64::NEG_INFINITY, 7.0, [(x, 2.0)]);
+//!
+//! let outcome = solve(&program, &Solver::Auto, &Settings::default())?;
+//! assert_eq!(outcome.status, Status::Optimal);
+//! assert_eq!(outcome.objective, Some(9.0));
+//! # Ok::<(), robmod_backends::solvers::SolverError>(())
+//! ```
+
+mod backend;
+#[cfg(feature = "cbc")]
+mod cbc;
+mod clarabel;
+mod duality;
+#[cfg(feature = "good_lp")]
+mod good_lp_bridge;
+#[cfg(feature = "highs")]
+mod highs;
+mod microlp;
+mod outcome;
+mod outer;
+mod residual;
+mod scaling;
+mod screen;
+mod session;
+mod settings;
+mod solver;
+mod verify;
+
+#[cfg(feature = "good_lp")]
+pub use good_lp;
+
+pub use self::backend::{Answer, Backend, Capabilities, Edits, WarmState};
+pub use self::outcome::{Outcome, SolverError, Status};
+pub use self::session::Session;
+pub use self::settings::Settings;
+pub use self::solver::Solver;
+
+use self::settings::Clock;
+use self::solver::Route;
+use crate::Program;
+
+/// Solves a program once.
+///
+/// Infeasibility, unboundedness, limits and numerical trouble are statuses of the [`Outcome`].
+///
+/// # Errors
+///
+/// If the program or the settings are invalid, or the solver is not compiled in, cannot take the
+/// program, or fails.
+pub fn solve(
+    program: &Program,
+    solver: &Solver,
+    settings: &Settings,
+) -> Result<Outcome, SolverError> {
+    let clock = Clock::start(settings);
+    screen::validate(program, settings)?;
+    let route = solver.route(program, settings)?;
+    match screen::settle(program) {
+        Some(outcome) => Ok(outcome),
+        None => solve_routed(program, route, &clock),
+    }
+}
+
+fn solve_routed(program: &Program, route: Route, clock: &Clock) -> Result<Outcome, SolverError> {
+    if !route.first.capabilities().has_cones_of(program) {
+        let outcome = outer::solve(program, route.solver, route.first.name(), clock)?;
+        return Ok(with_advice(outcome, program));
+    }
+    let mut best = verify::solve(route.first, program, clock);
+    for backend in route.fallbacks {
+        if merit(&best) == Merit::Decided || clock.expired().is_some() {
+            break;
+        }
+        let next = verify::solve(backend, program, clock);
+        if merit(&next) > merit(&best) {
+            best = next;
+        }
+    }
+    best.map(|outcome| with_advice(outcome, program))
+}
+
+/// How much the result of one backend is worth beside another's.
+#[derive(PartialEq, PartialOrd)]
+enum Merit {
+    Failed,
+    Nothing,
+    FeasiblePoint,
+    NearlyOptimal,
+    Decided,
+}
+
+fn merit(result: &Result<Outcome, SolverError>) -> Merit {
+    match result
+        .as_ref()
+        .map(|outcome| (outcome.status, &outcome.values))
+    {
+        Ok((Status::Optimal | Status::Infeasible | Status::Unbounded, _)) => Merit::Decided,
+        Ok((Status::NearlyOptimal, _)) => Merit::NearlyOptimal,
+        Ok((_, Some(_))) => Merit::FeasiblePoint,
+        Ok((_, None)) => Merit::Nothing,
+        Err(_) => Merit::Failed,
+    }
+}
+
+/// Completes the detail of an undecided outcome with the way out.
+fn with_advice(outcome: Outcome, program: &Program) -> Outcome {
+    let (cause, remedy) = match outcome.status {
+        Status::TimeLimit => ("ran out of time", "allow more time"),
+        Status::NearlyOptimal | Status::NumericalTrouble => (
+            "did not reach full accuracy",
+            "rescale the model so that its numbers are closer in size",
+        ),
+        _ => return outcome,
+    };
+    let suits_highs = program.cones().is_empty() || program.has_integers();
+    let other_solver = if !suits_highs || outcome.solver.starts_with("highs") {
+        ""
+    } else if cfg!(feature = "highs") {
+        "solve with `highs`, or "
+    } else {
+        "the `highs` feature is the way to solve large or hard models; otherwise "
+    };
+    let cause = outcome
+        .detail
+        .clone()
+        .unwrap_or_else(|| format!("{} {cause}", outcome.solver));
+    outcome.because(format!("{cause}; {other_solver}{remedy}"))
+}

@@ -1,0 +1,254 @@
+//! Clarabel: an interior-point method for continuous conic programs, in pure Rust.
+//!
+//! Clarabel's own tests are relative to norms of the whole problem, so one large side or value
+//! loosens them all. Its status is therefore taken only as a hint: the vectors it returns are
+//! judged against the program as given, and it is run again, tuned otherwise, if they fall short.
+
+mod form;
+
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus};
+
+use self::form::Form;
+use super::duality::{Multipliers, grade, objective_scale};
+use super::residual::{accept, is_improving_ray};
+use super::scaling::largest;
+use super::settings::Clock;
+use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status};
+use crate::Program;
+
+pub(super) const NAME: &str = "clarabel";
+
+/// The unit in which a run measures the columns.
+#[derive(Clone, Copy)]
+enum Unit {
+    AsGiven,
+    TypicalSide,
+    LargestSide,
+}
+
+/// One way to run Clarabel.
+struct Tuning {
+    unit: Unit,
+    tolerance: f64,
+    regularization: f64,
+    step: f64,
+}
+
+const TUNINGS: [Tuning; 5] = [
+    Tuning {
+        unit: Unit::AsGiven,
+        tolerance: 1e-10,
+        regularization: 1e-8,
+        step: 0.99,
+    },
+    Tuning {
+        unit: Unit::TypicalSide,
+        tolerance: 1e-13,
+        regularization: 1e-10,
+        step: 0.99,
+    },
+    Tuning {
+        unit: Unit::LargestSide,
+        tolerance: 1e-14,
+        regularization: 1e-12,
+        step: 0.9,
+    },
+    Tuning {
+        unit: Unit::AsGiven,
+        tolerance: 1e-13,
+        regularization: 1e-12,
+        step: 0.8,
+    },
+    Tuning {
+        unit: Unit::TypicalSide,
+        tolerance: 1e-9,
+        regularization: 1e-7,
+        step: 0.8,
+    },
+];
+
+#[derive(Debug)]
+pub(super) struct Clarabel;
+
+impl Backend for Clarabel {
+    fn name(&self) -> &str {
+        NAME
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        Solver::Clarabel.capabilities()
+    }
+
+    fn solve(&self, program: &Program, settings: &Settings) -> Result<Answer, SolverError> {
+        Ok(solve(program, &Clock::start(settings))?.answer)
+    }
+}
+
+/// An answer with the multipliers, or the certificate of infeasibility, behind it.
+pub(super) struct Attempt {
+    pub answer: Answer,
+    pub multipliers: Multipliers,
+    /// The relative error of the point; infinite without one.
+    error: f64,
+}
+
+impl Attempt {
+    fn pointless(answer: Answer, multipliers: Multipliers) -> Self {
+        Attempt {
+            answer,
+            multipliers,
+            error: f64::INFINITY,
+        }
+    }
+
+    fn is_final(&self) -> bool {
+        self.answer.confirmed && !self.answer.status.is_doubtful()
+    }
+
+    /// A feasible point beats a claim that there is no optimum, which beats nothing.
+    fn beats(&self, other: &Attempt) -> bool {
+        let nothing = other.answer.values.is_none() && other.answer.status.is_doubtful();
+        self.is_final() || self.error < other.error || nothing
+    }
+}
+
+/// Solves a continuous program.
+pub(super) fn solve(program: &Program, clock: &Clock) -> Result<Attempt, SolverError> {
+    let Some(mut form) = Form::new(program) else {
+        let answer = Answer::confirmed(Status::Infeasible);
+        return Ok(Attempt::pointless(answer, Multipliers::default()));
+    };
+    if form.b.is_empty() {
+        // Whatever is not fixed is free, and in no constraint.
+        let descent: Vec<f64> = form.q.iter().map(|cost| -cost).collect();
+        let costless = largest(descent.iter().copied()) == 0.0;
+        let status = if costless {
+            SolverStatus::Solved
+        } else {
+            SolverStatus::DualInfeasible
+        };
+        return Ok(judge(program, &form, status, &descent, &[]));
+    }
+    let (typical, most) = (form.typical_side(), largest(form.b.iter().copied()));
+    let mut best = Attempt::pointless(Answer::trouble("clarabel failed"), Multipliers::default());
+    for tuning in &TUNINGS {
+        form.set_unit(match tuning.unit {
+            Unit::AsGiven => 1.0,
+            Unit::TypicalSide => typical,
+            Unit::LargestSide => most,
+        });
+        let attempt = run(program, &form, tuning, clock)?;
+        if attempt.beats(&best) {
+            best = attempt;
+        }
+        if best.is_final() {
+            break;
+        }
+        if let Some(status) = clock.expired() {
+            if best.answer.status != Status::NearlyOptimal {
+                best.answer = Answer {
+                    values: best.answer.values,
+                    ..Answer::new(status)
+                };
+            }
+            break;
+        }
+    }
+    Ok(best)
+}
+
+fn run(
+    program: &Program,
+    form: &Form,
+    tuning: &Tuning,
+    clock: &Clock,
+) -> Result<Attempt, SolverError> {
+    let settings = DefaultSettings {
+        verbose: false,
+        presolve_enable: false,
+        tol_feas: tuning.tolerance,
+        tol_gap_abs: tuning.tolerance,
+        tol_gap_rel: tuning.tolerance,
+        tol_infeas_rel: tuning.tolerance,
+        static_regularization_constant: tuning.regularization,
+        max_step_fraction: tuning.step,
+        ..DefaultSettings::default()
+    };
+    let quadratic = CscMatrix::zeros((form.q.len(), form.q.len()));
+    let mut solver = DefaultSolver::new(
+        &quadratic,
+        &form.q,
+        &form.matrix(),
+        &form.b,
+        &form.cones,
+        settings,
+    )
+    .map_err(|error| SolverError::failure(NAME, error))?;
+    let clock = clock.clone();
+    solver.set_termination_callback(move |_: &DefaultInfo<f64>| clock.expired().is_some());
+    solver.solve();
+    let found = &solver.solution;
+    Ok(judge(program, form, found.status, &found.x, &found.z))
+}
+
+fn judge(program: &Program, form: &Form, hint: SolverStatus, x: &[f64], z: &[f64]) -> Attempt {
+    let mut multipliers = form.multipliers(z);
+    let point = form.point(x);
+    let answer = match hint {
+        SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
+            let confirmed = multipliers.prove_infeasible(program);
+            Answer {
+                confirmed,
+                ..Answer::new(Status::Infeasible)
+            }
+        }
+        SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => {
+            let ray: Vec<f64> = point
+                .iter()
+                .zip(&form.fixed)
+                .map(|(x, fixed)| x - fixed)
+                .collect();
+            Answer {
+                confirmed: is_improving_ray(program, &ray),
+                ..Answer::new(Status::Unbounded)
+            }
+        }
+        _ => match accept(program, &point) {
+            Ok(point) if form.q.iter().all(|&cost| cost == 0.0) => {
+                multipliers = form.multipliers(&[]);
+                return graded(program, point, multipliers, 0.0);
+            }
+            Ok(point) => {
+                let error = multipliers.error_at(program, &point);
+                return graded(program, point, multipliers, error);
+            }
+            Err(_) if multipliers.prove_infeasible(program) => {
+                Answer::confirmed(Status::Infeasible)
+            }
+            Err(fault) => Answer::trouble(format!("the point that clarabel reached {fault}")),
+        },
+    };
+    Attempt::pointless(answer, multipliers)
+}
+
+fn graded(program: &Program, point: Vec<f64>, multipliers: Multipliers, error: f64) -> Attempt {
+    let sign = program.sense().sign();
+    let mut answer = Answer::new(grade(error));
+    if answer.status == Status::Optimal {
+        let margin = error * objective_scale(program, &point);
+        answer.bound = Some(program.objective(&point) - sign * margin);
+        answer.confirmed = true;
+    } else {
+        answer.detail = Some(format!(
+            "clarabel stalled at a relative error of {error:.1e}"
+        ));
+    }
+    answer.duals = Some(multipliers.rows.iter().map(|y| sign * y).collect());
+    answer.values = Some(point);
+    Attempt {
+        answer,
+        multipliers,
+        error,
+    }
+}

@@ -1,0 +1,127 @@
+//! Any solver of the good_lp crate.
+
+use std::error::Error;
+use std::fmt;
+
+use good_lp::{
+    Expression, ProblemVariables, ResolutionError, Solution, SolutionStatus, SolverModel, Variable,
+    variable,
+};
+
+use super::scaling::{cost_factor, row_factor};
+use super::screen::{bounds, objective_is_open, restricts};
+use super::verify::relaxed;
+use super::{Answer, Backend, Capabilities, Settings, SolverError, Status};
+use crate::{Column, Program};
+
+pub(super) struct GoodLp<S> {
+    solver: S,
+    name: String,
+}
+
+impl<S: good_lp::Solver> GoodLp<S> {
+    pub fn new(solver: S) -> Self {
+        GoodLp {
+            solver,
+            name: format!("good_lp ({})", S::name()),
+        }
+    }
+}
+
+impl<S> fmt::Debug for GoodLp<S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.name)
+    }
+}
+
+impl<S> Backend for GoodLp<S>
+where
+    S: good_lp::Solver + Clone + Send + Sync,
+    <S::Model as SolverModel>::Error: 'static,
+{
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        // good_lp cannot be asked. Its Clarabel is the one solver that panics on integers.
+        let integers = !S::name().eq_ignore_ascii_case("clarabel");
+        Capabilities {
+            integers,
+            ..Capabilities::default()
+        }
+    }
+
+    fn solve(&self, program: &Program, settings: &Settings) -> Result<Answer, SolverError> {
+        // Some solvers put a finite box around unbounded integers, and then search all of it.
+        if program.has_integers() && objective_is_open(program) {
+            let relaxation = self.solve(&relaxed(program), settings)?;
+            if relaxation.status == Status::Unbounded {
+                return Ok(relaxation);
+            }
+        }
+        let (model, variables) = translate(program, self.solver.clone());
+        let solution = match model.solve() {
+            Ok(solution) => solution,
+            Err(error) => {
+                return Ok(match (&error as &dyn Error).downcast_ref() {
+                    Some(ResolutionError::Infeasible) => Answer::new(Status::Infeasible),
+                    Some(ResolutionError::Unbounded) => Answer::new(Status::Unbounded),
+                    _ => return Err(SolverError::failure(&self.name, error)),
+                });
+            }
+        };
+        let mut answer = Answer::new(match solution.status() {
+            SolutionStatus::Optimal => Status::Optimal,
+            SolutionStatus::GapLimit => Status::NearlyOptimal,
+            SolutionStatus::TimeLimit => Status::TimeLimit,
+        });
+        if answer.status == Status::NearlyOptimal {
+            answer.detail = Some(format!("{} stopped at a gap of its own", self.name));
+        }
+        answer.values = Some(variables.iter().map(|&x| solution.value(x)).collect());
+        Ok(answer)
+    }
+}
+
+fn translate<S: good_lp::Solver>(program: &Program, solver: S) -> (S::Model, Vec<Variable>) {
+    let mut problem = ProblemVariables::new();
+    let add = |column: &Column| {
+        let (lower, upper) = bounds(column);
+        let definition = variable().min(lower).max(upper);
+        problem.add(if column.integer {
+            definition.integer()
+        } else {
+            definition
+        })
+    };
+    let variables: Vec<Variable> = program.columns().iter().map(add).collect();
+    let sum = |terms: &mut dyn Iterator<Item = (usize, f64)>, factor: f64| {
+        let mut sum = Expression::default();
+        terms.for_each(|(column, value)| sum.add_mul(factor * value, variables[column]));
+        sum
+    };
+    let mut costs = program
+        .columns()
+        .iter()
+        .map(|column| column.cost)
+        .enumerate();
+    let mut model = problem
+        .minimise(sum(&mut costs, cost_factor(program)))
+        .using(solver);
+    for row in program.rows().filter(restricts) {
+        let factor = row_factor(&row);
+        let activity = sum(&mut row.terms(), factor);
+        if row.lower == row.upper {
+            model.add_constraint(activity.eq(factor * row.lower));
+            continue;
+        }
+        if row.lower.is_finite() {
+            model.add_constraint(activity.clone().geq(factor * row.lower));
+        }
+        if row.upper.is_finite() {
+            model.add_constraint(activity.leq(factor * row.upper));
+        }
+    }
+    (model, variables)
+}

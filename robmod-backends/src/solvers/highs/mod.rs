@@ -1,0 +1,410 @@
+//! HiGHS, through its C interface.
+//!
+//! Every `unsafe` call passes the live instance that [`Model`] owns, and arrays at least as long
+//! as the counts beside them. HiGHS copies what it is given, except for the cancel flag.
+#![allow(unsafe_code)]
+
+mod rows;
+
+use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ptr::{NonNull, null, null_mut};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use highs_sys::*;
+
+use self::rows::{Columns, Packed, Scales};
+use super::duality::{Multipliers, grade};
+use super::residual::accept;
+use super::scaling::{cost_factor, largest_cost};
+use super::settings::Clock;
+use super::{
+    Answer, Backend, Capabilities, Edits, Settings, Solver, SolverError, Status, WarmState,
+};
+use crate::Program;
+
+const NAME: &str = "highs";
+/// The callbacks that may interrupt: simplex, interior point, branch and bound.
+const INTERRUPTS: [HighsInt; 3] = [1, 2, 6];
+/// The feasibility tolerances of a first run, and of a second if its result fails our checks.
+const TOLERANCES: [f64; 2] = [1e-7, 1e-10];
+
+#[derive(Debug)]
+pub(super) struct Highs;
+
+impl Backend for Highs {
+    fn name(&self) -> &str {
+        NAME
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        Solver::Highs.capabilities()
+    }
+
+    fn solve(&self, program: &Program, settings: &Settings) -> Result<Answer, SolverError> {
+        let clock = Clock::start(settings);
+        Model::new(program)?.solve(program, &clock.settings())
+    }
+
+    fn load(&self, program: &Program) -> Result<Option<Box<dyn WarmState>>, SolverError> {
+        Ok(Some(Box::new(Model::new(program)?)))
+    }
+}
+
+/// An instance of HiGHS that holds a program, scaled and as one to minimise.
+struct Model {
+    highs: NonNull<c_void>,
+    columns: usize,
+    integer: bool,
+    cost_factor: f64,
+    scales: Scales,
+}
+
+// SAFETY: an instance is tied to no thread between calls; each run uses the calling thread's own
+// scheduler.
+unsafe impl Send for Model {}
+
+impl Drop for Model {
+    fn drop(&mut self) {
+        unsafe { Highs_destroy(self.raw()) }
+    }
+}
+
+fn fits(program: &Program) -> bool {
+    let counts = [
+        program.columns().len(),
+        program.rows().len(),
+        program.nonzeros(),
+    ];
+    counts
+        .into_iter()
+        .all(|count| HighsInt::try_from(count).is_ok())
+}
+
+impl Model {
+    fn new(program: &Program) -> Result<Self, SolverError> {
+        if !fits(program) {
+            return Err(SolverError::failure(
+                NAME,
+                "the program is too large for 32-bit indices",
+            ));
+        }
+        let highs = NonNull::new(unsafe { Highs_create() })
+            .ok_or_else(|| SolverError::failure(NAME, "no instance could be created"))?;
+        let mut model = Model {
+            highs,
+            columns: program.columns().len(),
+            integer: program.has_integers(),
+            cost_factor: cost_factor(program),
+            scales: Scales::default(),
+        };
+        unsafe { Highs_setBoolOptionValue(model.raw(), c"output_flag".as_ptr(), 0) };
+        // The thread count may not change once a scheduler exists. One keeps runs reproducible and
+        // spares every calling thread a pool.
+        model.set_threads(1);
+        model.set_number(c"mip_abs_gap", 1e-9);
+        model.set_number(c"mip_feasibility_tolerance", TOLERANCES[0]);
+        let columns = Columns::new(program.columns(), model.cost_factor);
+        let matrix = model.scales.pack_new_rows(program);
+        let (lower, upper) = model.scales.sides(program, 0);
+        let status = unsafe {
+            Highs_passMip(
+                model.raw(),
+                model.columns as HighsInt,
+                matrix.lines(),
+                matrix.nonzeros(),
+                MATRIX_FORMAT_ROW_WISE,
+                OBJECTIVE_SENSE_MINIMIZE,
+                model.cost_factor * program.offset(),
+                columns.costs.as_ptr(),
+                columns.lower.as_ptr(),
+                columns.upper.as_ptr(),
+                lower.as_ptr(),
+                upper.as_ptr(),
+                matrix.starts.as_ptr(),
+                matrix.indices.as_ptr(),
+                matrix.values.as_ptr(),
+                if model.integer {
+                    columns.integrality.as_ptr()
+                } else {
+                    null()
+                },
+            )
+        };
+        match status {
+            STATUS_ERROR => Err(SolverError::failure(NAME, "it refused the program")),
+            _ => Ok(model),
+        }
+    }
+
+    fn raw(&self) -> *mut c_void {
+        self.highs.as_ptr()
+    }
+
+    fn set_threads(&mut self, count: HighsInt) {
+        unsafe { Highs_setIntOptionValue(self.raw(), c"threads".as_ptr(), count) };
+    }
+
+    fn set_number(&mut self, option: &CStr, value: f64) {
+        unsafe { Highs_setDoubleOptionValue(self.raw(), option.as_ptr(), value) };
+    }
+
+    fn set_text(&mut self, option: &CStr, value: &CStr) {
+        unsafe { Highs_setStringOptionValue(self.raw(), option.as_ptr(), value.as_ptr()) };
+    }
+
+    /// Runs the solver and returns its model status.
+    fn run(&mut self, clock: &Clock, tolerance: f64) -> HighsInt {
+        let settings = clock.settings();
+        let seconds = settings
+            .time_limit
+            .map_or(f64::INFINITY, |limit| limit.as_secs_f64());
+        let interior = settings.interior_point && !self.integer;
+        self.set_text(c"solver", if interior { c"ipm" } else { c"choose" });
+        self.set_number(c"time_limit", seconds);
+        self.set_number(c"mip_rel_gap", settings.gap);
+        self.set_number(c"primal_feasibility_tolerance", tolerance);
+        self.set_number(c"dual_feasibility_tolerance", tolerance);
+        let highs = self.raw();
+        // SAFETY: `settings` keeps the flag alive until the callbacks are stopped again.
+        unsafe {
+            // The limit is on the instance's total time, so the clocks start over.
+            Highs_zeroAllClocks(highs);
+            if let Some(flag) = &settings.cancel {
+                Highs_setCallback(highs, Some(interrupt), Arc::as_ptr(flag).cast_mut().cast());
+                INTERRUPTS
+                    .iter()
+                    .for_each(|&kind| _ = Highs_startCallback(highs, kind));
+            }
+            if Highs_run(highs) == STATUS_ERROR
+                && Highs_getModelStatus(highs) == MODEL_STATUS_NOTSET
+            {
+                // Other code has started this thread's scheduler; zero accepts it as it is.
+                self.set_threads(0);
+                Highs_run(highs);
+            }
+            if settings.cancel.is_some() {
+                INTERRUPTS
+                    .iter()
+                    .for_each(|&kind| _ = Highs_stopCallback(highs, kind));
+            }
+            Highs_getModelStatus(highs)
+        }
+    }
+
+    /// Reads the result of a run that ended in `code`, and grades an optimum by its duals.
+    fn answer(&self, program: &Program, code: HighsInt) -> Answer {
+        let exact = !self.scales.lost_coefficient;
+        let status = match code {
+            MODEL_STATUS_OPTIMAL => Status::Optimal,
+            MODEL_STATUS_REACHED_TIME_LIMIT => Status::TimeLimit,
+            MODEL_STATUS_REACHED_INTERRUPT => Status::Cancelled,
+            MODEL_STATUS_INFEASIBLE if !exact => return Answer::trouble(rows::LOST),
+            MODEL_STATUS_INFEASIBLE => {
+                let confirmed = !self.integer && !self.scales.dropped_any;
+                return Answer {
+                    confirmed,
+                    ..Answer::new(Status::Infeasible)
+                };
+            }
+            MODEL_STATUS_UNBOUNDED | MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => {
+                return Answer::new(Status::Unbounded);
+            }
+            _ => return Answer::trouble(format!("highs stopped with model status {code}")),
+        };
+        let mut answer = Answer::confirmed(status);
+        let (mut found, mut bound) = (SOLUTION_STATUS_NONE, f64::NAN);
+        let mut values = vec![0.0; self.columns];
+        let mut duals = vec![0.0; self.scales.factors.len()];
+        unsafe {
+            Highs_getIntInfoValue(self.raw(), c"primal_solution_status".as_ptr(), &mut found);
+            Highs_getDoubleInfoValue(self.raw(), c"mip_dual_bound".as_ptr(), &mut bound);
+            if found != SOLUTION_STATUS_NONE {
+                let wanted = if self.integer {
+                    null_mut()
+                } else {
+                    duals.as_mut_ptr()
+                };
+                Highs_getSolution(
+                    self.raw(),
+                    values.as_mut_ptr(),
+                    null_mut(),
+                    null_mut(),
+                    wanted,
+                );
+            }
+        }
+        if self.integer {
+            answer.bound = exact.then_some(bound / self.cost_factor);
+            if status == Status::Optimal && !exact {
+                (answer.status, answer.detail) = (Status::NearlyOptimal, Some(rows::LOST.into()));
+            }
+        } else if status == Status::Optimal {
+            for (dual, factor) in duals.iter_mut().zip(&self.scales.factors) {
+                *dual *= factor / self.cost_factor.abs();
+            }
+            let multipliers = Multipliers {
+                rows: duals,
+                cones: Vec::new(),
+            };
+            let costless = largest_cost(program) == 0.0;
+            let error = if costless {
+                0.0
+            } else {
+                multipliers.error_at(program, &values)
+            };
+            answer.status = grade(error);
+            if answer.status != Status::Optimal {
+                answer.detail = Some(format!("highs left a relative error of {error:.1e}"));
+            }
+            let sign = program.sense().sign();
+            answer.duals = Some(multipliers.rows.iter().map(|y| sign * y + 0.0).collect());
+        }
+        answer.values = (found != SOLUTION_STATUS_NONE).then_some(values);
+        answer
+    }
+
+    fn add_columns(&mut self, program: &Program, entries: &Packed) -> HighsInt {
+        let added = Columns::new(&program.columns()[self.columns..], self.cost_factor);
+        self.columns = program.columns().len();
+        unsafe {
+            Highs_addCols(
+                self.raw(),
+                entries.lines(),
+                added.costs.as_ptr(),
+                added.lower.as_ptr(),
+                added.upper.as_ptr(),
+                entries.nonzeros(),
+                entries.starts.as_ptr(),
+                entries.indices.as_ptr(),
+                entries.values.as_ptr(),
+            )
+        }
+    }
+
+    fn add_rows(&mut self, program: &Program) -> HighsInt {
+        let first = self.scales.factors.len();
+        let added = self.scales.pack_new_rows(program);
+        let (lower, upper) = self.scales.sides(program, first);
+        unsafe {
+            Highs_addRows(
+                self.raw(),
+                added.lines(),
+                lower.as_ptr(),
+                upper.as_ptr(),
+                added.nonzeros(),
+                added.starts.as_ptr(),
+                added.indices.as_ptr(),
+                added.values.as_ptr(),
+            )
+        }
+    }
+
+    fn reset_columns(&mut self, program: &Program) -> [HighsInt; 4] {
+        (self.cost_factor, self.integer) = (cost_factor(program), program.has_integers());
+        let all = Columns::new(program.columns(), self.cost_factor);
+        let (highs, last) = (self.raw(), self.columns as HighsInt - 1);
+        unsafe {
+            [
+                Highs_changeObjectiveOffset(highs, self.cost_factor * program.offset()),
+                Highs_changeColsCostByRange(highs, 0, last, all.costs.as_ptr()),
+                Highs_changeColsBoundsByRange(
+                    highs,
+                    0,
+                    last,
+                    all.lower.as_ptr(),
+                    all.upper.as_ptr(),
+                ),
+                Highs_changeColsIntegralityByRange(highs, 0, last, all.integrality.as_ptr()),
+            ]
+        }
+    }
+}
+
+impl WarmState for Model {
+    fn update(&mut self, program: &Program, edits: &Edits) -> bool {
+        if !fits(program) || !self.scales.survive(program, edits) {
+            return false;
+        }
+        let mut statuses = Vec::new();
+        if !edits.removed_rows.is_empty() {
+            let set: Vec<HighsInt> = edits
+                .removed_rows
+                .iter()
+                .map(|&row| row as HighsInt)
+                .collect();
+            let count = set.len() as HighsInt;
+            statuses.push(unsafe { Highs_deleteRowsBySet(self.raw(), count, set.as_ptr()) });
+        }
+        let added = &program.columns()[self.columns..];
+        let reset_columns = edits.columns_changed
+            || added.iter().any(|column| column.integer)
+            || cost_factor(program) != self.cost_factor;
+        if !added.is_empty() {
+            let Some(entries) = self.scales.pack_new_columns(program, self.columns) else {
+                return false;
+            };
+            statuses.push(self.add_columns(program, &entries));
+        }
+        if program.rows().len() > self.scales.factors.len() {
+            statuses.push(self.add_rows(program));
+        }
+        if reset_columns {
+            statuses.extend(self.reset_columns(program));
+        }
+        if edits.sides_changed {
+            let (lower, upper) = self.scales.sides(program, 0);
+            let last = lower.len() as HighsInt - 1;
+            statuses.push(unsafe {
+                Highs_changeRowsBoundsByRange(self.raw(), 0, last, lower.as_ptr(), upper.as_ptr())
+            });
+        }
+        !statuses.contains(&STATUS_ERROR)
+    }
+
+    fn solve(&mut self, program: &Program, settings: &Settings) -> Result<Answer, SolverError> {
+        let clock = Clock::start(settings);
+        let mut code = self.run(&clock, TOLERANCES[0]);
+        if self.integer {
+            return Ok(self.answer(program, code));
+        }
+        if code == MODEL_STATUS_INFEASIBLE {
+            // Presolve's verdict comes with no certificate, so the simplex method must agree.
+            self.set_text(c"presolve", c"off");
+            let second = self.run(&clock, TOLERANCES[0]);
+            self.set_text(c"presolve", c"choose");
+            if matches!(second, MODEL_STATUS_OPTIMAL | MODEL_STATUS_UNBOUNDED) {
+                code = second;
+            }
+        }
+        let passes = |answer: &Answer| {
+            let point = answer.values.as_deref();
+            answer.status == Status::Optimal && point.is_some_and(|x| accept(program, x).is_ok())
+        };
+        let answer = self.answer(program, code);
+        if code == MODEL_STATUS_OPTIMAL && !passes(&answer) {
+            let code = self.run(&clock, TOLERANCES[1]);
+            let tighter = self.answer(program, code);
+            if passes(&tighter) || tighter.status == Status::Unbounded {
+                return Ok(tighter);
+            }
+        }
+        Ok(answer)
+    }
+}
+
+unsafe extern "C" fn interrupt(
+    _kind: c_int,
+    _message: *const c_char,
+    _progress: *const HighsCallbackDataOut,
+    reply: *mut HighsCallbackDataIn,
+    flag: *mut c_void,
+) {
+    // SAFETY: `flag` is the `AtomicBool` that `Model::run` registered, and `reply` is HiGHS's own.
+    unsafe {
+        if !reply.is_null() {
+            let cancelled = (*flag.cast::<AtomicBool>()).load(Ordering::Relaxed);
+            (*reply).user_interrupt = c_int::from(cancelled);
+        }
+    }
+}

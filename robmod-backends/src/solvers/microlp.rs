@@ -1,0 +1,147 @@
+//! microlp: simplex and branch and bound in pure Rust.
+
+use std::time::Duration;
+
+use microlp::{
+    ComparisonOp, Error, OptimizationDirection, Problem, ResumeOptions, SolveOptions,
+    TerminationReason, Variable,
+};
+
+use super::scaling::{cost_factor, row_factor};
+use super::screen::{bounds, restricts};
+use super::settings::Clock;
+use super::verify::relaxed;
+use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status};
+use crate::{Column, Program};
+
+const NAME: &str = "microlp";
+/// microlp has no interrupt, but it resumes: a solve that can be cancelled runs in such slices.
+const SLICE: Duration = Duration::from_millis(50);
+/// Integer bounds are `i32`. Values up to here leave the search room within that range.
+const INTEGER_REACH: f64 = 1e9;
+/// Branching on unbounded integers need never end. Without a time limit, the search is given up
+/// if this many nodes bring no feasible point.
+const FRUITLESS_NODES: u64 = 200_000;
+
+#[derive(Debug)]
+pub(super) struct Microlp;
+
+impl Backend for Microlp {
+    fn name(&self) -> &str {
+        NAME
+    }
+
+    fn capabilities(&self) -> Capabilities {
+        Solver::Microlp.capabilities()
+    }
+
+    fn solve(&self, program: &Program, settings: &Settings) -> Result<Answer, SolverError> {
+        let clock = Clock::start(settings);
+        let open_integers = program.columns().iter().any(exceeds_i32);
+        if open_integers {
+            // Cutting the range to `i32` would hide unboundedness, and optima beyond it.
+            let relaxation = search(&relaxed(program), false, &clock)?;
+            let Some(point) = &relaxation.values else {
+                return Ok(relaxation);
+            };
+            let mut values = program.columns().iter().zip(point);
+            if values.any(|(column, x)| exceeds_i32(column) && x.abs() > INTEGER_REACH) {
+                return Ok(Answer::trouble(
+                    "microlp holds integers in 32 bits, too few here",
+                ));
+            }
+        }
+        search(program, open_integers, &clock)
+    }
+}
+
+fn exceeds_i32(column: &Column) -> bool {
+    column.integer && (column.lower < f64::from(i32::MIN) || column.upper > f64::from(i32::MAX))
+}
+
+fn translate(program: &Program, cost_factor: f64) -> (Problem, Vec<Variable>) {
+    let mut problem = Problem::new(OptimizationDirection::Minimize);
+    let add = |column: &Column| {
+        let (cost, (lower, upper)) = (cost_factor * column.cost, bounds(column));
+        if column.integer {
+            problem.add_integer_var(cost, (lower as i32, upper as i32))
+        } else {
+            problem.add_var(cost, (lower, upper))
+        }
+    };
+    let variables: Vec<Variable> = program.columns().iter().map(add).collect();
+    // The relative gap is one of the whole objective, so the constant goes in as a column.
+    problem.add_var(cost_factor * program.offset(), (1.0, 1.0));
+    for row in program.rows().filter(restricts) {
+        let factor = row_factor(&row);
+        let mut add = |comparison, side: f64| {
+            if side.is_finite() {
+                let terms = row
+                    .terms()
+                    .map(|(column, value)| (variables[column], factor * value));
+                problem.add_constraint(terms, comparison, factor * side);
+            }
+        };
+        if row.lower == row.upper {
+            add(ComparisonOp::Eq, row.lower);
+        } else {
+            add(ComparisonOp::Ge, row.lower);
+            add(ComparisonOp::Le, row.upper);
+        }
+    }
+    (problem, variables)
+}
+
+fn search(program: &Program, open_integers: bool, clock: &Clock) -> Result<Answer, SolverError> {
+    let settings = clock.settings();
+    let factor = cost_factor(program);
+    let (problem, variables) = translate(program, factor);
+    let next_slice = |slice: Duration| match settings.cancel {
+        Some(_) => Some(clock.time_left().map_or(slice, |left| left.min(slice))),
+        None => clock.time_left(),
+    };
+    let may_not_end = open_integers && settings.time_limit.is_none();
+    let mut options = SolveOptions::default();
+    options.mip_gap = settings.gap;
+    options.time_limit = next_slice(SLICE);
+    options.node_limit = may_not_end.then_some(FRUITLESS_NODES);
+    let mut result = problem.solve_with(options);
+    loop {
+        let state = match result {
+            Ok(state) => state,
+            Err(Error::Infeasible) => return Ok(Answer::new(Status::Infeasible)),
+            Err(Error::Unbounded) => return Ok(Answer::new(Status::Unbounded)),
+            Err(Error::InternalError(message)) => {
+                return Ok(Answer::trouble(format!("microlp gave up ({message})")));
+            }
+            Err(error) => return Err(SolverError::failure(NAME, error)),
+        };
+        let stats = state.stats();
+        let status = match state.termination_reason() {
+            TerminationReason::ProvenOptimal | TerminationReason::MipGap => Some(Status::Optimal),
+            _ => clock.expired(),
+        };
+        if let Some(status) = status {
+            let mut answer = Answer::confirmed(status);
+            answer.values = state
+                .solution()
+                .map(|found| variables.iter().map(|&x| found.var_value(x)).collect());
+            if program.has_integers() {
+                answer.bound = stats.best_bound.map(|bound| bound / factor);
+            }
+            return Ok(answer);
+        }
+        if may_not_end && state.solution().is_none() && stats.nodes_solved >= FRUITLESS_NODES {
+            return Ok(Answer::trouble(
+                "microlp found no integer point and its search may never end; bound the integer \
+                 columns, or set a time limit to search longer",
+            ));
+        }
+        let mut options = ResumeOptions::default();
+        options.mip_gap = Some(settings.gap);
+        // Slices grow, so that a step longer than one slice is still completed.
+        options.time_limit = next_slice(SLICE.max(stats.elapsed / 20));
+        options.node_limit = may_not_end.then_some(FRUITLESS_NODES);
+        result = state.resume_with(options);
+    }
+}

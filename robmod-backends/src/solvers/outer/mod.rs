@@ -1,0 +1,248 @@
+//! Integer programs with cones, by outer approximation.
+//!
+//! A linear master, with tangents in place of the cones, proposes integers and bounds the optimum.
+//! Clarabel solves for the other columns with those integers fixed. That yields a feasible point or
+//! a certificate, and in either case multipliers whose tangents make the master exact at those
+//! integers. So no integers are proposed twice before the gap has closed, round-off apart.
+
+mod cuts;
+
+use rustc_hash::FxHashSet;
+
+use self::cuts::Envelope;
+use super::backend::guarded;
+use super::clarabel::{self, Attempt};
+use super::duality::objective_scale;
+use super::residual::accept;
+use super::scaling::largest;
+use super::settings::Clock;
+use super::verify::{relaxed, with_integers_fixed, without_costs};
+use super::{Outcome, Session, Solver, SolverError, Status};
+use crate::Program;
+
+/// The relative gap that counts as closed whatever was asked: the subproblems' own accuracy.
+const LEAST_GAP: f64 = 2e-7;
+/// How many rounds in a row may propose integers seen before.
+const MOST_REPEATS: usize = 30;
+/// The factor on tangents in such a round, where the master's tolerance is what holds the gap open.
+const EMPHASIS: f64 = 128.0;
+/// A cone whose multiplier is below this share of the largest is slack, and gets no tangent.
+const SLACK_SHARE: f64 = 1e-9;
+
+/// Solves `program` with `solver` on the master; `name` is that of its first backend.
+pub(super) fn solve(
+    program: &Program,
+    solver: &Solver,
+    name: &str,
+    clock: &Clock,
+) -> Result<Outcome, SolverError> {
+    let root = solve_continuous(&relaxed(program), clock)?;
+    let best = Outcome::bare(Status::Optimal, &format!("{name} + {}", clarabel::NAME));
+    match root.answer.status {
+        Status::Infeasible if root.answer.confirmed => {
+            return Ok(Outcome {
+                status: Status::Infeasible,
+                ..best
+            });
+        }
+        Status::Unbounded if root.answer.confirmed => {
+            let found = solve(&without_costs(program.clone()), solver, name, clock)?;
+            let status = if found.values.is_some() {
+                Status::Unbounded
+            } else {
+                found.status
+            };
+            return Ok(Outcome {
+                status,
+                detail: found.detail,
+                ..best
+            });
+        }
+        _ => {}
+    }
+    let mut linear = program.clone();
+    let cones = linear.take_cones();
+    let mut master = Session::new(linear, solver)?;
+    let envelopes = cones
+        .iter()
+        .map(|cone| Envelope::new(cone, &mut master))
+        .collect();
+    let best = Outcome {
+        bound: root.answer.bound,
+        ..best
+    };
+    let mut search = Search {
+        program,
+        master,
+        envelopes,
+        best,
+    };
+    search.support(&root);
+    let (status, detail) = search.run(clock)?;
+    let mut outcome = Outcome {
+        status,
+        detail,
+        ..search.best
+    };
+    let sign = program.sense().sign();
+    match outcome.objective {
+        Some(objective) => {
+            outcome.bound = outcome
+                .bound
+                .map(|bound| sign * (sign * bound).min(sign * objective));
+        }
+        None if status == Status::Infeasible => outcome.bound = None,
+        None => {}
+    }
+    Ok(outcome)
+}
+
+fn solve_continuous(program: &Program, clock: &Clock) -> Result<Attempt, SolverError> {
+    guarded(clarabel::NAME, || clarabel::solve(program, clock))
+}
+
+struct Search<'a> {
+    program: &'a Program,
+    master: Session,
+    envelopes: Vec<Envelope>,
+    /// The best point and bound so far.
+    best: Outcome,
+}
+
+impl Search<'_> {
+    fn run(&mut self, clock: &Clock) -> Result<(Status, Option<String>), SolverError> {
+        let gap = clock.settings().gap;
+        let mut seen = FxHashSet::default();
+        let (mut repeats, mut floored) = (0, false);
+        loop {
+            let mut settings = clock.settings();
+            settings.gap = gap / 4.0;
+            let proposal = self.master.solve(&settings)?;
+            self.raise_bound(proposal.bound);
+            let Some(point) = proposal.values else {
+                match proposal.status {
+                    Status::Infeasible if self.best.values.is_none() => {
+                        return Ok((Status::Infeasible, None));
+                    }
+                    status if status.is_interrupted() => return Ok((status, None)),
+                    _ if !floored && self.add_floor() => floored = true,
+                    status => return Ok(self.stalled(&format!("its master ended as: {status}"))),
+                }
+                continue;
+            };
+            let own = &point[..self.program.columns().len()];
+            let columns = self.program.columns().iter().zip(own);
+            let integers = columns
+                .filter(|(column, _)| column.integer)
+                .map(|(_, x)| x.to_bits());
+            let is_new = seen.insert(integers.collect::<Vec<u64>>());
+            repeats = if is_new { 0 } else { repeats + 1 };
+            let mut solved = false;
+            if is_new && !self.is_closed(gap) && clock.expired().is_none() {
+                let attempt = solve_continuous(&with_integers_fixed(self.program, own), clock)?;
+                self.support(&attempt);
+                solved = attempt.answer.status == Status::Optimal;
+                attempt
+                    .answer
+                    .values
+                    .iter()
+                    .for_each(|values| self.offer(values));
+            }
+            // The master's own point sits at the edge of the tolerance, so it comes second.
+            if !solved && !self.is_closed(gap) {
+                self.offer(own);
+            }
+            if self.is_closed(gap) {
+                return Ok((Status::Optimal, None));
+            }
+            if let Some(status) = clock.expired() {
+                return Ok((status, None));
+            }
+            let emphasis = if is_new { 1.0 } else { EMPHASIS };
+            let mut refined = is_new;
+            for envelope in &self.envelopes {
+                refined |= envelope.separate(&point, emphasis, &mut self.master);
+            }
+            if !refined || repeats > MOST_REPEATS {
+                return Ok(self.stalled("further tangents no longer narrow the gap"));
+            }
+        }
+    }
+
+    fn support(&mut self, attempt: &Attempt) {
+        let duals = &attempt.multipliers.cones;
+        let most = largest(duals.iter().flatten().copied());
+        for (envelope, dual) in self.envelopes.iter().zip(duals) {
+            if largest(dual.iter().copied()) > SLACK_SHARE * most {
+                envelope.support(dual, &mut self.master);
+            }
+        }
+    }
+
+    /// The relaxation's tangents bound the master, but only up to round-off. Where that fails, the
+    /// proven bound itself becomes a row. Returns whether there is one.
+    fn add_floor(&mut self) -> bool {
+        let Some(bound) = self.best.bound else {
+            return false;
+        };
+        let sign = self.program.sense().sign();
+        let costs = self
+            .program
+            .columns()
+            .iter()
+            .map(|column| sign * column.cost);
+        let floor = sign * (bound - self.program.offset());
+        self.master
+            .add_row(floor, f64::INFINITY, &costs.enumerate().collect::<Vec<_>>());
+        true
+    }
+
+    fn raise_bound(&mut self, bound: Option<f64>) {
+        let sign = self.program.sense().sign();
+        if bound.is_some_and(|new| self.best.bound.is_none_or(|old| sign * new > sign * old)) {
+            self.best.bound = bound;
+        }
+    }
+
+    /// Keeps `point` if it is feasible and the best so far.
+    fn offer(&mut self, point: &[f64]) {
+        let Ok(point) = accept(self.program, point) else {
+            return;
+        };
+        let (sign, objective) = (self.program.sense().sign(), self.program.objective(&point));
+        if self
+            .best
+            .objective
+            .is_none_or(|old| sign * objective < sign * old)
+        {
+            self.best.objective = Some(objective);
+            self.best.values = Some(point);
+        }
+    }
+
+    fn is_closed(&self, gap: f64) -> bool {
+        let Outcome {
+            values: Some(point),
+            objective: Some(objective),
+            bound: Some(bound),
+            ..
+        } = &self.best
+        else {
+            return false;
+        };
+        let allowed = (gap * objective.abs()).max(LEAST_GAP * objective_scale(self.program, point));
+        self.program.sense().sign() * (objective - bound) <= allowed
+    }
+
+    fn stalled(&self, why: &str) -> (Status, Option<String>) {
+        let status = if self.is_closed(1e-4) {
+            Status::NearlyOptimal
+        } else {
+            Status::NumericalTrouble
+        };
+        (
+            status,
+            Some(format!("outer approximation stopped, as {why}")),
+        )
+    }
+}

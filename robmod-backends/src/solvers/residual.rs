@@ -1,0 +1,210 @@
+//! Whether a point, or a direction, meets a program's constraints.
+
+use super::scaling::largest;
+use super::screen::bounds;
+use crate::{Cone, ConeKind, Program};
+
+/// The violation allowed of a constraint whose largest coefficient is 1 or more.
+const ABSOLUTE: f64 = 1e-6;
+/// The further violation allowed, as a share of the continuous terms `Σ|aⱼxⱼ|`.
+const RELATIVE: f64 = 1e-9;
+/// The same for integer terms, which carry round-off only.
+const RELATIVE_INTEGER: f64 = 1e-14;
+/// How far from whole a solver may leave an integer.
+const INTEGRALITY: f64 = 1e-5;
+/// A certificate must be exact for coefficients changed by at most this share.
+pub(super) const CERTIFICATE: f64 = 1e-8;
+/// Shares of a certificate's largest entry below which entries are tried as zero. Interior-point
+/// methods leave noise where the exact certificate has none.
+pub(super) const NOISE_LEVELS: [f64; 6] = [0.0, 1e-13, 1e-10, 1e-8, 1e-6, 1e-4];
+
+/// A linear function's value, and the error that is forgiven in it.
+#[derive(Clone, Copy)]
+struct Measured {
+    value: f64,
+    slack: f64,
+}
+
+impl Measured {
+    fn within(self, lower: f64, upper: f64) -> bool {
+        self.value + self.slack >= lower && self.value - self.slack <= upper
+    }
+}
+
+/// Rounds the integers and returns the point if it then passes; else says what it violates.
+pub(super) fn accept(program: &Program, point: &[f64]) -> Result<Vec<f64>, String> {
+    let columns = program.columns();
+    if point.len() != columns.len() {
+        return Err(format!(
+            "has {} values for {} columns",
+            point.len(),
+            columns.len()
+        ));
+    }
+    let mut rounded = Vec::with_capacity(point.len());
+    let mut clamped = Vec::with_capacity(point.len());
+    for (index, (column, &raw)) in columns.iter().zip(point).enumerate() {
+        let value = if column.integer { raw.round() } else { raw } + 0.0;
+        if (value - raw).abs() > INTEGRALITY {
+            return Err(format!("is fractional in column {index}"));
+        }
+        let (lower, upper) = bounds(column);
+        let slack = if column.integer {
+            0.0
+        } else {
+            ABSOLUTE + RELATIVE * value.abs()
+        };
+        if !(value.is_finite() && Measured { value, slack }.within(lower, upper)) {
+            return Err(format!("violates the bounds of column {index}"));
+        }
+        rounded.push(value);
+        clamped.push(value.max(lower).min(upper));
+    }
+    // A point exactly within its bounds is nicer, but large coefficients magnify the move.
+    match check_constraints(program, &clamped) {
+        Ok(()) => Ok(clamped),
+        Err(_) => check_constraints(program, &rounded).map(|()| rounded),
+    }
+}
+
+fn check_constraints(program: &Program, point: &[f64]) -> Result<(), String> {
+    for (index, row) in program.rows().enumerate() {
+        let activity = measure(program, row.terms(), 0.0, point);
+        if !activity.within(row.lower, row.upper) {
+            let excess = (row.lower - activity.value).max(activity.value - row.upper);
+            return Err(format!("violates row {index} by {excess:.1e}"));
+        }
+    }
+    match program
+        .cones()
+        .iter()
+        .position(|cone| !meets_cone(program, cone, point))
+    {
+        Some(index) => Err(format!("violates cone {index}")),
+        None => Ok(()),
+    }
+}
+
+/// Whether `lower ≤ Σ terms ≤ upper` holds at `point`, within tolerance.
+pub(super) fn meets_row(program: &Program, row: &crate::Row, point: &[f64]) -> bool {
+    measure(program, row.terms(), 0.0, point).within(row.lower, row.upper)
+}
+
+/// Whether the cone holds at `point`, within tolerance.
+pub(super) fn meets_cone(program: &Program, cone: &Cone, point: &[f64]) -> bool {
+    let entries = cone.entries.iter();
+    let measured = entries.map(|e| measure(program, e.terms.iter().copied(), e.constant, point));
+    in_cone(cone.kind, &measured.collect::<Vec<_>>())
+}
+
+fn measure(
+    program: &Program,
+    terms: impl Iterator<Item = (usize, f64)>,
+    constant: f64,
+    point: &[f64],
+) -> Measured {
+    let (mut value, mut slack, mut unit) = (constant, RELATIVE * constant.abs(), constant.abs());
+    for (column, coefficient) in terms {
+        let term = coefficient * point[column];
+        let integer = program.columns()[column].integer;
+        value += term;
+        slack += term.abs() * if integer { RELATIVE_INTEGER } else { RELATIVE };
+        unit = unit.max(coefficient.abs());
+    }
+    // A row written in tiny units is held to a tolerance in those units.
+    let unit = if unit == 0.0 { 1.0 } else { unit.min(1.0) };
+    Measured {
+        value,
+        slack: slack + ABSOLUTE * unit,
+    }
+}
+
+/// Whether moving each entry by at most its slack can bring the vector into the cone.
+fn in_cone(kind: ConeKind, entries: &[Measured]) -> bool {
+    let high = |entry: &Measured| entry.value + entry.slack;
+    match (kind, entries) {
+        (ConeKind::SecondOrder, [radius, rest @ ..]) => {
+            let norm = rest
+                .iter()
+                .map(|entry| entry.value.powi(2))
+                .sum::<f64>()
+                .sqrt();
+            norm <= high(radius) + largest(rest.iter().map(|entry| entry.slack))
+        }
+        (ConeKind::Exponential, [x, y, z]) if high(y) >= 0.0 && high(z) >= 0.0 => {
+            // x ≤ y·ln(z/y), whose right side is largest at y = z/e and tends to 0 with y.
+            let best = (high(z) / std::f64::consts::E)
+                .max(y.value - y.slack)
+                .min(high(y));
+            let most = if best > 0.0 {
+                best * (high(z) / best).ln()
+            } else {
+                0.0
+            };
+            x.value - x.slack <= most
+        }
+        (ConeKind::Power(alpha), [x, y, z]) if high(x) >= 0.0 && high(y) >= 0.0 => {
+            z.value.abs() - z.slack <= high(x).powf(alpha) * high(y).powf(1.0 - alpha)
+        }
+        _ => false,
+    }
+}
+
+/// The sides that a direction must respect to stay between `lower` and `upper` for ever.
+pub(super) fn recession(lower: f64, upper: f64) -> (f64, f64) {
+    let side = |side: f64| if side.is_finite() { 0.0 } else { side };
+    (side(lower), side(upper))
+}
+
+/// Whether the objective improves along `direction` while no constraint ever stops it.
+pub(super) fn is_improving_ray(program: &Program, direction: &[f64]) -> bool {
+    if direction.len() != program.columns().len() || direction.iter().any(|d| !d.is_finite()) {
+        return false;
+    }
+    let size = largest(direction.iter().copied());
+    NOISE_LEVELS.iter().any(|level| {
+        let cleaned = program
+            .columns()
+            .iter()
+            .zip(direction)
+            .map(|(column, &step)| {
+                let (lower, upper) = recession(column.lower, column.upper);
+                if step.abs() < level * size {
+                    0.0
+                } else {
+                    step.max(lower).min(upper)
+                }
+            });
+        is_exact_ray(program, &cleaned.collect::<Vec<_>>())
+    })
+}
+
+fn is_exact_ray(program: &Program, ray: &[f64]) -> bool {
+    let along = |terms: &mut dyn Iterator<Item = (usize, f64)>| {
+        let products = terms.map(|(column, coefficient)| coefficient * ray[column]);
+        let (value, size) = products.fold((0.0, 0.0), |(sum, size), p| (sum + p, size + p.abs()));
+        Measured {
+            value,
+            slack: CERTIFICATE * size,
+        }
+    };
+    let gain = along(
+        &mut program
+            .columns()
+            .iter()
+            .map(|column| column.cost)
+            .enumerate(),
+    );
+    program.sense().sign() * gain.value < -10.0 * gain.slack
+        && program.rows().all(|row| {
+            let (lower, upper) = recession(row.lower, row.upper);
+            along(&mut row.terms()).within(lower, upper)
+        })
+        && program.cones().iter().all(|cone| {
+            let entries = cone
+                .entries
+                .iter()
+                .map(|entry| along(&mut entry.terms.iter().copied()));
+            in_cone(cone.kind, &entries.collect::<Vec<_>>())
+        })
+}

@@ -1,0 +1,54 @@
+//! Exact rescaling, by powers of two, of what solvers' absolute tolerances would swallow.
+
+use super::screen::HUGE_BOUND;
+use crate::{Program, Row};
+
+/// Rows and objectives whose coefficients are all below this are scaled up.
+const SMALL: f64 = 0.125;
+
+pub(super) fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
+    values
+        .into_iter()
+        .fold(0.0, |most, value| most.max(value.abs()))
+}
+
+pub(super) fn largest_cost(program: &Program) -> f64 {
+    largest(program.columns().iter().map(|column| column.cost))
+}
+
+/// The power of two that takes `size` into `[1, 2)`; 1 for zero.
+pub(super) fn normalizer(size: f64) -> f64 {
+    if size > 0.0 {
+        (-size.log2().floor()).clamp(-900.0, 900.0).exp2()
+    } else {
+        1.0
+    }
+}
+
+fn lift(size: f64) -> f64 {
+    if size < SMALL { normalizer(size) } else { 1.0 }
+}
+
+/// The factor that turns the objective into one to minimise, with costs that are not all small.
+pub(super) fn cost_factor(program: &Program) -> f64 {
+    program.sense().sign() * lift(largest_cost(program))
+}
+
+/// The factor that gives a row coefficients that are not all small.
+pub(super) fn row_factor(row: &Row) -> f64 {
+    within_sides(row, lift(largest(row.values.iter().copied())))
+}
+
+/// Lowers `factor` until the row's finite sides stay finite to a solver.
+pub(super) fn within_sides(row: &Row, factor: f64) -> f64 {
+    let side = largest(
+        [row.lower, row.upper]
+            .into_iter()
+            .filter(|side| side.is_finite()),
+    );
+    if side * factor < HUGE_BOUND {
+        factor
+    } else {
+        normalizer(2.0 * side / HUGE_BOUND)
+    }
+}

@@ -1,0 +1,289 @@
+//! Turns a backend's claim into an outcome, believing as little as possible.
+
+use super::backend::guarded;
+use super::clarabel::{self, Clarabel};
+use super::duality::objective_scale;
+use super::microlp::Microlp;
+use super::residual::{accept, is_improving_ray, recession};
+use super::scaling::{largest_cost, normalizer};
+use super::screen::{bounds, objective_is_open};
+use super::settings::Clock;
+use super::{Answer, Backend, Outcome, Solver, SolverError, Status};
+use crate::{Affine, Column, Program};
+
+/// Solves from scratch on one backend and checks the answer.
+pub(super) fn solve(
+    backend: &dyn Backend,
+    program: &Program,
+    clock: &Clock,
+) -> Result<Outcome, SolverError> {
+    check(backend, program, ask(backend, program, clock)?, clock)
+}
+
+fn ask(backend: &dyn Backend, program: &Program, clock: &Clock) -> Result<Answer, SolverError> {
+    match clock.expired() {
+        Some(status) => Ok(Answer::new(status)),
+        None => guarded(backend.name(), || backend.solve(program, &clock.settings())),
+    }
+}
+
+/// Checks an answer, solving further programs where the claim needs them.
+pub(super) fn check(
+    backend: &dyn Backend,
+    program: &Program,
+    answer: Answer,
+    clock: &Clock,
+) -> Result<Outcome, SolverError> {
+    let status = match answer.status {
+        Status::Infeasible if answer.confirmed => Status::Infeasible,
+        // Several solvers say "infeasible" when it is the dual that is.
+        Status::Infeasible | Status::Unbounded if objective_is_open(program) => {
+            resolve(backend, program, answer.confirmed, clock)?
+        }
+        Status::Infeasible => confirm_infeasible(backend, program, clock)?,
+        Status::Unbounded => match solve_without_costs(backend, program, clock)?.status {
+            Status::Infeasible => Status::Infeasible,
+            _ => undecided(clock),
+        },
+        _ => return check_point(backend, program, answer, clock),
+    };
+    let outcome = Outcome::bare(status, backend.name());
+    Ok(match status {
+        Status::NumericalTrouble => outcome.because(format!(
+            "{} called the program {}, which could not be confirmed",
+            backend.name(),
+            answer.status
+        )),
+        _ => outcome,
+    })
+}
+
+fn undecided(clock: &Clock) -> Status {
+    clock.expired().unwrap_or(Status::NumericalTrouble)
+}
+
+fn check_point(
+    backend: &dyn Backend,
+    program: &Program,
+    answer: Answer,
+    clock: &Clock,
+) -> Result<Outcome, SolverError> {
+    let (name, sign) = (backend.name(), program.sense().sign());
+    let claims_point = matches!(answer.status, Status::Optimal | Status::NearlyOptimal);
+    let mut outcome = Outcome::bare(answer.status, name);
+    outcome.detail = answer.detail;
+    outcome.bound = answer.bound.filter(|bound| bound.is_finite());
+    let Some(raw) = answer.values else {
+        let trouble = || Outcome::bare(Status::NumericalTrouble, name);
+        return Ok(if claims_point {
+            trouble().because(format!("{name} gave no point"))
+        } else {
+            outcome
+        });
+    };
+    // Some solvers pass off an unbounded program's ray as its optimum.
+    if claims_point && !answer.confirmed && objective_is_open(program) && has_ray(program, clock)? {
+        return check(
+            backend,
+            program,
+            Answer::confirmed(Status::Unbounded),
+            clock,
+        );
+    }
+    let (values, repaired) = match accept(program, &raw) {
+        Ok(values) => (values, false),
+        Err(fault) => match repair(backend, program, &raw, clock)? {
+            Some(values) => (values, true),
+            None if !claims_point => return Ok(outcome),
+            None => {
+                let detail = format!("the point that {name} returned {fault}");
+                return Ok(Outcome::bare(undecided(clock), name).because(detail));
+            }
+        },
+    };
+    let objective = program.objective(&values);
+    let gap = if program.has_integers() {
+        clock.settings().gap
+    } else {
+        0.0
+    };
+    if answer.status == Status::Optimal {
+        let claimed = if repaired {
+            program.objective(&raw)
+        } else {
+            objective
+        };
+        let bound = *outcome
+            .bound
+            .get_or_insert(claimed - sign * gap * claimed.abs());
+        let allowed = gap * objective.abs() + 1e-6 * objective_scale(program, &values);
+        if sign * (objective - bound) > allowed {
+            outcome.status = Status::NearlyOptimal;
+            outcome.detail = Some(format!(
+                "the checked point of {name} is {:.1e} from its bound; tighten any big-M \
+                 coefficients",
+                (objective - bound).abs()
+            ));
+        }
+    }
+    outcome.bound = outcome
+        .bound
+        .map(|bound| sign * (sign * bound).min(sign * objective));
+    outcome.duals = answer.duals.filter(|duals| {
+        let whole = duals.len() == program.rows().len() && duals.iter().all(|y| y.is_finite());
+        whole && claims_point && !program.has_integers()
+    });
+    outcome.objective = Some(objective);
+    outcome.values = Some(values);
+    Ok(outcome)
+}
+
+/// Rounding an integer under a large coefficient can break a row: solves for the rest again.
+fn repair(
+    backend: &dyn Backend,
+    program: &Program,
+    raw: &[f64],
+    clock: &Clock,
+) -> Result<Option<Vec<f64>>, SolverError> {
+    let usable = raw.len() == program.columns().len() && raw.iter().all(|x| x.abs() < 1e15);
+    if !(usable && program.has_integers()) {
+        return Ok(None);
+    }
+    let answer = ask(backend, &with_integers_fixed(program, raw), clock)?;
+    Ok(answer
+        .values
+        .and_then(|values| accept(program, &values).ok()))
+}
+
+/// The continuous program left when the integers are fixed at the rounded `point`.
+pub(super) fn with_integers_fixed(program: &Program, point: &[f64]) -> Program {
+    let mut fixed = program.clone();
+    for (column, value) in fixed.columns_mut().iter_mut().zip(point) {
+        if column.integer {
+            let (lower, upper) = bounds(column);
+            let value = value.round().max(lower).min(upper);
+            *column = Column::new(value, value).with_cost(column.cost);
+        }
+    }
+    fixed
+}
+
+/// The continuous relaxation.
+pub(super) fn relaxed(program: &Program) -> Program {
+    let mut relaxed = program.clone();
+    for column in relaxed.columns_mut() {
+        (column.lower, column.upper) = bounds(column);
+        column.integer = false;
+    }
+    relaxed
+}
+
+/// The same constraints with nothing to optimise.
+pub(super) fn without_costs(mut program: Program) -> Program {
+    program.set_offset(0.0);
+    program
+        .columns_mut()
+        .iter_mut()
+        .for_each(|column| column.cost = 0.0);
+    program
+}
+
+fn solve_without_costs(
+    backend: &dyn Backend,
+    program: &Program,
+    clock: &Clock,
+) -> Result<Outcome, SolverError> {
+    let program = without_costs(program.clone());
+    let answer = ask(backend, &program, clock)?;
+    if answer.status == Status::Unbounded {
+        // With a constant objective, "unbounded or infeasible" can only be the latter.
+        return check(backend, &program, Answer::new(Status::Infeasible), clock);
+    }
+    check(backend, &program, answer, clock)
+}
+
+/// Decides between infeasible and unbounded. The latter takes a feasible point and a ray.
+fn resolve(
+    backend: &dyn Backend,
+    program: &Program,
+    ray_is_known: bool,
+    clock: &Clock,
+) -> Result<Status, SolverError> {
+    let feasibility = solve_without_costs(backend, program, clock)?;
+    Ok(if feasibility.status == Status::Infeasible {
+        Status::Infeasible
+    } else if feasibility.values.is_some() && (ray_is_known || has_ray(program, clock)?) {
+        Status::Unbounded
+    } else {
+        undecided(clock)
+    })
+}
+
+/// Looks for a ray by optimising over the recession cone, with the gain capped at 1.
+fn has_ray(program: &Program, clock: &Clock) -> Result<bool, SolverError> {
+    let factor = program.sense().sign() * normalizer(largest_cost(program));
+    let mut directions = Program::default();
+    for column in program.columns() {
+        let (lower, upper) = recession(column.lower, column.upper);
+        directions.add_column(Column::new(lower, upper).with_cost(factor * column.cost));
+    }
+    for row in program.rows() {
+        let (lower, upper) = recession(row.lower, row.upper);
+        directions.add_row(lower, upper, row.terms());
+    }
+    let costs = program.columns().iter().map(|column| factor * column.cost);
+    directions.add_row(-1.0, f64::INFINITY, costs.enumerate());
+    for cone in program.cones() {
+        let entries = cone
+            .entries
+            .iter()
+            .map(|entry| Affine::new(entry.terms.clone(), 0.0));
+        directions.add_cone(cone.kind, entries.collect());
+    }
+    let route = Solver::Auto.route(&directions, &Default::default())?;
+    for backend in [route.first].into_iter().chain(route.fallbacks) {
+        let Ok(Answer {
+            status,
+            values: Some(ray),
+            ..
+        }) = ask(backend, &directions, clock)
+        else {
+            continue;
+        };
+        if is_improving_ray(program, &ray) {
+            return Ok(true);
+        } else if status == Status::Optimal && directions.objective(&ray) > -0.5 {
+            break;
+        }
+    }
+    Ok(false)
+}
+
+/// Seeks a certificate or a second solver's word for an unconfirmed claim of infeasibility.
+fn confirm_infeasible(
+    backend: &dyn Backend,
+    program: &Program,
+    clock: &Clock,
+) -> Result<Status, SolverError> {
+    let relaxation = without_costs(relaxed(program));
+    if program.has_integers() {
+        // Infeasibility by integrality alone has no short certificate. The search is believed if
+        // the backend copes with the relaxation.
+        let status = solve_without_costs(backend, &relaxation, clock)?.status;
+        let decided = matches!(status, Status::Optimal | Status::Infeasible);
+        return Ok(if decided {
+            Status::Infeasible
+        } else {
+            undecided(clock)
+        });
+    }
+    let second: &dyn Backend = match backend.name() {
+        clarabel::NAME if program.cones().is_empty() => &Microlp,
+        clarabel::NAME => return Ok(undecided(clock)),
+        _ => &Clarabel,
+    };
+    Ok(match ask(second, &relaxation, clock) {
+        Ok(answer) if answer.status == Status::Infeasible => Status::Infeasible,
+        _ => undecided(clock),
+    })
+}
