@@ -142,8 +142,11 @@ fn decode(bytes: Vec<u8>) -> Result<String, FormatError> {
     text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
     // Old tools end a file with Ctrl-Z or pad it with zeros.
     text.truncate(text.trim_end_matches(['\x1a', '\0']).len());
-    if text.contains('\0') {
-        return Err(not_text());
+    if text.contains('\0')
+        && let Some((number, line)) = lines(&text).find(|(_, line)| line.contains('\0'))
+    {
+        let message = "this is not text, as it holds a zero byte; save the file as UTF-8";
+        return Err(FormatError::malformed(message).at(number, line));
     }
     let ends_line_alone = |(at, _)| !matches!(text.as_bytes().get(at + 1), Some(b'\n' | b'\r'));
     if text.match_indices('\r').any(ends_line_alone) {

@@ -3,8 +3,7 @@
 pub(super) const NEGATED: &str =
     "robmod: the model maximizes; this file minimizes its negated objective";
 /// The column's name follows.
-pub(super) const CONSTANT: &str =
-    "robmod: the objective's constant is the cost of the fixed column";
+pub(super) const CONSTANT: &str = "robmod: the objective constant is the cost of the fixed column";
 
 /// What the comments of a file have said so far.
 #[derive(Default)]

@@ -60,7 +60,8 @@ fn highs<'a>(
         }
         if let Some(count) = words.strip_prefix("# columns ") {
             values.omits_zeros = count.starts_with('-');
-            break count
+            break first_word(count)
+                .0
                 .trim_start_matches('-')
                 .parse::<usize>()
                 .map_err(|_| {

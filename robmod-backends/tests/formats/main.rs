@@ -1,0 +1,15 @@
+//! The file formats, through their public interface.
+//!
+//! The ignored tests need more: `collections` wants the folder of test data in `ROBMOD_DATA`, and
+//! `other_solvers` wants `glpsol`, `cbc`, and in `ROBMOD_PYTHON` a Python with highspy and pyscipopt.
+
+mod collections;
+mod input;
+mod lp;
+mod mps;
+mod mutation;
+mod other_solvers;
+mod round_trip;
+mod solutions;
+mod support;
+mod writing;
