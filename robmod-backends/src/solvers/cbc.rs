@@ -43,6 +43,8 @@ impl Backend for Cbc {
         set(&mut model, c"logLevel", 0);
         set(&mut model, c"slogLevel", 0);
         set(&mut model, c"ratioGap", settings.gap);
+        // Preprocessing cuts off the optimum of some small programs with ranged rows.
+        set(&mut model, c"preprocess", "off");
         // By default a new point must be better by 1e-5, whatever the gap.
         set(&mut model, c"increment", 1e-9);
         if let Some(left) = clock.time_left() {

@@ -52,10 +52,10 @@ pub(super) fn objective_scale(program: &Program, point: &[f64]) -> f64 {
         .value
         .abs()
         .min((linear.value + program.offset()).abs());
+    let cost = largest_cost(program);
+    let unit = if cost == 0.0 { 1.0 } else { cost.min(1.0) };
     // The floors serve an optimum near zero, by small values or by cancellation.
-    value
-        .max(largest_cost(program).min(1.0))
-        .max(1e-4 * linear.size)
+    value.max(unit).max(1e-4 * linear.size)
 }
 
 /// The status that a relative error from [`Multipliers::error_at`] deserves.
@@ -133,6 +133,10 @@ impl Multipliers {
             }
         }
         let error = gap / objective_scale(program, point);
+        // Dual infeasibility hides an error of unknown size, so it is soon held against the point.
+        if infeasibility > OPTIMAL {
+            infeasibility *= 100.0;
+        }
         if error.is_nan() {
             f64::INFINITY
         } else {

@@ -52,14 +52,24 @@ where
         }
     }
 
-    fn solve(&self, program: &Program, settings: &Settings) -> Result<Answer, SolverError> {
+    fn solve(&self, program: &Program, _: &Settings) -> Result<Answer, SolverError> {
         // Some solvers put a finite box around unbounded integers, and then search all of it.
         if program.has_integers() && objective_is_open(program) {
-            let relaxation = self.solve(&relaxed(program), settings)?;
+            let relaxation = self.run(&relaxed(program))?;
             if relaxation.status == Status::Unbounded {
                 return Ok(relaxation);
             }
         }
+        self.run(program)
+    }
+}
+
+impl<S> GoodLp<S>
+where
+    S: good_lp::Solver + Clone,
+    <S::Model as SolverModel>::Error: 'static,
+{
+    fn run(&self, program: &Program) -> Result<Answer, SolverError> {
         let (model, variables) = translate(program, self.solver.clone());
         let solution = match model.solve() {
             Ok(solution) => solution,
@@ -86,8 +96,17 @@ where
 
 fn translate<S: good_lp::Solver>(program: &Program, solver: S) -> (S::Model, Vec<Variable>) {
     let mut problem = ProblemVariables::new();
-    let add = |column: &Column| {
-        let (lower, upper) = bounds(column);
+    let mut used = vec![false; program.columns().len()];
+    for row in program.rows().filter(restricts) {
+        row.terms().for_each(|(column, _)| used[column] = true);
+    }
+    let add = |(column, used): (&Column, bool)| {
+        let (mut lower, mut upper) = bounds(column);
+        // Some solvers take a free column that appears nowhere for a sign of unboundedness.
+        if !used && column.cost == 0.0 {
+            lower = 0f64.max(lower).min(upper);
+            upper = lower;
+        }
         let definition = variable().min(lower).max(upper);
         problem.add(if column.integer {
             definition.integer()
@@ -95,7 +114,7 @@ fn translate<S: good_lp::Solver>(program: &Program, solver: S) -> (S::Model, Vec
             definition
         })
     };
-    let variables: Vec<Variable> = program.columns().iter().map(add).collect();
+    let variables: Vec<Variable> = program.columns().iter().zip(used).map(add).collect();
     let sum = |terms: &mut dyn Iterator<Item = (usize, f64)>, factor: f64| {
         let mut sum = Expression::default();
         terms.for_each(|(column, value)| sum.add_mul(factor * value, variables[column]));

@@ -11,6 +11,7 @@ use super::scaling::{cost_factor, row_factor};
 use super::screen::{bounds, restricts};
 use super::settings::Clock;
 use super::verify::relaxed;
+use super::worker::until_expiry;
 use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status};
 use crate::{Column, Program};
 
@@ -21,7 +22,7 @@ const SLICE: Duration = Duration::from_millis(50);
 const INTEGER_REACH: f64 = 1e9;
 /// Branching on unbounded integers need never end. Without a time limit, the search is given up
 /// if this many nodes bring no feasible point.
-const FRUITLESS_NODES: u64 = 200_000;
+const FRUITLESS_NODES: u64 = 20_000;
 
 #[derive(Debug)]
 pub(super) struct Microlp;
@@ -37,10 +38,13 @@ impl Backend for Microlp {
 
     fn solve(&self, program: &Program, settings: &Settings) -> Result<Answer, SolverError> {
         let clock = Clock::start(settings);
+        if !program.has_integers() {
+            return solve_continuous(program, &clock);
+        }
         let open_integers = program.columns().iter().any(exceeds_i32);
         if open_integers {
             // Cutting the range to `i32` would hide unboundedness, and optima beyond it.
-            let relaxation = search(&relaxed(program), false, &clock)?;
+            let relaxation = solve_continuous(&relaxed(program), &clock)?;
             let Some(point) = &relaxation.values else {
                 return Ok(relaxation);
             };
@@ -51,7 +55,8 @@ impl Backend for Microlp {
                 ));
             }
         }
-        search(program, open_integers, &clock)
+        // The search stays on this thread, for giving up on it would lose its best point.
+        search(translate(program), open_integers, &clock)
     }
 }
 
@@ -59,7 +64,21 @@ fn exceeds_i32(column: &Column) -> bool {
     column.integer && (column.lower < f64::from(i32::MIN) || column.upper > f64::from(i32::MAX))
 }
 
-fn translate(program: &Program, cost_factor: f64) -> (Problem, Vec<Variable>) {
+fn solve_continuous(program: &Program, clock: &Clock) -> Result<Answer, SolverError> {
+    let (model, watch) = (translate(program), clock.clone());
+    let answer = until_expiry(NAME, program, clock, move || search(model, false, &watch))?;
+    Ok(answer.unwrap_or_else(|| Answer::new(clock.expired().unwrap_or(Status::NumericalTrouble))))
+}
+
+/// A program as microlp holds it.
+struct Model {
+    problem: Problem,
+    variables: Vec<Variable>,
+    cost_factor: f64,
+}
+
+fn translate(program: &Program) -> Model {
+    let cost_factor = cost_factor(program);
     let mut problem = Problem::new(OptimizationDirection::Minimize);
     let add = |column: &Column| {
         let (cost, (lower, upper)) = (cost_factor * column.cost, bounds(column));
@@ -89,13 +108,20 @@ fn translate(program: &Program, cost_factor: f64) -> (Problem, Vec<Variable>) {
             add(ComparisonOp::Le, row.upper);
         }
     }
-    (problem, variables)
+    Model {
+        problem,
+        variables,
+        cost_factor,
+    }
 }
 
-fn search(program: &Program, open_integers: bool, clock: &Clock) -> Result<Answer, SolverError> {
+fn search(model: Model, open_integers: bool, clock: &Clock) -> Result<Answer, SolverError> {
     let settings = clock.settings();
-    let factor = cost_factor(program);
-    let (problem, variables) = translate(program, factor);
+    let Model {
+        problem,
+        variables,
+        cost_factor,
+    } = model;
     let next_slice = |slice: Duration| match settings.cancel {
         Some(_) => Some(clock.time_left().map_or(slice, |left| left.min(slice))),
         None => clock.time_left(),
@@ -126,8 +152,8 @@ fn search(program: &Program, open_integers: bool, clock: &Clock) -> Result<Answe
             answer.values = state
                 .solution()
                 .map(|found| variables.iter().map(|&x| found.var_value(x)).collect());
-            if program.has_integers() {
-                answer.bound = stats.best_bound.map(|bound| bound / factor);
+            if problem.has_integer_vars() {
+                answer.bound = stats.best_bound.map(|bound| bound / cost_factor);
             }
             return Ok(answer);
         }

@@ -33,6 +33,7 @@ mod session;
 mod settings;
 mod solver;
 mod verify;
+mod worker;
 
 #[cfg(feature = "good_lp")]
 pub use good_lp;

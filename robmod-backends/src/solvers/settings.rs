@@ -66,6 +66,10 @@ impl Clock {
         }
     }
 
+    pub fn can_expire(&self) -> bool {
+        self.deadline.is_some() || self.settings.cancel.is_some()
+    }
+
     /// The reason to stop, if there is one.
     pub fn expired(&self) -> Option<Status> {
         let cancel = self.settings.cancel.as_deref();

@@ -19,7 +19,7 @@ const CBC: Option<&dyn Backend> = Some(&super::cbc::Cbc);
 const CBC: Option<&dyn Backend> = None;
 
 /// Up to this many rows microlp is tried before Clarabel.
-const SMALL_ROWS: usize = 500;
+const SMALL_ROWS: usize = 800;
 /// Beyond this many rows microlp is too slow even as a last resort.
 const LAST_RESORT_ROWS: usize = 10_000;
 

@@ -129,6 +129,12 @@ fn check_point(
     outcome.bound = outcome
         .bound
         .map(|bound| sign * (sign * bound).min(sign * objective));
+    if outcome.status == Status::Optimal && !answer.confirmed && cancels(program, &values) {
+        outcome.status = Status::NearlyOptimal;
+        outcome.detail = Some(format!(
+            "{name} returned values too large for an exact objective"
+        ));
+    }
     outcome.duals = answer.duals.filter(|duals| {
         let whole = duals.len() == program.rows().len() && duals.iter().all(|y| y.is_finite());
         whole && claims_point && !program.has_integers()
@@ -136,6 +142,18 @@ fn check_point(
     outcome.objective = Some(objective);
     outcome.values = Some(values);
     Ok(outcome)
+}
+
+/// Whether round-off in the objective's terms reaches its eighth digit, as it does when a solver
+/// leaves columns at huge artificial bounds.
+fn cancels(program: &Program, point: &[f64]) -> bool {
+    let terms = program
+        .columns()
+        .iter()
+        .zip(point)
+        .map(|(column, x)| (column.cost * x).abs());
+    let size = program.objective(point).abs().max(largest_cost(program));
+    f64::EPSILON * terms.sum::<f64>() > 1e-8 * size
 }
 
 /// Rounding an integer under a large coefficient can break a row: solves for the rest again.

@@ -14,6 +14,7 @@ use super::duality::{Multipliers, grade, objective_scale};
 use super::residual::{accept, is_improving_ray};
 use super::scaling::largest;
 use super::settings::Clock;
+use super::worker::until_expiry;
 use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status};
 use crate::Program;
 
@@ -175,21 +176,28 @@ fn run(
         max_step_fraction: tuning.step,
         ..DefaultSettings::default()
     };
-    let quadratic = CscMatrix::zeros((form.q.len(), form.q.len()));
-    let mut solver = DefaultSolver::new(
-        &quadratic,
-        &form.q,
-        &form.matrix(),
-        &form.b,
-        &form.cones,
-        settings,
-    )
-    .map_err(|error| SolverError::failure(NAME, error))?;
-    let clock = clock.clone();
-    solver.set_termination_callback(move |_: &DefaultInfo<f64>| clock.expired().is_some());
-    solver.solve();
-    let found = &solver.solution;
-    Ok(judge(program, form, found.status, &found.x, &found.z))
+    let (q, a, b, cones) = (
+        form.q.clone(),
+        form.matrix(),
+        form.b.clone(),
+        form.cones.clone(),
+    );
+    let watch = clock.clone();
+    let work = move || {
+        let quadratic = CscMatrix::zeros((q.len(), q.len()));
+        let mut solver = DefaultSolver::new(&quadratic, &q, &a, &b, &cones, settings)
+            .map_err(|error| SolverError::failure(NAME, error))?;
+        solver.set_termination_callback(move |_: &DefaultInfo<f64>| watch.expired().is_some());
+        solver.solve();
+        Ok(solver.solution)
+    };
+    Ok(match until_expiry(NAME, program, clock, work)? {
+        Some(found) => judge(program, form, found.status, &found.x, &found.z),
+        None => Attempt::pointless(
+            Answer::trouble("clarabel was left running"),
+            Multipliers::default(),
+        ),
+    })
 }
 
 fn judge(program: &Program, form: &Form, hint: SolverStatus, x: &[f64], z: &[f64]) -> Attempt {

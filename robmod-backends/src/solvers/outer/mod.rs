@@ -5,10 +5,12 @@
 //! a certificate, and in either case multipliers whose tangents make the master exact at those
 //! integers. So no integers are proposed twice before the gap has closed, round-off apart.
 
+mod binary;
 mod cuts;
 
 use rustc_hash::FxHashSet;
 
+use self::binary::BinaryNorm;
 use self::cuts::Envelope;
 use super::backend::guarded;
 use super::clarabel::{self, Attempt};
@@ -22,6 +24,10 @@ use crate::Program;
 
 /// The relative gap that counts as closed whatever was asked: the subproblems' own accuracy.
 const LEAST_GAP: f64 = 2e-7;
+/// The gap of the first master. Early masters are crude, so solving them exactly is wasted.
+const FIRST_GAP: f64 = 0.05;
+/// The most linear programs spent on cuts for binary norms before the search.
+const MOST_ROOT_ROUNDS: usize = 50;
 /// How many rounds in a row may propose integers seen before.
 const MOST_REPEATS: usize = 30;
 /// The factor on tangents in such a round, where the master's tolerance is what holds the gap open.
@@ -75,9 +81,14 @@ pub(super) fn solve(
         program,
         master,
         envelopes,
+        norms: cones
+            .iter()
+            .filter_map(|cone| BinaryNorm::of(cone, program))
+            .collect(),
         best,
     };
     search.support(&root);
+    search.tighten_relaxation(clock)?;
     let (status, detail) = search.run(clock)?;
     let mut outcome = Outcome {
         status,
@@ -105,6 +116,7 @@ struct Search<'a> {
     program: &'a Program,
     master: Session,
     envelopes: Vec<Envelope>,
+    norms: Vec<BinaryNorm>,
     /// The best point and bound so far.
     best: Outcome,
 }
@@ -114,9 +126,10 @@ impl Search<'_> {
         let gap = clock.settings().gap;
         let mut seen = FxHashSet::default();
         let (mut repeats, mut floored) = (0, false);
+        let mut master_gap = FIRST_GAP;
         loop {
             let mut settings = clock.settings();
-            settings.gap = gap / 4.0;
+            settings.gap = master_gap.max(gap / 4.0);
             let proposal = self.master.solve(&settings)?;
             self.raise_bound(proposal.bound);
             let Some(point) = proposal.values else {
@@ -158,14 +171,63 @@ impl Search<'_> {
             if let Some(status) = clock.expired() {
                 return Ok((status, None));
             }
-            let emphasis = if is_new { 1.0 } else { EMPHASIS };
-            let mut refined = is_new;
+            // Integers seen before say nothing until the master has been solved in earnest.
+            let progress = is_new || master_gap > gap / 4.0;
+            master_gap = if is_new {
+                master_gap.min(self.open_gap() / 4.0)
+            } else {
+                0.0
+            };
+            let emphasis = if progress { 1.0 } else { EMPHASIS };
+            let mut refined = progress | self.cut_norms(&point);
             for envelope in &self.envelopes {
                 refined |= envelope.separate(&point, emphasis, &mut self.master);
             }
             if !refined || repeats > MOST_REPEATS {
                 return Ok(self.stalled("further tangents no longer narrow the gap"));
             }
+        }
+    }
+
+    /// Cuts the master's linear relaxation down towards the binary norms' convex hulls.
+    fn tighten_relaxation(&mut self, clock: &Clock) -> Result<(), SolverError> {
+        if self.norms.is_empty() {
+            return Ok(());
+        }
+        let mut settings = clock.settings();
+        for (index, &column) in relaxed(self.program).columns().iter().enumerate() {
+            self.master.set_column(index, column);
+        }
+        settings.need_duals = false;
+        for _ in 0..MOST_ROOT_ROUNDS {
+            settings.time_limit = clock.time_left();
+            let relaxation = self.master.solve(&settings)?;
+            if !relaxation
+                .values
+                .is_some_and(|point| self.cut_norms(&point))
+            {
+                break;
+            }
+        }
+        for (index, &column) in self.program.columns().iter().enumerate() {
+            self.master.set_column(index, column);
+        }
+        Ok(())
+    }
+
+    fn cut_norms(&mut self, point: &[f64]) -> bool {
+        let mut cut = false;
+        for norm in &mut self.norms {
+            cut |= norm.separate(point, &mut self.master);
+        }
+        cut
+    }
+
+    /// The relative distance between the best point and the bound.
+    fn open_gap(&self) -> f64 {
+        match (self.best.objective, self.best.bound) {
+            (Some(objective), Some(bound)) => (1.0 - bound / objective).abs(),
+            _ => f64::INFINITY,
         }
     }
 
