@@ -45,12 +45,7 @@ impl Column {
 
     /// A continuous column in `[lower, upper]` without cost.
     pub const fn new(lower: f64, upper: f64) -> Self {
-        Column {
-            lower,
-            upper,
-            cost: 0.0,
-            integer: false,
-        }
+        Column { lower, upper, cost: 0.0, integer: false }
     }
 
     /// The same column with this objective coefficient.
@@ -87,9 +82,7 @@ impl<'a> Row<'a> {
 
     /// The row's left-hand side at `point`.
     pub fn activity(&self, point: &[f64]) -> f64 {
-        self.terms()
-            .map(|(column, value)| value * point[column])
-            .sum()
+        self.terms().map(|(column, value)| value * point[column]).sum()
     }
 }
 
@@ -118,11 +111,7 @@ impl Affine {
 
     /// The value at `point`.
     pub fn value(&self, point: &[f64]) -> f64 {
-        let linear: f64 = self
-            .terms
-            .iter()
-            .map(|&(column, value)| value * point[column])
-            .sum();
+        let linear: f64 = self.terms.iter().map(|&(column, value)| value * point[column]).sum();
         self.constant + linear
     }
 }
@@ -168,10 +157,7 @@ pub struct Program {
 impl Program {
     /// An empty program.
     pub fn new(sense: Sense) -> Self {
-        Program {
-            sense,
-            ..Program::default()
-        }
+        Program { sense, ..Program::default() }
     }
 
     /// The direction of optimisation.
@@ -202,30 +188,19 @@ impl Program {
     }
 
     /// Adds `lower ≤ Σ terms ≤ upper` and returns its index. Repeats are merged, zeros dropped.
-    pub fn add_row(
-        &mut self,
-        lower: f64,
-        upper: f64,
-        terms: impl IntoIterator<Item = (usize, f64)>,
-    ) -> usize {
+    pub fn add_row(&mut self, lower: f64, upper: f64, terms: impl IntoIterator<Item = (usize, f64)>) -> usize {
         let start = self.indices.len();
         let mut ascending = true;
         for (column, value) in terms.into_iter().filter(|&(_, value)| value != 0.0) {
             let column = u32::try_from(column).unwrap_or(u32::MAX);
-            ascending &= self.indices[start..]
-                .last()
-                .is_none_or(|&last| last < column);
+            ascending &= self.indices[start..].last().is_none_or(|&last| last < column);
             grow(&mut self.indices, 1);
             grow(&mut self.values, 1);
             self.indices.push(column);
             self.values.push(value);
         }
         if !ascending {
-            let mut terms: Vec<_> = self
-                .indices
-                .drain(start..)
-                .zip(self.values.drain(start..))
-                .collect();
+            let mut terms: Vec<_> = self.indices.drain(start..).zip(self.values.drain(start..)).collect();
             merge(&mut terms);
             self.indices.extend(terms.iter().map(|term| term.0));
             self.values.extend(terms.iter().map(|term| term.1));
@@ -260,17 +235,10 @@ impl Program {
 
     /// One row.
     pub fn row(&self, index: usize) -> Row<'_> {
-        let start = index
-            .checked_sub(1)
-            .map_or(0, |before| self.row_ends[before]);
+        let start = index.checked_sub(1).map_or(0, |before| self.row_ends[before]);
         let span = start..self.row_ends[index];
         let (lower, upper) = self.row_bounds[index];
-        Row {
-            lower,
-            upper,
-            columns: &self.indices[span.clone()],
-            values: &self.values[span],
-        }
+        Row { lower, upper, columns: &self.indices[span.clone()], values: &self.values[span] }
     }
 
     /// The rows in order.
@@ -300,12 +268,7 @@ impl Program {
 
     /// The objective at `point`, with its constant.
     pub fn objective(&self, point: &[f64]) -> f64 {
-        let linear: f64 = self
-            .columns
-            .iter()
-            .zip(point)
-            .map(|(column, x)| column.cost * x)
-            .sum();
+        let linear: f64 = self.columns.iter().zip(point).map(|(column, x)| column.cost * x).sum();
         self.offset + linear
     }
 }
@@ -329,12 +292,7 @@ pub struct NamedProgram {
 impl NamedProgram {
     /// Names the columns and rows; the model and its objective stay unnamed.
     pub fn new(program: Program, column_names: Vec<String>, row_names: Vec<String>) -> Self {
-        NamedProgram {
-            program,
-            column_names,
-            row_names,
-            ..NamedProgram::default()
-        }
+        NamedProgram { program, column_names, row_names, ..NamedProgram::default() }
     }
 }
 

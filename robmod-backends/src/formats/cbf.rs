@@ -21,9 +21,7 @@ impl Domains {
     fn write(&self, out: &mut dyn Write, keyword: &str) -> io::Result<()> {
         let total: usize = self.0.iter().map(|cone| cone.1).sum();
         writeln!(out, "\n{keyword}\n{total} {}", self.0.len())?;
-        self.0
-            .iter()
-            .try_for_each(|(name, size)| writeln!(out, "{name} {size}"))
+        self.0.iter().try_for_each(|(name, size)| writeln!(out, "{name} {size}"))
     }
 }
 
@@ -38,23 +36,13 @@ struct Constraints {
 impl Constraints {
     fn add_entry(&mut self, terms: impl Iterator<Item = (usize, f64)>, constant: f64) {
         let row = self.constants.len();
-        self.matrix
-            .extend(terms.map(|(column, value)| (row, column, value)));
+        self.matrix.extend(terms.map(|(column, value)| (row, column, value)));
         self.constants.push(constant);
     }
 
-    fn add_sides(
-        &mut self,
-        terms: impl Iterator<Item = (usize, f64)> + Clone,
-        lower: f64,
-        upper: f64,
-    ) {
+    fn add_sides(&mut self, terms: impl Iterator<Item = (usize, f64)> + Clone, lower: f64, upper: f64) {
         let (lower, upper) = widen(lower, upper);
-        let sides: &[_] = if lower == upper {
-            &[("L=", lower)]
-        } else {
-            &[("L+", lower), ("L-", upper)]
-        };
+        let sides: &[_] = if lower == upper { &[("L=", lower)] } else { &[("L+", lower), ("L-", upper)] };
         for (name, side) in sides.iter().filter(|side| side.1.is_finite()) {
             self.domains.add_linear(name);
             self.add_entry(terms.clone(), -side);
@@ -106,35 +94,22 @@ pub(super) fn write(program: &Program, out: &mut dyn Write) -> io::Result<()> {
             writeln!(out, "2\n{}\n{}", Exact(exponent), Exact(1.0 - exponent))?;
         }
     }
-    let sense = if program.sense() == Sense::Maximize {
-        "MAX"
-    } else {
-        "MIN"
-    };
+    let sense = if program.sense() == Sense::Maximize { "MAX" } else { "MIN" };
     writeln!(out, "\nOBJSENSE\n{sense}")?;
     variables.write(out, "VAR")?;
     let columns = program.columns().iter().enumerate();
     let integers = columns.filter(|(_, column)| column.integer);
-    write_list(out, "INT", integers, |out, (index, _)| {
-        writeln!(out, "{index}")
-    })?;
+    write_list(out, "INT", integers, |out, (index, _)| writeln!(out, "{index}"))?;
     if !constraints.constants.is_empty() {
         constraints.domains.write(out, "CON")?;
     }
-    write_vector(
-        out,
-        "OBJACOORD",
-        program.columns().iter().map(|column| column.cost),
-    )?;
+    write_vector(out, "OBJACOORD", program.columns().iter().map(|column| column.cost))?;
     if program.offset() != 0.0 {
         writeln!(out, "\nOBJBCOORD\n{}", Exact(program.offset()))?;
     }
-    write_list(
-        out,
-        "ACOORD",
-        constraints.matrix.iter(),
-        |out, &(row, column, value)| writeln!(out, "{row} {column} {}", Exact(value)),
-    )?;
+    write_list(out, "ACOORD", constraints.matrix.iter(), |out, &(row, column, value)| {
+        writeln!(out, "{row} {column} {}", Exact(value))
+    })?;
     write_vector(out, "BCOORD", constraints.constants.iter().copied())
 }
 
@@ -149,15 +124,9 @@ fn domain_and_rest(column: &Column) -> (&'static str, f64, f64) {
     }
 }
 
-fn write_vector(
-    out: &mut dyn Write,
-    keyword: &str,
-    values: impl Iterator<Item = f64> + Clone,
-) -> io::Result<()> {
+fn write_vector(out: &mut dyn Write, keyword: &str, values: impl Iterator<Item = f64> + Clone) -> io::Result<()> {
     let nonzeros = values.enumerate().filter(|&(_, value)| value != 0.0);
-    write_list(out, keyword, nonzeros, |out, (index, value)| {
-        writeln!(out, "{index} {}", Exact(value))
-    })
+    write_list(out, keyword, nonzeros, |out, (index, value)| writeln!(out, "{index} {}", Exact(value)))
 }
 
 /// Writes the keyword, the count and the items, or nothing if there are none.

@@ -51,18 +51,12 @@ impl<'a> Draft<'a> {
         }
         let by_row = Grouped::new(
             self.row_sides.len(),
-            self.entries
-                .iter()
-                .map(|&(row, column, value)| (row as usize, (column, value))),
+            self.entries.iter().map(|&(row, column, value)| (row as usize, (column, value))),
         );
         drop(self.entries);
         for (row, &(lower, upper)) in self.row_sides.iter().enumerate() {
             let terms = by_row.group(row).iter();
-            program.add_row(
-                lower,
-                upper,
-                terms.map(|&(column, value)| (column as usize, value)),
-            );
+            program.add_row(lower, upper, terms.map(|&(column, value)| (column as usize, value)));
         }
         let column_names = self.column_names.into_iter().map(str::to_owned).collect();
         let mut model = NamedProgram::new(program, column_names, self.row_names);
@@ -75,20 +69,11 @@ impl<'a> Draft<'a> {
 
     /// Turns the writer's fixed column back into a constant, unless it has been put to other use.
     fn restore_constant(&mut self) {
-        let Some(index) = self
-            .notes
-            .constant_column
-            .and_then(|name| self.find_column(name))
-        else {
+        let Some(index) = self.notes.constant_column.and_then(|name| self.find_column(name)) else {
             return;
         };
-        let Column {
-            lower, upper, cost, ..
-        } = self.columns[index];
-        let in_a_row = self
-            .entries
-            .iter()
-            .any(|entry| entry.1 as usize == index && entry.2 != 0.0);
+        let Column { lower, upper, cost, .. } = self.columns[index];
+        let in_a_row = self.entries.iter().any(|entry| entry.1 as usize == index && entry.2 != 0.0);
         if lower != 1.0 || upper != 1.0 || in_a_row {
             return;
         }
@@ -150,8 +135,5 @@ pub(super) fn truncated(last_word: &str) -> FormatError {
 }
 
 pub(super) fn text_after(last_word: &str) -> FormatError {
-    FormatError::malformed(format!(
-        "there is text after {}; move it before that line, or remove it",
-        quoted(last_word)
-    ))
+    FormatError::malformed(format!("there is text after {}; move it before that line, or remove it", quoted(last_word)))
 }

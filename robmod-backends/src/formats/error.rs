@@ -63,10 +63,7 @@ pub enum FormatError {
         message: String,
     },
     /// A file's name, or a format's, is none of those known.
-    #[error(
-        "{} names no format; use .mps, .lp or .cbf, with .gz after it to compress",
-        quoted(name)
-    )]
+    #[error("{} names no format; use .mps, .lp or .cbf, with .gz after it to compress", quoted(name))]
     #[non_exhaustive]
     UnknownFormat {
         /// The name as given.
@@ -131,19 +128,11 @@ impl FormatError {
     );
 
     pub(super) fn reading(error: io::Error) -> Self {
-        Self::Io {
-            action: "read",
-            path: None,
-            error,
-        }
+        Self::Io { action: "read", path: None, error }
     }
 
     pub(super) fn writing(error: io::Error) -> Self {
-        Self::Io {
-            action: "write",
-            path: None,
-            error,
-        }
+        Self::Io { action: "write", path: None, error }
     }
 
     /// Records the line, unless one is recorded already.
@@ -214,9 +203,7 @@ impl Extension {
             Self::PiecewiseObjective => ("piecewise-linear objectives", linear),
             Self::SeveralObjectives => ("multiple objectives", "combine them into one"),
         };
-        FormatError::unsupported(format!(
-            "{what} are not supported in files that are read; {way_out}"
-        ))
+        FormatError::unsupported(format!("{what} are not supported in files that are read; {way_out}"))
     }
 }
 
@@ -226,10 +213,7 @@ pub(super) fn quoted(text: &str) -> String {
 }
 
 fn target(path: Option<&Path>) -> String {
-    path.map_or_else(
-        || "the stream".to_owned(),
-        |path| path.display().to_string(),
-    )
+    path.map_or_else(|| "the stream".to_owned(), |path| path.display().to_string())
 }
 
 /// At most so many characters, and none that a terminal would act on.

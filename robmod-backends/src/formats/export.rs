@@ -109,8 +109,7 @@ impl<'a> Export<'a> {
     /// Adds a row that says nothing, for readers that insist on one.
     pub(super) fn add_empty_row(&mut self) {
         let name = self.row_namer.name("no_rows");
-        self.constraints
-            .push(Constraint::new(name, &[], Relation::AtLeast, 0.0));
+        self.constraints.push(Constraint::new(name, &[], Relation::AtLeast, 0.0));
     }
 
     fn add_column(&mut self, wish: &str, column: Column) -> usize {
@@ -161,15 +160,8 @@ impl<'a> Export<'a> {
         // Some readers refuse crossed bounds and others repair them; all find a row infeasible.
         if column.lower > column.upper {
             let upper = std::mem::replace(&mut column.upper, f64::INFINITY);
-            let name = self
-                .row_namer
-                .name(&format!("{}.upper", self.column_names[index]));
-            self.constraints.push(Constraint::new(
-                name,
-                &[(index, 1.0)],
-                Relation::AtMost,
-                upper,
-            ));
+            let name = self.row_namer.name(&format!("{}.upper", self.column_names[index]));
+            self.constraints.push(Constraint::new(name, &[(index, 1.0)], Relation::AtMost, upper));
         }
     }
 
@@ -188,17 +180,9 @@ impl<'a> Export<'a> {
                 false => value.abs() == 1.0,
             };
             let column = match entry.terms[..] {
-                [(column, value)]
-                    if entry.constant == 0.0 && serves(column, value) && used.insert(column) =>
-                {
-                    column
-                }
+                [(column, value)] if entry.constant == 0.0 && serves(column, value) && used.insert(column) => column,
                 _ => {
-                    let bounds = if is_head {
-                        Column::NONNEGATIVE
-                    } else {
-                        Column::FREE
-                    };
+                    let bounds = if is_head { Column::NONNEGATIVE } else { Column::FREE };
                     self.define(&format!("{stem}({position})"), bounds, entry)
                 }
             };
@@ -213,12 +197,7 @@ impl<'a> Export<'a> {
         let column = self.add_column(wish, bounds);
         let terms = [&entry.terms[..], &[(column, -1.0)]].concat();
         let name = self.row_namer.name(&format!("{wish}.def"));
-        self.constraints.push(Constraint::new(
-            name,
-            &terms,
-            Relation::Equal,
-            -entry.constant,
-        ));
+        self.constraints.push(Constraint::new(name, &terms, Relation::Equal, -entry.constant));
         column
     }
 }
@@ -231,14 +210,11 @@ fn given_or<'a>(name: &'a str, default: &'a str) -> &'a str {
 fn exact_range(lower: f64, upper: f64) -> Option<(Relation, f64, f64)> {
     let width = upper - lower;
     let widths = [width, width.next_up(), width.next_down()];
-    widths
-        .into_iter()
-        .filter(|_| lower < upper)
-        .find_map(|range| {
-            if lower + range == upper {
-                Some((Relation::AtLeast, lower, range))
-            } else {
-                (upper - range == lower).then_some((Relation::AtMost, upper, range))
-            }
-        })
+    widths.into_iter().filter(|_| lower < upper).find_map(|range| {
+        if lower + range == upper {
+            Some((Relation::AtLeast, lower, range))
+        } else {
+            (upper - range == lower).then_some((Relation::AtMost, upper, range))
+        }
+    })
 }

@@ -21,20 +21,14 @@ pub enum Format {
 impl Format {
     /// The format that a file's extension names, in any case and before any `.gz`.
     pub fn of_path(path: &Path) -> Option<Format> {
-        let unpacked = if is_gzip_name(path) {
-            Path::new(path.file_stem()?)
-        } else {
-            path
-        };
+        let unpacked = if is_gzip_name(path) { Path::new(path.file_stem()?) } else { path };
         unpacked.extension()?.to_str()?.parse().ok()
     }
 
     /// The format that the first word outside comments announces.
     pub(super) fn of_text(text: &str) -> Option<Format> {
-        let line = text
-            .lines()
-            .map(str::trim_start)
-            .find(|line| !line.is_empty() && !line.starts_with(['*', '\\', '#']))?;
+        let line =
+            text.lines().map(str::trim_start).find(|line| !line.is_empty() && !line.starts_with(['*', '\\', '#']))?;
         let word = line.split(|c: char| !c.is_ascii_alphabetic()).next()?;
         match word.to_ascii_uppercase().as_str() {
             "NAME" | "ROWS" | "OBJSENSE" | "OBJSENS" | "OBJNAME" => Some(Format::Mps),
@@ -60,9 +54,7 @@ impl FromStr for Format {
         [Format::Mps, Format::Lp, Format::Cbf]
             .into_iter()
             .find(|format| extension.eq_ignore_ascii_case(format.extension()))
-            .ok_or_else(|| FormatError::UnknownFormat {
-                name: name.to_owned(),
-            })
+            .ok_or_else(|| FormatError::UnknownFormat { name: name.to_owned() })
     }
 }
 
@@ -73,6 +65,5 @@ impl fmt::Display for Format {
 }
 
 pub(super) fn is_gzip_name(path: &Path) -> bool {
-    path.extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("gz"))
 }

@@ -13,12 +13,8 @@ const LONGEST_LINE: usize = 16 * MIB;
 const LARGEST_INPUT: usize = 1024 * MIB;
 
 const GZIP: &[u8] = b"\x1f\x8b";
-const OTHER_ARCHIVES: [(&[u8], &str); 4] = [
-    (b"BZh", "bzip2"),
-    (b"\xfd7zXZ", "xz"),
-    (b"\x28\xb5\x2f\xfd", "zstd"),
-    (b"PK\x03\x04", "zip"),
-];
+const OTHER_ARCHIVES: [(&[u8], &str); 4] =
+    [(b"BZh", "bzip2"), (b"\xfd7zXZ", "xz"), (b"\x28\xb5\x2f\xfd", "zstd"), (b"PK\x03\x04", "zip")];
 
 /// The lines with their numbers, from 1.
 pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
@@ -27,10 +23,7 @@ pub(super) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> + Clone {
 
 pub(super) fn from_path(path: &Path) -> Result<String, FormatError> {
     let file = File::open(path).map_err(FormatError::reading)?;
-    if file
-        .metadata()
-        .is_ok_and(|about| about.len() > LARGEST_INPUT as u64)
-    {
+    if file.metadata().is_ok_and(|about| about.len() > LARGEST_INPUT as u64) {
         return Err(input_too_large());
     }
     from_reader(file)
@@ -38,11 +31,7 @@ pub(super) fn from_path(path: &Path) -> Result<String, FormatError> {
 
 pub(super) fn from_reader(mut reader: impl Read) -> Result<String, FormatError> {
     let mut head = Vec::new();
-    reader
-        .by_ref()
-        .take(8)
-        .read_to_end(&mut head)
-        .map_err(FormatError::reading)?;
+    reader.by_ref().take(8).read_to_end(&mut head).map_err(FormatError::reading)?;
     if let Some((_, name)) = OTHER_ARCHIVES.iter().find(|kind| head.starts_with(kind.0)) {
         return Err(FormatError::unsupported(format!(
             "{name} archives are not supported; unpack the file, or compress it with gzip"
@@ -77,21 +66,13 @@ pub(super) fn plain_typography(text: String) -> String {
 }
 
 /// Reads a piece at a time, so that a limit stops it before the rest is unpacked.
-fn collect(
-    reader: &mut dyn Read,
-    failure: fn(io::Error) -> FormatError,
-) -> Result<Vec<u8>, FormatError> {
+fn collect(reader: &mut dyn Read, failure: fn(io::Error) -> FormatError) -> Result<Vec<u8>, FormatError> {
     let is_break = |byte: &u8| matches!(byte, b'\n' | b'\r');
     let mut bytes = Vec::new();
     let mut line_start = 0;
     loop {
         let start = bytes.len();
-        if reader
-            .take(MIB as u64)
-            .read_to_end(&mut bytes)
-            .map_err(failure)?
-            == 0
-        {
+        if reader.take(MIB as u64).read_to_end(&mut bytes).map_err(failure)? == 0 {
             return Ok(bytes);
         }
         // Only a line that began in an earlier piece can be too long.
@@ -115,18 +96,14 @@ fn input_too_large() -> FormatError {
 
 fn line_too_long(bytes: &[u8], start: usize) -> FormatError {
     let number = 1 + bytes[..start].iter().filter(|&&byte| byte == b'\n').count();
-    FormatError::too_large("this line is longer than 16 MiB, which is the limit; break it up").at(
-        number,
-        &String::from_utf8_lossy(&bytes[start..start + 1024]),
-    )
+    FormatError::too_large("this line is longer than 16 MiB, which is the limit; break it up")
+        .at(number, &String::from_utf8_lossy(&bytes[start..start + 1024]))
 }
 
 fn gzip_failure(error: io::Error) -> FormatError {
     match error.kind() {
         ErrorKind::InvalidInput | ErrorKind::InvalidData | ErrorKind::UnexpectedEof => {
-            FormatError::malformed(format!(
-                "the gzip data is truncated or damaged ({error}); get the file again"
-            ))
+            FormatError::malformed(format!("the gzip data is truncated or damaged ({error}); get the file again"))
         }
         _ => FormatError::reading(error),
     }
@@ -160,9 +137,7 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, FormatError> 
     if !pairs.remainder().is_empty() {
         return Err(not_text());
     }
-    char::decode_utf16(pairs.map(|pair| unit([pair[0], pair[1]])))
-        .collect::<Result<_, _>>()
-        .map_err(|_| not_text())
+    char::decode_utf16(pairs.map(|pair| unit([pair[0], pair[1]]))).collect::<Result<_, _>>().map_err(|_| not_text())
 }
 
 /// Takes what is not UTF-8 as Windows-1252, which extends Latin-1.

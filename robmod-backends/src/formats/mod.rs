@@ -85,20 +85,14 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String, FormatError> {
 /// A column may go by its name in `model` or by the name that [`write()`] gives it, and the columns
 /// that [`write()`] adds are ignored. A missing column is an error unless the file's kind leaves
 /// zeros out. So are an unknown name and a file that reports no solution.
-pub fn read_solution(
-    path: impl AsRef<Path>,
-    model: &NamedProgram,
-) -> Result<Vec<f64>, FormatError> {
+pub fn read_solution(path: impl AsRef<Path>, model: &NamedProgram) -> Result<Vec<f64>, FormatError> {
     let path = path.as_ref();
     let text = input::plain_typography(read_text(path)?);
     solution::read(&text, model).map_err(|error| error.in_file(path))
 }
 
 /// [`read_solution`] from a stream.
-pub fn read_solution_from(
-    reader: impl Read,
-    model: &NamedProgram,
-) -> Result<Vec<f64>, FormatError> {
+pub fn read_solution_from(reader: impl Read, model: &NamedProgram) -> Result<Vec<f64>, FormatError> {
     solution::read(&input::plain_typography(input::from_reader(reader)?), model)
 }
 
@@ -110,15 +104,10 @@ pub fn write(model: &NamedProgram, path: impl AsRef<Path>) -> Result<(), FormatE
 }
 
 /// [`write()`] with options.
-pub fn write_with(
-    model: &NamedProgram,
-    path: impl AsRef<Path>,
-    options: &WriteOptions,
-) -> Result<(), FormatError> {
+pub fn write_with(model: &NamedProgram, path: impl AsRef<Path>, options: &WriteOptions) -> Result<(), FormatError> {
     let path = path.as_ref();
-    let format = Format::of_path(path).ok_or_else(|| FormatError::UnknownFormat {
-        name: path.display().to_string(),
-    })?;
+    let format =
+        Format::of_path(path).ok_or_else(|| FormatError::UnknownFormat { name: path.display().to_string() })?;
     validate::writable(model, format)?;
     write_atomically(path, |out| print(model, out, format, options))
 }
@@ -132,23 +121,19 @@ pub fn write_to(
 ) -> Result<(), FormatError> {
     validate::writable(model, format)?;
     let mut out = BufWriter::new(writer);
-    print(model, &mut out, format, options)
-        .and_then(|()| out.flush())
-        .map_err(FormatError::writing)
+    print(model, &mut out, format, options).and_then(|()| out.flush()).map_err(FormatError::writing)
 }
 
 fn parse(text: &str, format: Option<Format>) -> Result<NamedProgram, FormatError> {
     let Some((number, line)) = input::lines(text).find(|(_, line)| !line.trim().is_empty()) else {
-        return Err(FormatError::malformed(
-            "there is no model: the input is empty",
-        ));
+        return Err(FormatError::malformed("there is no model: the input is empty"));
     };
     match format {
         Some(Format::Mps) => mps::read(text),
         Some(Format::Lp) => lp::read(text),
-        Some(Format::Cbf) => Err(FormatError::unsupported(
-            "CBF files are written but not read; give the model as MPS or LP",
-        )),
+        Some(Format::Cbf) => {
+            Err(FormatError::unsupported("CBF files are written but not read; give the model as MPS or LP"))
+        }
         None => Err(FormatError::malformed(
             "this is neither an MPS file, which opens with NAME or ROWS, \
              nor a CPLEX LP file, which opens with Minimize or Maximize",
@@ -157,12 +142,7 @@ fn parse(text: &str, format: Option<Format>) -> Result<NamedProgram, FormatError
     }
 }
 
-fn print(
-    model: &NamedProgram,
-    out: &mut dyn Write,
-    format: Format,
-    options: &WriteOptions,
-) -> io::Result<()> {
+fn print(model: &NamedProgram, out: &mut dyn Write, format: Format, options: &WriteOptions) -> io::Result<()> {
     match format {
         Format::Mps => mps::write(model, out, options),
         Format::Lp => lp::write(model, out),

@@ -48,10 +48,8 @@ impl<'a> Namer<'a> {
     /// another as written.
     pub(super) fn name_all(&mut self, wishes: &'a [String], stem: &str) -> Vec<Cow<'a, str>> {
         self.taken.reserve(wishes.len());
-        let kept: Vec<bool> = wishes
-            .iter()
-            .map(|wish| is_portable(wish) && self.taken.insert(wish.into(), 1).is_none())
-            .collect();
+        let kept: Vec<bool> =
+            wishes.iter().map(|wish| is_portable(wish) && self.taken.insert(wish.into(), 1).is_none()).collect();
         let name = |(index, wish): (usize, &'a String)| match wish.as_str() {
             _ if kept[index] => Cow::from(wish),
             "" => self.name(&format!("{stem}{}", index + 1)).into(),
@@ -68,10 +66,7 @@ impl<'a> Namer<'a> {
             while self.taken.contains_key(name.as_str()) {
                 number += 1;
                 let suffix = format!("~{number}");
-                name = format!(
-                    "{}{suffix}",
-                    &base[..base.len().min(LONGEST - suffix.len())]
-                );
+                name = format!("{}{suffix}", &base[..base.len().min(LONGEST - suffix.len())]);
             }
             self.taken.insert(base.into(), number);
         }
@@ -113,15 +108,9 @@ fn is_plain(character: char) -> bool {
 
 fn is_mistakable(name: &str) -> bool {
     // HiGHS reads `inflow` as infinity times `low`.
-    let opens_with = |word: &str| {
-        name.get(..3)
-            .is_some_and(|start| start.eq_ignore_ascii_case(word))
-    };
+    let opens_with = |word: &str| name.get(..3).is_some_and(|start| start.eq_ignore_ascii_case(word));
     !name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        || matches!(
-            name.as_bytes(),
-            [b'e' | b'E'] | [b'e' | b'E', b'0'..=b'9', ..]
-        )
+        || matches!(name.as_bytes(), [b'e' | b'E'] | [b'e' | b'E', b'0'..=b'9', ..])
         || opens_with("inf")
         || opens_with("nan")
         || RESERVED.iter().any(|word| name.eq_ignore_ascii_case(word))
@@ -135,10 +124,7 @@ fn spell(character: char, name: &mut String) {
         '₀'..='₉' => &"0123456789"[small as usize - '₀' as usize..][..1],
         // Combining accents.
         '\u{300}'..='\u{36f}' => return,
-        _ => match LOOKALIKES
-            .iter()
-            .find(|(letters, _)| letters.contains(small))
-        {
+        _ => match LOOKALIKES.iter().find(|(letters, _)| letters.contains(small)) {
             Some((_, plain)) => plain,
             None => return name.push_str(&format!("u{:04x}", u32::from(character))),
         },

@@ -1,7 +1,6 @@
 //! The comments by which a written file tells its reader what was changed for solvers' sake.
 
-pub(super) const NEGATED: &str =
-    "robmod: the model maximizes; this file minimizes its negated objective";
+pub(super) const NEGATED: &str = "robmod: the model maximizes; this file minimizes its negated objective";
 /// The column's name follows.
 pub(super) const CONSTANT: &str = "robmod: the objective constant is the cost of the fixed column";
 
@@ -23,16 +22,9 @@ impl<'a> Notes<'a> {
 }
 
 /// The rest of `comment` if it opens with `note`, whatever its case and spacing.
-fn words_after<'a>(
-    note: &str,
-    comment: &'a str,
-) -> Option<impl Iterator<Item = &'a str> + use<'a>> {
+fn words_after<'a>(note: &str, comment: &'a str) -> Option<impl Iterator<Item = &'a str> + use<'a>> {
     let mut words = comment.split_ascii_whitespace();
     note.split(' ')
-        .all(|expected| {
-            words
-                .next()
-                .is_some_and(|word| word.eq_ignore_ascii_case(expected))
-        })
+        .all(|expected| words.next().is_some_and(|word| word.eq_ignore_ascii_case(expected)))
         .then_some(words)
 }

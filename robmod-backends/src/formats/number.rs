@@ -15,10 +15,7 @@ pub(super) fn parse(text: &str) -> Result<f64, FormatError> {
         .ok()
         .filter(|value| !value.is_nan())
         .ok_or_else(|| {
-            FormatError::malformed(format!(
-                "{} is not a number; write it like 1234.5 or 1.2e3",
-                quoted(text)
-            ))
+            FormatError::malformed(format!("{} is not a number; write it like 1234.5 or 1.2e3", quoted(text)))
         })
 }
 
@@ -34,16 +31,8 @@ pub(super) fn parse_finite(text: &str) -> Result<f64, FormatError> {
 /// The two sides of a row or column, with those that stand for infinity made infinite.
 pub(super) fn widen(lower: f64, upper: f64) -> (f64, f64) {
     (
-        if lower <= -UNBOUNDED {
-            f64::NEG_INFINITY
-        } else {
-            lower
-        },
-        if upper >= UNBOUNDED {
-            f64::INFINITY
-        } else {
-            upper
-        },
+        if lower <= -UNBOUNDED { f64::NEG_INFINITY } else { lower },
+        if upper >= UNBOUNDED { f64::INFINITY } else { upper },
     )
 }
 
@@ -55,9 +44,7 @@ pub(super) fn are_sides(lower: f64, upper: f64) -> bool {
 /// [`widen`] for sides from a file.
 pub(super) fn sides(lower: f64, upper: f64) -> Result<(f64, f64), FormatError> {
     if !are_sides(lower, upper) {
-        return Err(FormatError::malformed(
-            "no value is at least +infinity or at most -infinity; check the sign",
-        ));
+        return Err(FormatError::malformed("no value is at least +infinity or at most -infinity; check the sign"));
     }
     Ok(widen(lower, upper))
 }

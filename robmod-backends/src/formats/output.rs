@@ -32,9 +32,7 @@ fn replace(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Resul
     let target = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let folder = target.parent().unwrap_or(&target);
     // Opened here rather than by `tempfile`, which would let only the owner read the result.
-    let temporary = tempfile::Builder::new()
-        .prefix(".robmod-")
-        .make_in(folder, |name| File::create_new(name))?;
+    let temporary = tempfile::Builder::new().prefix(".robmod-").make_in(folder, |name| File::create_new(name))?;
     if let Some(about) = earlier {
         temporary.as_file().set_permissions(about.permissions())?;
     }
@@ -44,11 +42,7 @@ fn replace(path: &Path, fill: impl FnOnce(&File) -> io::Result<()>) -> io::Resul
     Ok(())
 }
 
-fn fill(
-    file: &File,
-    compress: bool,
-    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<()> {
+fn fill(file: &File, compress: bool, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
     if compress {
         // The default header holds no name or time, so equal content gives equal bytes.
         buffered(GzEncoder::new(file, Compression::default()), content)?.finish()?;
@@ -58,10 +52,7 @@ fn fill(
     Ok(())
 }
 
-fn buffered<W: Write>(
-    sink: W,
-    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<W> {
+fn buffered<W: Write>(sink: W, content: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<W> {
     let mut out = BufWriter::with_capacity(1 << 16, sink);
     content(&mut out)?;
     out.into_inner().map_err(IntoInnerError::into_error)

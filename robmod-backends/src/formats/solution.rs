@@ -16,13 +16,10 @@ pub(super) fn read(text: &str, model: &NamedProgram) -> Result<Vec<f64>, FormatE
     validate::valid(model)?;
     let export = Export::new(model, Ranges::Kept);
     let mut values = Values::new(model, &export);
-    let lines = input::lines(text)
-        .map(|(number, line)| (number, line.trim_ascii()))
-        .filter(|(_, line)| !line.is_empty());
+    let lines =
+        input::lines(text).map(|(number, line)| (number, line.trim_ascii())).filter(|(_, line)| !line.is_empty());
     let Some((number, first)) = lines.clone().next() else {
-        return Err(FormatError::malformed(
-            "there is no solution: the input is empty",
-        ));
+        return Err(FormatError::malformed("there is no solution: the input is empty"));
     };
     let opening = plain(first);
     if opening == "model status" {
@@ -44,12 +41,8 @@ pub(super) fn read(text: &str, model: &NamedProgram) -> Result<Vec<f64>, FormatE
 }
 
 /// The status, then `# Columns n` and as many values. A negative `n` marks the sparse style.
-fn highs<'a>(
-    mut lines: impl Iterator<Item = Line<'a>>,
-    values: &mut Values,
-) -> Result<(), FormatError> {
-    let cut_short =
-        || FormatError::malformed("the file stops before the last value; it may be truncated");
+fn highs<'a>(mut lines: impl Iterator<Item = Line<'a>>, values: &mut Values) -> Result<(), FormatError> {
+    let cut_short = || FormatError::malformed("the file stops before the last value; it may be truncated");
     let mut status = None;
     let count = loop {
         let (number, line) = lines.next().ok_or_else(cut_short)?;
@@ -64,17 +57,11 @@ fn highs<'a>(
                 .0
                 .trim_start_matches('-')
                 .parse::<usize>()
-                .map_err(|_| {
-                    FormatError::malformed("expected the number of columns").at(number, line)
-                })?;
+                .map_err(|_| FormatError::malformed("expected the number of columns").at(number, line))?;
         }
     };
     for _ in 0..count {
-        values.take(
-            lines.next().ok_or_else(cut_short)?,
-            0,
-            usize::from(values.omits_zeros),
-        )?;
+        values.take(lines.next().ok_or_else(cut_short)?, 0, usize::from(values.omits_zeros))?;
     }
     Ok(())
 }
@@ -85,17 +72,11 @@ fn cbc_status(line: &str) -> Result<(), FormatError> {
     if words.starts_with("optimal") || stopped_with_solution {
         return Ok(());
     }
-    Err(no_solution(
-        line.rsplit_once(" - objective")
-            .map_or(line, |(status, _)| status),
-    ))
+    Err(no_solution(line.rsplit_once(" - objective").map_or(line, |(status, _)| status)))
 }
 
 /// Index, name, value and reduced cost for each column that is not zero.
-fn cbc<'a>(
-    lines: impl Iterator<Item = Line<'a>> + Clone,
-    values: &mut Values,
-) -> Result<(), FormatError> {
+fn cbc<'a>(lines: impl Iterator<Item = Line<'a>> + Clone, values: &mut Values) -> Result<(), FormatError> {
     values.omits_zeros = true;
     // Stars flag a value that is outside its bounds.
     let lines = lines.map(|(number, line)| (number, line.trim_start_matches('*').trim_ascii()));
@@ -103,47 +84,34 @@ fn cbc<'a>(
     let (mut first_column, mut previous) = (0, None);
     for (position, (number, line)) in lines.clone().enumerate() {
         let index = first_word(line).0.parse::<usize>().map_err(|_| {
-            FormatError::malformed("expected an index, a name, a value and a reduced cost")
-                .at(number, line)
+            FormatError::malformed("expected an index, a name, a value and a reduced cost").at(number, line)
         })?;
         if first_column == 0 && previous >= Some(index) && position >= values.fewest_rows {
             first_column = position;
         } else if previous >= Some(index) {
-            let error = FormatError::malformed(
-                "the indices are out of order; give the file as CBC wrote it",
-            );
+            let error = FormatError::malformed("the indices are out of order; give the file as CBC wrote it");
             return Err(error.at(number, line));
         }
         previous = Some(index);
     }
-    lines
-        .skip(first_column)
-        .try_for_each(|line| values.take(line, 1, 1))
+    lines.skip(first_column).try_for_each(|line| values.take(line, 1, 1))
 }
 
 fn no_solution(status: &str) -> FormatError {
-    FormatError::no_solution(format!(
-        "the solver reports {} and gives no feasible solution",
-        quoted(status)
-    ))
+    FormatError::no_solution(format!("the solver reports {} and gives no feasible solution", quoted(status)))
 }
 
 /// In lower case with single spaces.
 fn plain(line: &str) -> String {
-    line.split_ascii_whitespace()
-        .collect::<Vec<_>>()
-        .join(" ")
-        .to_ascii_lowercase()
+    line.split_ascii_whitespace().collect::<Vec<_>>().join(" ").to_ascii_lowercase()
 }
 
 fn first_word(text: &str) -> (&str, &str) {
-    text.split_once([' ', '\t'])
-        .map_or((text, ""), |(word, rest)| (word, rest.trim_ascii()))
+    text.split_once([' ', '\t']).map_or((text, ""), |(word, rest)| (word, rest.trim_ascii()))
 }
 
 fn last_word(text: &str) -> (&str, &str) {
-    text.rsplit_once([' ', '\t'])
-        .map_or(("", text), |(rest, word)| (rest.trim_ascii(), word))
+    text.rsplit_once([' ', '\t']).map_or(("", text), |(rest, word)| (rest.trim_ascii(), word))
 }
 
 /// The name, which may hold spaces, and the value of a line with so many words around them.
@@ -171,16 +139,9 @@ impl<'a> Values<'a> {
             column_of.entry(name).or_insert(index);
         }
         // On reading a name with spaces, CBC removes them and HiGHS replaces them.
-        for (index, name) in model
-            .column_names
-            .iter()
-            .enumerate()
-            .filter(|(_, name)| name.contains(' '))
-        {
+        for (index, name) in model.column_names.iter().enumerate().filter(|(_, name)| name.contains(' ')) {
             for filler in ["", "_"] {
-                column_of
-                    .entry(name.replace(' ', filler).into())
-                    .or_insert(index);
+                column_of.entry(name.replace(' ', filler).into()).or_insert(index);
             }
         }
         Values {
@@ -192,15 +153,9 @@ impl<'a> Values<'a> {
         }
     }
 
-    fn take(
-        &mut self,
-        (number, line): Line,
-        words_before: usize,
-        words_after: usize,
-    ) -> Result<(), FormatError> {
+    fn take(&mut self, (number, line): Line, words_before: usize, words_after: usize) -> Result<(), FormatError> {
         let (name, value) = name_and_value(line, words_before, words_after);
-        self.set(name, value)
-            .map_err(|error| error.at(number, line))
+        self.set(name, value).map_err(|error| error.at(number, line))
     }
 
     fn set(&mut self, name: &str, value: &str) -> Result<(), FormatError> {
@@ -212,14 +167,8 @@ impl<'a> Values<'a> {
         let value = number::parse_finite(value)?;
         let message = match self.column_of.get(name) {
             Some(&index) if self.found[index].replace(value).is_none() => return Ok(()),
-            Some(_) => format!(
-                "column {} has a value already; remove one of them",
-                quoted(name)
-            ),
-            None => format!(
-                "the model has no column {}; check that this is its solution",
-                quoted(name)
-            ),
+            Some(_) => format!("column {} has a value already; remove one of them", quoted(name)),
+            None => format!("the model has no column {}; check that this is its solution", quoted(name)),
         };
         Err(FormatError::malformed(message))
     }
@@ -233,10 +182,6 @@ impl<'a> Values<'a> {
                 ))
             })
         };
-        self.found
-            .iter()
-            .zip(&self.model.column_names)
-            .map(value)
-            .collect()
+        self.found.iter().zip(&self.model.column_names).map(value).collect()
     }
 }

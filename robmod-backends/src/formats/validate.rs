@@ -14,9 +14,7 @@ pub(super) fn writable(model: &NamedProgram, format: Format) -> Result<(), Forma
         _ => return Ok(()),
     };
     Err(FormatError::Program {
-        message: format!(
-            "a .{format} file cannot hold {kind} cones; write a .cbf file, or a linear counterpart"
-        ),
+        message: format!("a .{format} file cannot hold {kind} cones; write a .cbf file, or a linear counterpart"),
     })
 }
 
@@ -24,25 +22,19 @@ pub(super) fn valid(model: &NamedProgram) -> Result<(), FormatError> {
     let columns = model.program.columns().len();
     linear_part(model)
         .and_then(|()| {
-            (1..)
-                .zip(model.program.cones())
-                .try_for_each(|(number, cone)| {
-                    cone_fault(cone, columns)
-                        .map_or(Ok(()), |fault| Err(format!("cone {number} {fault}")))
-                })
+            (1..).zip(model.program.cones()).try_for_each(|(number, cone)| {
+                cone_fault(cone, columns).map_or(Ok(()), |fault| Err(format!("cone {number} {fault}")))
+            })
         })
-        .map_err(|fault| FormatError::Program {
-            message: format!("the program is invalid: {fault}"),
-        })
+        .map_err(|fault| FormatError::Program { message: format!("the program is invalid: {fault}") })
 }
 
 pub(super) fn linear_part(model: &NamedProgram) -> Result<(), String> {
     let program = &model.program;
     let columns = program.columns().len();
-    for (what, count, names) in [
-        ("columns", columns, model.column_names.len()),
-        ("rows", program.rows().len(), model.row_names.len()),
-    ] {
+    for (what, count, names) in
+        [("columns", columns, model.column_names.len()), ("rows", program.rows().len(), model.row_names.len())]
+    {
         if count != names {
             return Err(format!("it has {count} {what} but {names} names for them"));
         }
@@ -82,12 +74,10 @@ fn cone_fault(cone: &Cone, columns: usize) -> Option<String> {
     let size = cone.entries.len();
     match cone.kind {
         ConeKind::SecondOrder if size == 0 => Some("has no entries".to_owned()),
-        ConeKind::Exponential | ConeKind::Power(_) if size != 3 => {
-            Some(format!("has {size} entries and needs 3"))
+        ConeKind::Exponential | ConeKind::Power(_) if size != 3 => Some(format!("has {size} entries and needs 3")),
+        ConeKind::Power(exponent) if !(exponent > 0.0 && exponent < 1.0) => {
+            Some(format!("has the exponent {exponent}, which is not between 0 and 1"))
         }
-        ConeKind::Power(exponent) if !(exponent > 0.0 && exponent < 1.0) => Some(format!(
-            "has the exponent {exponent}, which is not between 0 and 1"
-        )),
         _ => cone.entries.iter().find_map(|entry| {
             let constant = entry.constant;
             (!constant.is_finite())

@@ -99,44 +99,23 @@ pub struct Answer {
 impl Answer {
     /// A claim with nothing else yet.
     pub fn new(status: Status) -> Self {
-        Answer {
-            status,
-            values: None,
-            bound: None,
-            duals: None,
-            detail: None,
-            confirmed: false,
-        }
+        Answer { status, values: None, bound: None, duals: None, detail: None, confirmed: false }
     }
 
     pub(super) fn confirmed(status: Status) -> Self {
-        Answer {
-            confirmed: true,
-            ..Answer::new(status)
-        }
+        Answer { confirmed: true, ..Answer::new(status) }
     }
 
     pub(super) fn trouble(detail: impl Into<String>) -> Self {
-        Answer {
-            detail: Some(detail.into()),
-            ..Answer::new(Status::NumericalTrouble)
-        }
+        Answer { detail: Some(detail.into()), ..Answer::new(Status::NumericalTrouble) }
     }
 }
 
 /// Runs a call into a solver crate, turning its panic into an error.
-pub(super) fn guarded<T>(
-    solver: &str,
-    call: impl FnOnce() -> Result<T, SolverError>,
-) -> Result<T, SolverError> {
+pub(super) fn guarded<T>(solver: &str, call: impl FnOnce() -> Result<T, SolverError>) -> Result<T, SolverError> {
     catch_unwind(AssertUnwindSafe(call)).unwrap_or_else(|panic| {
         let owned = panic.downcast_ref::<String>().map(String::as_str);
-        let message = owned
-            .or(panic.downcast_ref::<&str>().copied())
-            .unwrap_or("no message");
-        Err(SolverError::failure(
-            solver,
-            format!("it panicked: {message}"),
-        ))
+        let message = owned.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+        Err(SolverError::failure(solver, format!("it panicked: {message}")))
     })
 }

@@ -80,10 +80,7 @@ fn translate(program: &Program, cost_factor: f64) -> Result<Model, SolverError> 
     let (mut entries, mut row_lower, mut row_upper) = (Vec::new(), Vec::new(), Vec::new());
     for (index, row) in program.rows().filter(restricts).enumerate() {
         let factor = row_factor(&row);
-        entries.extend(
-            row.terms()
-                .map(|(column, value)| (column, index, factor * value)),
-        );
+        entries.extend(row.terms().map(|(column, value)| (column, index, factor * value)));
         row_lower.push(finite(factor * row.lower));
         row_upper.push(finite(factor * row.upper));
     }
@@ -92,27 +89,15 @@ fn translate(program: &Program, cost_factor: f64) -> Result<Model, SolverError> 
     let columns = program.columns().iter().chain([&constant]);
     let width = program.columns().len() + 1;
     if c_int::try_from(entries.len().max(width)).is_err() {
-        return Err(SolverError::failure(
-            NAME,
-            "the program is too large for 32-bit indices",
-        ));
+        return Err(SolverError::failure(NAME, "the program is too large for 32-bit indices"));
     }
     entries.sort_by_key(|entry| entry.0);
     let start = |column| entries.partition_point(|entry| entry.0 < column) as c_int;
     let starts: Vec<c_int> = (0..=width).map(start).collect();
-    let (rows, values): (Vec<c_int>, Vec<f64>) = entries
-        .iter()
-        .map(|&(_, row, value)| (row as c_int, value))
-        .unzip();
-    let (lower, upper): (Vec<f64>, Vec<f64>) = columns
-        .clone()
-        .map(bounds)
-        .map(|(lower, upper)| (finite(lower), finite(upper)))
-        .unzip();
-    let costs: Vec<f64> = columns
-        .clone()
-        .map(|column| cost_factor * column.cost)
-        .collect();
+    let (rows, values): (Vec<c_int>, Vec<f64>) = entries.iter().map(|&(_, row, value)| (row as c_int, value)).unzip();
+    let (lower, upper): (Vec<f64>, Vec<f64>) =
+        columns.clone().map(bounds).map(|(lower, upper)| (finite(lower), finite(upper))).unzip();
+    let costs: Vec<f64> = columns.clone().map(|column| cost_factor * column.cost).collect();
     let mut model = Model::new();
     model.load_problem(
         width,
@@ -137,10 +122,7 @@ fn read(model: &Model, program: &Program, cost_factor: f64, clock: &Clock) -> An
     let point = || Some(model.col_solution()[..program.columns().len()].to_vec());
     if !program.has_integers() {
         return if model.is_initial_solve_proven_optimal() {
-            Answer {
-                values: point(),
-                ..Answer::new(Status::Optimal)
-            }
+            Answer { values: point(), ..Answer::new(Status::Optimal) }
         } else if model.is_initial_solve_proven_primal_infeasible() {
             Answer::new(Status::Infeasible)
         } else if model.is_initial_solve_abandoned() {

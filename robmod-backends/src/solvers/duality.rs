@@ -48,10 +48,7 @@ pub(super) fn objective_scale(program: &Program, point: &[f64]) -> f64 {
     for (column, value) in program.columns().iter().zip(point) {
         linear.add(column.cost * value);
     }
-    let value = linear
-        .value
-        .abs()
-        .min((linear.value + program.offset()).abs());
+    let value = linear.value.abs().min((linear.value + program.offset()).abs());
     let cost = largest_cost(program);
     let unit = if cost == 0.0 { 1.0 } else { cost.min(1.0) };
     // The floors serve an optimum near zero, by small values or by cancellation.
@@ -71,10 +68,7 @@ pub(super) fn grade(error: f64) -> Status {
 
 impl Multipliers {
     /// The rows' multipliers, less those that lean on an infinite side.
-    fn usable_rows<'a>(
-        &'a self,
-        program: &'a Program,
-    ) -> impl Iterator<Item = (crate::Row<'a>, f64, f64)> {
+    fn usable_rows<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = (crate::Row<'a>, f64, f64)> {
         program.rows().zip(&self.rows).filter_map(|(row, &y)| {
             let side = binding(y, row.lower, row.upper);
             (y != 0.0 && side.is_finite()).then_some((row, y, side))
@@ -87,15 +81,11 @@ impl Multipliers {
             sum.add(cost_weight * column.cost);
         }
         for (row, y, _) in self.usable_rows(program) {
-            row.terms()
-                .for_each(|(column, value)| reduced[column].add(-y * value));
+            row.terms().for_each(|(column, value)| reduced[column].add(-y * value));
         }
         for (cone, z) in program.cones().iter().zip(&self.cones) {
             for (entry, z) in cone.entries.iter().zip(z) {
-                entry
-                    .terms
-                    .iter()
-                    .for_each(|&(column, value)| reduced[column].add(-z * value));
+                entry.terms.iter().for_each(|&(column, value)| reduced[column].add(-z * value));
             }
         }
         reduced
@@ -109,11 +99,7 @@ impl Multipliers {
             gap += (y * (row.activity(point) - side)).abs();
         }
         for (cone, z) in program.cones().iter().zip(&self.cones) {
-            let products = cone
-                .entries
-                .iter()
-                .zip(z)
-                .map(|(entry, z)| z * entry.value(point));
+            let products = cone.entries.iter().zip(z).map(|(entry, z)| z * entry.value(point));
             gap += products.sum::<f64>().abs();
         }
         let cost_floor = 0.1 * largest_cost(program);
@@ -137,19 +123,13 @@ impl Multipliers {
         if infeasibility > OPTIMAL {
             infeasibility *= 100.0;
         }
-        if error.is_nan() {
-            f64::INFINITY
-        } else {
-            error.max(infeasibility)
-        }
+        if error.is_nan() { f64::INFINITY } else { error.max(infeasibility) }
     }
 
     /// Whether these are a Farkas certificate: with `c = 0` the inequality reads `0 ≥ positive`.
     pub fn prove_infeasible(&self, program: &Program) -> bool {
         let size = largest(self.rows.iter().chain(self.cones.iter().flatten()).copied());
-        NOISE_LEVELS
-            .iter()
-            .any(|level| self.without_noise(program, level * size).is_farkas(program))
+        NOISE_LEVELS.iter().any(|level| self.without_noise(program, level * size).is_farkas(program))
     }
 
     fn without_noise(&self, program: &Program, noise: f64) -> Multipliers {
@@ -163,33 +143,18 @@ impl Multipliers {
                 (ConeKind::Power(_), &[u, v, w]) => w == 0.0 || (u > 0.0 && v > 0.0),
                 _ => true,
             };
-            if stays_in_dual_cone {
-                cleaned
-            } else {
-                z.clone()
-            }
+            if stays_in_dual_cone { cleaned } else { z.clone() }
         });
-        Multipliers {
-            rows: self.rows.iter().map(clean).collect(),
-            cones: cones.collect(),
-        }
+        Multipliers { rows: self.rows.iter().map(clean).collect(), cones: cones.collect() }
     }
 
     fn is_farkas(&self, program: &Program) -> bool {
         let mut total = Sum::default();
-        self.usable_rows(program)
-            .for_each(|(_, y, side)| total.add(y * side));
+        self.usable_rows(program).for_each(|(_, y, side)| total.add(y * side));
         for (cone, z) in program.cones().iter().zip(&self.cones) {
-            cone.entries
-                .iter()
-                .zip(z)
-                .for_each(|(entry, z)| total.add(-z * entry.constant));
+            cone.entries.iter().zip(z).for_each(|(entry, z)| total.add(-z * entry.constant));
         }
-        for (column, r) in program
-            .columns()
-            .iter()
-            .zip(self.reduced_costs(program, 0.0))
-        {
+        for (column, r) in program.columns().iter().zip(self.reduced_costs(program, 0.0)) {
             if r.value.is_nan() || r.value.abs() > CERTIFICATE * r.size {
                 total.add(r.value * binding(r.value, column.lower, column.upper));
             }

@@ -4,8 +4,7 @@ use std::error::Error;
 use std::fmt;
 
 use good_lp::{
-    Expression, ProblemVariables, ResolutionError, Solution, SolutionStatus, SolverModel, Variable,
-    variable,
+    Expression, ProblemVariables, ResolutionError, Solution, SolutionStatus, SolverModel, Variable, variable,
 };
 
 use super::scaling::{cost_factor, row_factor};
@@ -21,10 +20,7 @@ pub(super) struct GoodLp<S> {
 
 impl<S: good_lp::Solver> GoodLp<S> {
     pub fn new(solver: S) -> Self {
-        GoodLp {
-            solver,
-            name: format!("good_lp ({})", S::name()),
-        }
+        GoodLp { solver, name: format!("good_lp ({})", S::name()) }
     }
 }
 
@@ -46,10 +42,7 @@ where
     fn capabilities(&self) -> Capabilities {
         // good_lp cannot be asked. Its Clarabel is the one solver that panics on integers.
         let integers = !S::name().eq_ignore_ascii_case("clarabel");
-        Capabilities {
-            integers,
-            ..Capabilities::default()
-        }
+        Capabilities { integers, ..Capabilities::default() }
     }
 
     fn solve(&self, program: &Program, _: &Settings) -> Result<Answer, SolverError> {
@@ -108,11 +101,7 @@ fn translate<S: good_lp::Solver>(program: &Program, solver: S) -> (S::Model, Vec
             upper = lower;
         }
         let definition = variable().min(lower).max(upper);
-        problem.add(if column.integer {
-            definition.integer()
-        } else {
-            definition
-        })
+        problem.add(if column.integer { definition.integer() } else { definition })
     };
     let variables: Vec<Variable> = program.columns().iter().zip(used).map(add).collect();
     let sum = |terms: &mut dyn Iterator<Item = (usize, f64)>, factor: f64| {
@@ -120,14 +109,8 @@ fn translate<S: good_lp::Solver>(program: &Program, solver: S) -> (S::Model, Vec
         terms.for_each(|(column, value)| sum.add_mul(factor * value, variables[column]));
         sum
     };
-    let mut costs = program
-        .columns()
-        .iter()
-        .map(|column| column.cost)
-        .enumerate();
-    let mut model = problem
-        .minimise(sum(&mut costs, cost_factor(program)))
-        .using(solver);
+    let mut costs = program.columns().iter().map(|column| column.cost).enumerate();
+    let mut model = problem.minimise(sum(&mut costs, cost_factor(program))).using(solver);
     for row in program.rows().filter(restricts) {
         let factor = row_factor(&row);
         let activity = sum(&mut row.terms(), factor);

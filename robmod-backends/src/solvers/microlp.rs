@@ -3,8 +3,7 @@
 use std::time::Duration;
 
 use microlp::{
-    ComparisonOp, Error, OptimizationDirection, Problem, ResumeOptions, SolveOptions,
-    TerminationReason, Variable,
+    ComparisonOp, Error, OptimizationDirection, Problem, ResumeOptions, SolveOptions, TerminationReason, Variable,
 };
 
 use super::scaling::{cost_factor, row_factor};
@@ -50,9 +49,7 @@ impl Backend for Microlp {
             };
             let mut values = program.columns().iter().zip(point);
             if values.any(|(column, x)| exceeds_i32(column) && x.abs() > INTEGER_REACH) {
-                return Ok(Answer::trouble(
-                    "microlp holds integers in 32 bits, too few here",
-                ));
+                return Ok(Answer::trouble("microlp holds integers in 32 bits, too few here"));
             }
         }
         // The search stays on this thread, for giving up on it would lose its best point.
@@ -95,9 +92,7 @@ fn translate(program: &Program) -> Model {
         let factor = row_factor(&row);
         let mut add = |comparison, side: f64| {
             if side.is_finite() {
-                let terms = row
-                    .terms()
-                    .map(|(column, value)| (variables[column], factor * value));
+                let terms = row.terms().map(|(column, value)| (variables[column], factor * value));
                 problem.add_constraint(terms, comparison, factor * side);
             }
         };
@@ -108,20 +103,12 @@ fn translate(program: &Program) -> Model {
             add(ComparisonOp::Le, row.upper);
         }
     }
-    Model {
-        problem,
-        variables,
-        cost_factor,
-    }
+    Model { problem, variables, cost_factor }
 }
 
 fn search(model: Model, open_integers: bool, clock: &Clock) -> Result<Answer, SolverError> {
     let settings = clock.settings();
-    let Model {
-        problem,
-        variables,
-        cost_factor,
-    } = model;
+    let Model { problem, variables, cost_factor } = model;
     let next_slice = |slice: Duration| match settings.cancel {
         Some(_) => Some(clock.time_left().map_or(slice, |left| left.min(slice))),
         None => clock.time_left(),
@@ -149,9 +136,7 @@ fn search(model: Model, open_integers: bool, clock: &Clock) -> Result<Answer, So
         };
         if let Some(status) = status {
             let mut answer = Answer::confirmed(status);
-            answer.values = state
-                .solution()
-                .map(|found| variables.iter().map(|&x| found.var_value(x)).collect());
+            answer.values = state.solution().map(|found| variables.iter().map(|&x| found.var_value(x)).collect());
             if problem.has_integer_vars() {
                 answer.bound = stats.best_bound.map(|bound| bound / cost_factor);
             }

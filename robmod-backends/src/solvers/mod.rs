@@ -56,11 +56,7 @@ use crate::Program;
 ///
 /// If the program or the settings are invalid, or the solver is not compiled in, cannot take the
 /// program, or fails.
-pub fn solve(
-    program: &Program,
-    solver: &Solver,
-    settings: &Settings,
-) -> Result<Outcome, SolverError> {
+pub fn solve(program: &Program, solver: &Solver, settings: &Settings) -> Result<Outcome, SolverError> {
     let clock = Clock::start(settings);
     screen::validate(program, settings)?;
     let route = solver.route(program, settings)?;
@@ -99,10 +95,7 @@ enum Merit {
 }
 
 fn merit(result: &Result<Outcome, SolverError>) -> Merit {
-    match result
-        .as_ref()
-        .map(|outcome| (outcome.status, &outcome.values))
-    {
+    match result.as_ref().map(|outcome| (outcome.status, &outcome.values)) {
         Ok((Status::Optimal | Status::Infeasible | Status::Unbounded, _)) => Merit::Decided,
         Ok((Status::NearlyOptimal, _)) => Merit::NearlyOptimal,
         Ok((_, Some(_))) => Merit::FeasiblePoint,
@@ -115,10 +108,9 @@ fn merit(result: &Result<Outcome, SolverError>) -> Merit {
 fn with_advice(outcome: Outcome, program: &Program) -> Outcome {
     let (cause, remedy) = match outcome.status {
         Status::TimeLimit => ("ran out of time", "allow more time"),
-        Status::NearlyOptimal | Status::NumericalTrouble => (
-            "did not reach full accuracy",
-            "rescale the model so that its numbers are closer in size",
-        ),
+        Status::NearlyOptimal | Status::NumericalTrouble => {
+            ("did not reach full accuracy", "rescale the model so that its numbers are closer in size")
+        }
         _ => return outcome,
     };
     let suits_highs = program.cones().is_empty() || program.has_integers();
@@ -129,9 +121,6 @@ fn with_advice(outcome: Outcome, program: &Program) -> Outcome {
     } else {
         "the `highs` feature is the way to solve large or hard models; otherwise "
     };
-    let cause = outcome
-        .detail
-        .clone()
-        .unwrap_or_else(|| format!("{} {cause}", outcome.solver));
+    let cause = outcome.detail.clone().unwrap_or_else(|| format!("{} {cause}", outcome.solver));
     outcome.because(format!("{cause}; {other_solver}{remedy}"))
 }

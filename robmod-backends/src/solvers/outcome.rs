@@ -87,10 +87,7 @@ impl Outcome {
     }
 
     pub(super) fn because(self, detail: impl Into<String>) -> Self {
-        Outcome {
-            detail: Some(detail.into()),
-            ..self
-        }
+        Outcome { detail: Some(detail.into()), ..self }
     }
 }
 
@@ -135,9 +132,6 @@ pub enum SolverError {
 
 impl SolverError {
     pub(super) fn failure(solver: &str, message: impl ToString) -> Self {
-        SolverError::Failure {
-            solver: solver.to_owned(),
-            message: message.to_string(),
-        }
+        SolverError::Failure { solver: solver.to_owned(), message: message.to_string() }
     }
 }

@@ -35,11 +35,7 @@ impl Measured {
 pub(super) fn accept(program: &Program, point: &[f64]) -> Result<Vec<f64>, String> {
     let columns = program.columns();
     if point.len() != columns.len() {
-        return Err(format!(
-            "has {} values for {} columns",
-            point.len(),
-            columns.len()
-        ));
+        return Err(format!("has {} values for {} columns", point.len(), columns.len()));
     }
     let mut rounded = Vec::with_capacity(point.len());
     let mut clamped = Vec::with_capacity(point.len());
@@ -49,11 +45,7 @@ pub(super) fn accept(program: &Program, point: &[f64]) -> Result<Vec<f64>, Strin
             return Err(format!("is fractional in column {index}"));
         }
         let (lower, upper) = bounds(column);
-        let slack = if column.integer {
-            0.0
-        } else {
-            ABSOLUTE + RELATIVE * value.abs()
-        };
+        let slack = if column.integer { 0.0 } else { ABSOLUTE + RELATIVE * value.abs() };
         if !(value.is_finite() && Measured { value, slack }.within(lower, upper)) {
             return Err(format!("violates the bounds of column {index}"));
         }
@@ -75,11 +67,7 @@ fn check_constraints(program: &Program, point: &[f64]) -> Result<(), String> {
             return Err(format!("violates row {index} by {excess:.1e}"));
         }
     }
-    match program
-        .cones()
-        .iter()
-        .position(|cone| !meets_cone(program, cone, point))
-    {
+    match program.cones().iter().position(|cone| !meets_cone(program, cone, point)) {
         Some(index) => Err(format!("violates cone {index}")),
         None => Ok(()),
     }
@@ -97,12 +85,7 @@ pub(super) fn meets_cone(program: &Program, cone: &Cone, point: &[f64]) -> bool 
     in_cone(cone.kind, &measured.collect::<Vec<_>>())
 }
 
-fn measure(
-    program: &Program,
-    terms: impl Iterator<Item = (usize, f64)>,
-    constant: f64,
-    point: &[f64],
-) -> Measured {
+fn measure(program: &Program, terms: impl Iterator<Item = (usize, f64)>, constant: f64, point: &[f64]) -> Measured {
     let (mut value, mut slack, mut unit) = (constant, RELATIVE * constant.abs(), constant.abs());
     for (column, coefficient) in terms {
         let term = coefficient * point[column];
@@ -113,10 +96,7 @@ fn measure(
     }
     // A row written in tiny units is held to a tolerance in those units.
     let unit = if unit == 0.0 { 1.0 } else { unit.min(1.0) };
-    Measured {
-        value,
-        slack: slack + ABSOLUTE * unit,
-    }
+    Measured { value, slack: slack + ABSOLUTE * unit }
 }
 
 /// Whether moving each entry by at most its slack can bring the vector into the cone.
@@ -124,23 +104,13 @@ fn in_cone(kind: ConeKind, entries: &[Measured]) -> bool {
     let high = |entry: &Measured| entry.value + entry.slack;
     match (kind, entries) {
         (ConeKind::SecondOrder, [radius, rest @ ..]) => {
-            let norm = rest
-                .iter()
-                .map(|entry| entry.value.powi(2))
-                .sum::<f64>()
-                .sqrt();
+            let norm = rest.iter().map(|entry| entry.value.powi(2)).sum::<f64>().sqrt();
             norm <= high(radius) + largest(rest.iter().map(|entry| entry.slack))
         }
         (ConeKind::Exponential, [x, y, z]) if high(y) >= 0.0 && high(z) >= 0.0 => {
             // x ≤ y·ln(z/y), whose right side is largest at y = z/e and tends to 0 with y.
-            let best = (high(z) / std::f64::consts::E)
-                .max(y.value - y.slack)
-                .min(high(y));
-            let most = if best > 0.0 {
-                best * (high(z) / best).ln()
-            } else {
-                0.0
-            };
+            let best = (high(z) / std::f64::consts::E).max(y.value - y.slack).min(high(y));
+            let most = if best > 0.0 { best * (high(z) / best).ln() } else { 0.0 };
             x.value - x.slack <= most
         }
         (ConeKind::Power(alpha), [x, y, z]) if high(x) >= 0.0 && high(y) >= 0.0 => {
@@ -163,18 +133,10 @@ pub(super) fn is_improving_ray(program: &Program, direction: &[f64]) -> bool {
     }
     let size = largest(direction.iter().copied());
     NOISE_LEVELS.iter().any(|level| {
-        let cleaned = program
-            .columns()
-            .iter()
-            .zip(direction)
-            .map(|(column, &step)| {
-                let (lower, upper) = recession(column.lower, column.upper);
-                if step.abs() < level * size {
-                    0.0
-                } else {
-                    step.max(lower).min(upper)
-                }
-            });
+        let cleaned = program.columns().iter().zip(direction).map(|(column, &step)| {
+            let (lower, upper) = recession(column.lower, column.upper);
+            if step.abs() < level * size { 0.0 } else { step.max(lower).min(upper) }
+        });
         is_exact_ray(program, &cleaned.collect::<Vec<_>>())
     })
 }
@@ -183,28 +145,16 @@ fn is_exact_ray(program: &Program, ray: &[f64]) -> bool {
     let along = |terms: &mut dyn Iterator<Item = (usize, f64)>| {
         let products = terms.map(|(column, coefficient)| coefficient * ray[column]);
         let (value, size) = products.fold((0.0, 0.0), |(sum, size), p| (sum + p, size + p.abs()));
-        Measured {
-            value,
-            slack: CERTIFICATE * size,
-        }
+        Measured { value, slack: CERTIFICATE * size }
     };
-    let gain = along(
-        &mut program
-            .columns()
-            .iter()
-            .map(|column| column.cost)
-            .enumerate(),
-    );
+    let gain = along(&mut program.columns().iter().map(|column| column.cost).enumerate());
     program.sense().sign() * gain.value < -10.0 * gain.slack
         && program.rows().all(|row| {
             let (lower, upper) = recession(row.lower, row.upper);
             along(&mut row.terms()).within(lower, upper)
         })
         && program.cones().iter().all(|cone| {
-            let entries = cone
-                .entries
-                .iter()
-                .map(|entry| along(&mut entry.terms.iter().copied()));
+            let entries = cone.entries.iter().map(|entry| along(&mut entry.terms.iter().copied()));
             in_cone(cone.kind, &entries.collect::<Vec<_>>())
         })
 }

@@ -7,9 +7,7 @@ use crate::{Program, Row};
 const SMALL: f64 = 0.125;
 
 pub(super) fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
-    values
-        .into_iter()
-        .fold(0.0, |most, value| most.max(value.abs()))
+    values.into_iter().fold(0.0, |most, value| most.max(value.abs()))
 }
 
 pub(super) fn largest_cost(program: &Program) -> f64 {
@@ -18,11 +16,7 @@ pub(super) fn largest_cost(program: &Program) -> f64 {
 
 /// The power of two that takes `size` into `[1, 2)`; 1 for zero.
 pub(super) fn normalizer(size: f64) -> f64 {
-    if size > 0.0 {
-        (-size.log2().floor()).clamp(-900.0, 900.0).exp2()
-    } else {
-        1.0
-    }
+    if size > 0.0 { (-size.log2().floor()).clamp(-900.0, 900.0).exp2() } else { 1.0 }
 }
 
 fn lift(size: f64) -> f64 {
@@ -41,14 +35,6 @@ pub(super) fn row_factor(row: &Row) -> f64 {
 
 /// Lowers `factor` until the row's finite sides stay finite to a solver.
 pub(super) fn within_sides(row: &Row, factor: f64) -> f64 {
-    let side = largest(
-        [row.lower, row.upper]
-            .into_iter()
-            .filter(|side| side.is_finite()),
-    );
-    if side * factor < HUGE_BOUND {
-        factor
-    } else {
-        normalizer(2.0 * side / HUGE_BOUND)
-    }
+    let side = largest([row.lower, row.upper].into_iter().filter(|side| side.is_finite()));
+    if side * factor < HUGE_BOUND { factor } else { normalizer(2.0 * side / HUGE_BOUND) }
 }

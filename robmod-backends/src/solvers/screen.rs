@@ -15,15 +15,11 @@ const INSPECTION: &str = "inspection";
 /// Refuses what no solver can be trusted with.
 pub(super) fn validate(program: &Program, settings: &Settings) -> Result<(), SolverError> {
     if !(settings.gap.is_finite() && settings.gap >= 0.0) {
-        let message = format!(
-            "the gap is {}; it must be finite and not negative",
-            settings.gap
-        );
+        let message = format!("the gap is {}; it must be finite and not negative", settings.gap);
         return Err(SolverError::InvalidSettings(message));
     }
-    let invalid = |part: &str, index: usize, fault: String| {
-        SolverError::InvalidProgram(format!("{part} {index} has {fault}"))
-    };
+    let invalid =
+        |part: &str, index: usize, fault: String| SolverError::InvalidProgram(format!("{part} {index} has {fault}"));
     let width = program.columns().len();
     if !program.offset().is_finite() {
         let message = format!("the objective's constant is {}", program.offset());
@@ -49,27 +45,21 @@ fn check_size(what: &str, value: f64, limit: f64) -> Result<(), String> {
     if value.abs() < limit {
         Ok(())
     } else if value.is_finite() {
-        Err(format!(
-            "a {what} of {value:e}, which solvers take for infinite; keep it below {limit:e}"
-        ))
+        Err(format!("a {what} of {value:e}, which solvers take for infinite; keep it below {limit:e}"))
     } else {
         Err(format!("a {what} of {value}"))
     }
 }
 
 fn check_sides(lower: f64, upper: f64) -> Result<(), String> {
-    let mut sides = [lower, upper]
-        .into_iter()
-        .filter(|side| !side.is_infinite());
+    let mut sides = [lower, upper].into_iter().filter(|side| !side.is_infinite());
     sides.try_for_each(|side| check_size("bound", side, HUGE_BOUND))
 }
 
 fn check_terms(mut terms: impl Iterator<Item = (usize, f64)>, width: usize) -> Result<(), String> {
     terms.try_for_each(|(column, value)| {
         if column >= width {
-            return Err(format!(
-                "a term in column {column}, but there are {width} columns"
-            ));
+            return Err(format!("a term in column {column}, but there are {width} columns"));
         }
         check_size("coefficient", value, HUGE_COEFFICIENT)
     })
@@ -82,9 +72,7 @@ fn check_cone(cone: &Cone, width: usize) -> Result<(), String> {
             return Err(format!("{count} entries instead of 3"));
         }
         (ConeKind::Power(alpha), _) if !(alpha > 0.0 && alpha < 1.0) => {
-            return Err(format!(
-                "the exponent {alpha}, which is not strictly between 0 and 1"
-            ));
+            return Err(format!("the exponent {alpha}, which is not strictly between 0 and 1"));
         }
         _ => {}
     }
@@ -98,10 +86,7 @@ fn check_cone(cone: &Cone, width: usize) -> Result<(), String> {
 pub(super) fn bounds(column: &Column) -> (f64, f64) {
     if column.integer {
         // Adding zero turns −0 into 0.
-        (
-            (column.lower - ROUND_OFF).ceil() + 0.0,
-            (column.upper + ROUND_OFF).floor(),
-        )
+        ((column.lower - ROUND_OFF).ceil() + 0.0, (column.upper + ROUND_OFF).floor())
     } else {
         (column.lower, column.upper)
     }
@@ -114,9 +99,7 @@ pub(super) fn restricts(row: &Row) -> bool {
 
 /// The outcome, if bounds alone decide it.
 pub(super) fn settle(program: &Program) -> Option<Outcome> {
-    let crossed = |(lower, upper): (f64, f64)| {
-        lower > upper || lower == f64::INFINITY || upper == f64::NEG_INFINITY
-    };
+    let crossed = |(lower, upper): (f64, f64)| lower > upper || lower == f64::INFINITY || upper == f64::NEG_INFINITY;
     let impossible = |row: Row| {
         let excludes_zero = row.lower > ROUND_OFF || row.upper < -ROUND_OFF;
         crossed((row.lower, row.upper)) || (row.columns.is_empty() && excludes_zero)
@@ -145,10 +128,7 @@ fn best_value(column: &Column, sign: f64) -> f64 {
 /// Whether the bounds alone leave room for the objective to improve without end.
 pub(super) fn objective_is_open(program: &Program) -> bool {
     let sign = program.sense().sign();
-    program
-        .columns()
-        .iter()
-        .any(|column| best_value(column, sign).is_infinite())
+    program.columns().iter().any(|column| best_value(column, sign).is_infinite())
 }
 
 fn solve_box(program: &Program) -> Outcome {
@@ -156,11 +136,7 @@ fn solve_box(program: &Program) -> Outcome {
         return Outcome::bare(Status::Unbounded, INSPECTION);
     }
     let sign = program.sense().sign();
-    let values: Vec<f64> = program
-        .columns()
-        .iter()
-        .map(|column| best_value(column, sign))
-        .collect();
+    let values: Vec<f64> = program.columns().iter().map(|column| best_value(column, sign)).collect();
     let objective = Some(program.objective(&values));
     Outcome {
         values: Some(values),

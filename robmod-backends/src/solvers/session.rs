@@ -48,13 +48,7 @@ impl Session {
     pub fn new(program: Program, solver: &Solver) -> Result<Session, SolverError> {
         screen::validate(&program, &Settings::default())?;
         solver.route(&program, &Settings::default())?;
-        Ok(Session {
-            program,
-            solver: solver.clone(),
-            pending: Vec::new(),
-            warm: None,
-            bad_edit: None,
-        })
+        Ok(Session { program, solver: solver.clone(), pending: Vec::new(), warm: None, bad_edit: None })
     }
 
     /// The program as edited. The entries of added columns appear at the next solve or load.
@@ -93,14 +87,9 @@ impl Session {
             return;
         }
         self.rebuild(|row| !removed[row]);
-        if let Some(Warm {
-            held_rows, edits, ..
-        }) = &mut self.warm
-        {
+        if let Some(Warm { held_rows, edits, .. }) = &mut self.warm {
             let mut flags = removed.iter();
-            edits
-                .removed_rows
-                .extend(held_rows.extract_if(.., |_| flags.next() == Some(&true)));
+            edits.removed_rows.extend(held_rows.extract_if(.., |_| flags.next() == Some(&true)));
             edits.removed_rows.sort_unstable();
         }
     }
@@ -147,10 +136,8 @@ impl Session {
         let loaded = clock.expired().is_none() && self.synchronize(settings).is_ok();
         let (program, route) = (&self.program, self.solver.route(&self.program, settings)?);
         if let Some(warm) = self.warm.as_mut().filter(|_| loaded) {
-            let result = guarded(&warm.backend, || {
-                warm.state.solve(program, &clock.settings())
-            })
-            .and_then(|answer| verify::check(route.first, program, answer, &clock));
+            let result = guarded(&warm.backend, || warm.state.solve(program, &clock.settings()))
+                .and_then(|answer| verify::check(route.first, program, answer, &clock));
             match result {
                 Ok(outcome) if !outcome.status.is_doubtful() => {
                     return Ok(with_advice(outcome, program));
@@ -219,11 +206,7 @@ impl Session {
             return Ok(());
         }
         let state = guarded(name, || {
-            let updated = held.and_then(|mut warm| {
-                warm.state
-                    .update(program, &warm.edits)
-                    .then_some(warm.state)
-            });
+            let updated = held.and_then(|mut warm| warm.state.update(program, &warm.edits).then_some(warm.state));
             updated.map_or_else(|| backend.load(program), |state| Ok(Some(state)))
         })?;
         self.warm = state.map(|state| Warm {

@@ -25,13 +25,7 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings {
-            time_limit: None,
-            gap: 1e-6,
-            cancel: None,
-            need_duals: false,
-            interior_point: false,
-        }
+        Settings { time_limit: None, gap: 1e-6, cancel: None, need_duals: false, interior_point: false }
     }
 }
 
@@ -44,26 +38,17 @@ pub(super) struct Clock {
 
 impl Clock {
     pub fn start(settings: &Settings) -> Self {
-        let deadline = settings
-            .time_limit
-            .and_then(|limit| Instant::now().checked_add(limit));
-        Clock {
-            settings: settings.clone(),
-            deadline,
-        }
+        let deadline = settings.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        Clock { settings: settings.clone(), deadline }
     }
 
     pub fn time_left(&self) -> Option<Duration> {
-        self.deadline
-            .map(|deadline| deadline.saturating_duration_since(Instant::now()))
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     /// The settings for a solve that starts now.
     pub fn settings(&self) -> Settings {
-        Settings {
-            time_limit: self.time_left(),
-            ..self.settings.clone()
-        }
+        Settings { time_limit: self.time_left(), ..self.settings.clone() }
     }
 
     pub fn can_expire(&self) -> bool {

@@ -78,15 +78,10 @@ impl Solver {
     /// A solver with integers also takes integer programs with cones, by outer approximation.
     pub fn capabilities(&self) -> Capabilities {
         match self {
-            Solver::Auto => Capabilities {
-                integers: true,
-                warm_start: HIGHS.is_some(),
-                ..Solver::Clarabel.capabilities()
-            },
-            Solver::Microlp | Solver::Cbc => Capabilities {
-                integers: true,
-                ..Capabilities::default()
-            },
+            Solver::Auto => {
+                Capabilities { integers: true, warm_start: HIGHS.is_some(), ..Solver::Clarabel.capabilities() }
+            }
+            Solver::Microlp | Solver::Cbc => Capabilities { integers: true, ..Capabilities::default() },
             Solver::Clarabel => Capabilities {
                 second_order: true,
                 exponential: true,
@@ -94,12 +89,7 @@ impl Solver {
                 duals: true,
                 ..Capabilities::default()
             },
-            Solver::Highs => Capabilities {
-                integers: true,
-                duals: true,
-                warm_start: true,
-                ..Capabilities::default()
-            },
+            Solver::Highs => Capabilities { integers: true, duals: true, warm_start: true, ..Capabilities::default() },
             Solver::Custom(backend) => backend.capabilities(),
         }
     }
@@ -116,28 +106,17 @@ impl Solver {
         }))
     }
 
-    pub(super) fn route(
-        &self,
-        program: &Program,
-        settings: &Settings,
-    ) -> Result<Route<'_>, SolverError> {
+    pub(super) fn route(&self, program: &Program, settings: &Settings) -> Result<Route<'_>, SolverError> {
         let Some(first) = self.named()? else {
             return Ok(automatic_route(program, settings));
         };
         let can = first.capabilities();
         let (what, way_out) = match program.has_integers() {
             true if !can.integers => ("integer columns", "use auto, microlp, highs or cbc"),
-            false if !can.has_cones_of(program) => (
-                "the cones of this continuous program",
-                "use auto or clarabel",
-            ),
+            false if !can.has_cones_of(program) => ("the cones of this continuous program", "use auto or clarabel"),
             false if settings.need_duals && !can.duals => ("duals", "use auto, clarabel or highs"),
             _ => {
-                return Ok(Route {
-                    solver: self,
-                    first,
-                    fallbacks: Vec::new(),
-                });
+                return Ok(Route { solver: self, first, fallbacks: Vec::new() });
             }
         };
         Err(SolverError::Unsupported {
@@ -163,11 +142,7 @@ fn automatic_route(program: &Program, settings: &Settings) -> Route<'static> {
         ([HIGHS, Some(&Clarabel), microlp], &Clarabel)
     };
     let mut order = order.into_iter().flatten();
-    Route {
-        solver: &Solver::Auto,
-        first: order.next().unwrap_or(default),
-        fallbacks: order.collect(),
-    }
+    Route { solver: &Solver::Auto, first: order.next().unwrap_or(default), fallbacks: order.collect() }
 }
 
 impl fmt::Display for Solver {
@@ -188,15 +163,9 @@ impl FromStr for Solver {
 
     /// Reads `auto`, `microlp`, `clarabel`, `highs` or `cbc`, in any case.
     fn from_str(name: &str) -> Result<Self, SolverError> {
-        [
-            Solver::Auto,
-            Solver::Microlp,
-            Solver::Clarabel,
-            Solver::Highs,
-            Solver::Cbc,
-        ]
-        .into_iter()
-        .find(|solver| solver.to_string().eq_ignore_ascii_case(name))
-        .ok_or_else(|| SolverError::UnknownName(name.to_owned()))
+        [Solver::Auto, Solver::Microlp, Solver::Clarabel, Solver::Highs, Solver::Cbc]
+            .into_iter()
+            .find(|solver| solver.to_string().eq_ignore_ascii_case(name))
+            .ok_or_else(|| SolverError::UnknownName(name.to_owned()))
     }
 }

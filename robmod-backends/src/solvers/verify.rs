@@ -12,11 +12,7 @@ use super::{Answer, Backend, Outcome, Solver, SolverError, Status};
 use crate::{Affine, Column, Program};
 
 /// Solves from scratch on one backend and checks the answer.
-pub(super) fn solve(
-    backend: &dyn Backend,
-    program: &Program,
-    clock: &Clock,
-) -> Result<Outcome, SolverError> {
+pub(super) fn solve(backend: &dyn Backend, program: &Program, clock: &Clock) -> Result<Outcome, SolverError> {
     check(backend, program, ask(backend, program, clock)?, clock)
 }
 
@@ -75,20 +71,11 @@ fn check_point(
     outcome.bound = answer.bound.filter(|bound| bound.is_finite());
     let Some(raw) = answer.values else {
         let trouble = || Outcome::bare(Status::NumericalTrouble, name);
-        return Ok(if claims_point {
-            trouble().because(format!("{name} gave no point"))
-        } else {
-            outcome
-        });
+        return Ok(if claims_point { trouble().because(format!("{name} gave no point")) } else { outcome });
     };
     // Some solvers pass off an unbounded program's ray as its optimum.
     if claims_point && !answer.confirmed && objective_is_open(program) && has_ray(program, clock)? {
-        return check(
-            backend,
-            program,
-            Answer::confirmed(Status::Unbounded),
-            clock,
-        );
+        return check(backend, program, Answer::confirmed(Status::Unbounded), clock);
     }
     let (values, repaired) = match accept(program, &raw) {
         Ok(values) => (values, false),
@@ -102,20 +89,10 @@ fn check_point(
         },
     };
     let objective = program.objective(&values);
-    let gap = if program.has_integers() {
-        clock.settings().gap
-    } else {
-        0.0
-    };
+    let gap = if program.has_integers() { clock.settings().gap } else { 0.0 };
     if answer.status == Status::Optimal {
-        let claimed = if repaired {
-            program.objective(&raw)
-        } else {
-            objective
-        };
-        let bound = *outcome
-            .bound
-            .get_or_insert(claimed - sign * gap * claimed.abs());
+        let claimed = if repaired { program.objective(&raw) } else { objective };
+        let bound = *outcome.bound.get_or_insert(claimed - sign * gap * claimed.abs());
         let allowed = gap * objective.abs() + 1e-6 * objective_scale(program, &values);
         if sign * (objective - bound) > allowed {
             outcome.status = Status::NearlyOptimal;
@@ -126,14 +103,10 @@ fn check_point(
             ));
         }
     }
-    outcome.bound = outcome
-        .bound
-        .map(|bound| sign * (sign * bound).min(sign * objective));
+    outcome.bound = outcome.bound.map(|bound| sign * (sign * bound).min(sign * objective));
     if outcome.status == Status::Optimal && !answer.confirmed && cancels(program, &values) {
         outcome.status = Status::NearlyOptimal;
-        outcome.detail = Some(format!(
-            "{name} returned values too large for an exact objective"
-        ));
+        outcome.detail = Some(format!("{name} returned values too large for an exact objective"));
     }
     outcome.duals = answer.duals.filter(|duals| {
         let whole = duals.len() == program.rows().len() && duals.iter().all(|y| y.is_finite());
@@ -147,11 +120,7 @@ fn check_point(
 /// Whether round-off in the objective's terms reaches its eighth digit, as it does when a solver
 /// leaves columns at huge artificial bounds.
 fn cancels(program: &Program, point: &[f64]) -> bool {
-    let terms = program
-        .columns()
-        .iter()
-        .zip(point)
-        .map(|(column, x)| (column.cost * x).abs());
+    let terms = program.columns().iter().zip(point).map(|(column, x)| (column.cost * x).abs());
     let size = program.objective(point).abs().max(largest_cost(program));
     f64::EPSILON * terms.sum::<f64>() > 1e-8 * size
 }
@@ -168,9 +137,7 @@ fn repair(
         return Ok(None);
     }
     let answer = ask(backend, &with_integers_fixed(program, raw), clock)?;
-    Ok(answer
-        .values
-        .and_then(|values| accept(program, &values).ok()))
+    Ok(answer.values.and_then(|values| accept(program, &values).ok()))
 }
 
 /// The continuous program left when the integers are fixed at the rounded `point`.
@@ -199,18 +166,11 @@ pub(super) fn relaxed(program: &Program) -> Program {
 /// The same constraints with nothing to optimise.
 pub(super) fn without_costs(mut program: Program) -> Program {
     program.set_offset(0.0);
-    program
-        .columns_mut()
-        .iter_mut()
-        .for_each(|column| column.cost = 0.0);
+    program.columns_mut().iter_mut().for_each(|column| column.cost = 0.0);
     program
 }
 
-fn solve_without_costs(
-    backend: &dyn Backend,
-    program: &Program,
-    clock: &Clock,
-) -> Result<Outcome, SolverError> {
+fn solve_without_costs(backend: &dyn Backend, program: &Program, clock: &Clock) -> Result<Outcome, SolverError> {
     let program = without_costs(program.clone());
     let answer = ask(backend, &program, clock)?;
     if answer.status == Status::Unbounded {
@@ -221,12 +181,7 @@ fn solve_without_costs(
 }
 
 /// Decides between infeasible and unbounded. The latter takes a feasible point and a ray.
-fn resolve(
-    backend: &dyn Backend,
-    program: &Program,
-    ray_is_known: bool,
-    clock: &Clock,
-) -> Result<Status, SolverError> {
+fn resolve(backend: &dyn Backend, program: &Program, ray_is_known: bool, clock: &Clock) -> Result<Status, SolverError> {
     let feasibility = solve_without_costs(backend, program, clock)?;
     Ok(if feasibility.status == Status::Infeasible {
         Status::Infeasible
@@ -252,20 +207,12 @@ fn has_ray(program: &Program, clock: &Clock) -> Result<bool, SolverError> {
     let costs = program.columns().iter().map(|column| factor * column.cost);
     directions.add_row(-1.0, f64::INFINITY, costs.enumerate());
     for cone in program.cones() {
-        let entries = cone
-            .entries
-            .iter()
-            .map(|entry| Affine::new(entry.terms.clone(), 0.0));
+        let entries = cone.entries.iter().map(|entry| Affine::new(entry.terms.clone(), 0.0));
         directions.add_cone(cone.kind, entries.collect());
     }
     let route = Solver::Auto.route(&directions, &Default::default())?;
     for backend in [route.first].into_iter().chain(route.fallbacks) {
-        let Ok(Answer {
-            status,
-            values: Some(ray),
-            ..
-        }) = ask(backend, &directions, clock)
-        else {
+        let Ok(Answer { status, values: Some(ray), .. }) = ask(backend, &directions, clock) else {
             continue;
         };
         if is_improving_ray(program, &ray) {
@@ -278,22 +225,14 @@ fn has_ray(program: &Program, clock: &Clock) -> Result<bool, SolverError> {
 }
 
 /// Seeks a certificate or a second solver's word for an unconfirmed claim of infeasibility.
-fn confirm_infeasible(
-    backend: &dyn Backend,
-    program: &Program,
-    clock: &Clock,
-) -> Result<Status, SolverError> {
+fn confirm_infeasible(backend: &dyn Backend, program: &Program, clock: &Clock) -> Result<Status, SolverError> {
     let relaxation = without_costs(relaxed(program));
     if program.has_integers() {
         // Infeasibility by integrality alone has no short certificate. The search is believed if
         // the backend copes with the relaxation.
         let status = solve_without_costs(backend, &relaxation, clock)?.status;
         let decided = matches!(status, Status::Optimal | Status::Infeasible);
-        return Ok(if decided {
-            Status::Infeasible
-        } else {
-            undecided(clock)
-        });
+        return Ok(if decided { Status::Infeasible } else { undecided(clock) });
     }
     let second: &dyn Backend = match backend.name() {
         clarabel::NAME if program.cones().is_empty() => &Microlp,

@@ -1,8 +1,7 @@
 //! Backends from outside, and what happens when they are wrong.
 
 use robmod_backends::solvers::{
-    Answer, Backend, Capabilities, Edits, Session, Settings, Solver, SolverError, Status,
-    WarmState, solve,
+    Answer, Backend, Capabilities, Edits, Session, Settings, Solver, SolverError, Status, WarmState, solve,
 };
 use robmod_backends::{Column, Program, Sense};
 
@@ -52,11 +51,7 @@ fn optimal_at(values: &[f64]) -> Answer {
 
 /// Maximise `x ≥ 0` with `x ≤ 2` as a row.
 fn capped() -> Program {
-    dense(
-        Sense::Maximize,
-        &[Column::NONNEGATIVE.with_cost(1.0)],
-        &[(-INF, &[1.0], 2.0)],
-    )
+    dense(Sense::Maximize, &[Column::NONNEGATIVE.with_cost(1.0)], &[(-INF, &[1.0], 2.0)])
 }
 
 #[test]
@@ -74,11 +69,7 @@ fn false_claims_become_numerical_trouble() {
         for integer in [false, true] {
             let mut program = capped();
             program.columns_mut()[0].integer = integer;
-            assert_no_optimum(
-                &program,
-                &Solver::custom(Stubborn(claim)),
-                Status::NumericalTrouble,
-            );
+            assert_no_optimum(&program, &Solver::custom(Stubborn(claim)), Status::NumericalTrouble);
         }
     }
 }
@@ -103,21 +94,12 @@ fn an_unbounded_program_is_not_passed_off_as_optimal() {
 fn a_panic_becomes_an_error() {
     let solver = Solver::custom(Stubborn(|| panic!("singular basis")));
     let error = solve(&capped(), &solver, &Settings::default()).unwrap_err();
-    assert_eq!(
-        error.to_string(),
-        "stubborn failed: it panicked: singular basis"
-    );
+    assert_eq!(error.to_string(), "stubborn failed: it panicked: singular basis");
 }
 
 #[test]
 fn warm_trouble_is_retried_cold() {
     let solver = Solver::custom(Stubborn(|| optimal_at(&[2.0])));
-    let outcome = Session::new(capped(), &solver)
-        .unwrap()
-        .solve(&Settings::default())
-        .unwrap();
-    assert_eq!(
-        (outcome.status, outcome.objective),
-        (Status::Optimal, Some(2.0))
-    );
+    let outcome = Session::new(capped(), &solver).unwrap().solve(&Settings::default()).unwrap();
+    assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(2.0)));
 }

@@ -20,23 +20,14 @@ fn invalid_programs_name_the_fault() {
     let column = |column| dense(Sense::Minimize, &[column], &[]);
     let row = |values, upper| dense(Sense::Minimize, &[Column::FREE], &[(0.0, values, upper)]);
     let cases = [
-        (
-            column(Column::new(f64::NAN, 1.0)),
-            "column 0 has a bound of NaN",
-        ),
-        (
-            column(Column::FREE.with_cost(INF)),
-            "column 0 has a cost of inf",
-        ),
+        (column(Column::new(f64::NAN, 1.0)), "column 0 has a bound of NaN"),
+        (column(Column::FREE.with_cost(INF)), "column 0 has a cost of inf"),
         (row(&[f64::NAN], 1.0), "row 0 has a coefficient of NaN"),
         (row(&[1e15], 1.0), "take for infinite"),
         (row(&[1.0], 1e25), "take for infinite"),
         (row(&[1.0, 1.0], 1.0), "row 0 has a term in column 1"),
         (with_cone(ConeKind::SecondOrder, 0), "cone 0 has no entries"),
-        (
-            with_cone(ConeKind::Exponential, 2),
-            "2 entries instead of 3",
-        ),
+        (with_cone(ConeKind::Exponential, 2), "2 entries instead of 3"),
         (with_cone(ConeKind::Power(1.0), 3), "the exponent 1"),
     ];
     for (program, fault) in &cases {
@@ -59,17 +50,9 @@ fn a_negative_gap_is_refused() {
 #[test]
 fn an_unsuitable_solver_names_the_way_out() {
     let integer = dense(Sense::Minimize, &[Column::FREE.with_integer(true)], &[]);
-    assert!(
-        error(&integer, &Solver::Clarabel)
-            .to_string()
-            .contains("microlp")
-    );
+    assert!(error(&integer, &Solver::Clarabel).to_string().contains("microlp"));
     let conic = with_cone(ConeKind::SecondOrder, 2);
-    assert!(
-        error(&conic, &Solver::Microlp)
-            .to_string()
-            .contains("clarabel")
-    );
+    assert!(error(&conic, &Solver::Microlp).to_string().contains("clarabel"));
     let mut settings = Settings::default();
     settings.need_duals = true;
     let result = solve(&Program::default(), &Solver::Microlp, &settings);
@@ -78,33 +61,17 @@ fn an_unsuitable_solver_names_the_way_out() {
 
 #[test]
 fn a_missing_backend_names_its_feature() {
-    for (feature, present) in [
-        ("highs", cfg!(feature = "highs")),
-        ("cbc", cfg!(feature = "cbc")),
-    ] {
-        let result = solve(
-            &Program::default(),
-            &feature.parse().unwrap(),
-            &Settings::default(),
-        );
-        assert_eq!(
-            result.err(),
-            (!present).then_some(SolverError::Unavailable { feature })
-        );
+    for (feature, present) in [("highs", cfg!(feature = "highs")), ("cbc", cfg!(feature = "cbc"))] {
+        let result = solve(&Program::default(), &feature.parse().unwrap(), &Settings::default());
+        assert_eq!(result.err(), (!present).then_some(SolverError::Unavailable { feature }));
     }
 }
 
 #[test]
 fn names_read_and_print() {
     for name in ["auto", "microlp", "clarabel", "highs", "cbc"] {
-        assert_eq!(
-            name.to_uppercase().parse::<Solver>().unwrap().to_string(),
-            name
-        );
+        assert_eq!(name.to_uppercase().parse::<Solver>().unwrap().to_string(), name);
     }
-    assert!(matches!(
-        "simplex".parse::<Solver>(),
-        Err(SolverError::UnknownName(_))
-    ));
+    assert!(matches!("simplex".parse::<Solver>(), Err(SolverError::UnknownName(_))));
     assert_eq!(Status::TimeLimit.to_string(), "time limit");
 }

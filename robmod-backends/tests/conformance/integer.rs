@@ -14,9 +14,7 @@ fn random_programs_match_enumeration() {
     for _ in 0..100 {
         let mut program = random_lp(&mut rng);
         for column in program.columns_mut() {
-            *column = Column::new(-1.5, 2.25)
-                .with_cost(column.cost)
-                .with_integer(true);
+            *column = Column::new(-1.5, 2.25).with_cost(column.cost).with_integer(true);
         }
         let points = grid(program.columns().len() as u32, -1, 2);
         let feasible = points.filter(|point| meets_rows(&program, point));
@@ -26,10 +24,7 @@ fn random_programs_match_enumeration() {
 
 #[test]
 fn mixed_program_has_whole_values_and_no_duals() {
-    let columns = [
-        Column::FREE.with_integer(true).with_cost(3.0),
-        Column::NONNEGATIVE.with_cost(1.0),
-    ];
+    let columns = [Column::FREE.with_integer(true).with_cost(3.0), Column::NONNEGATIVE.with_cost(1.0)];
     let program = dense(Sense::Maximize, &columns, &[(-INF, &[2.0, 1.0], 7.5)]);
     for solver in integer_solvers() {
         let outcome = assert_optimum(&program, &solver, 10.5);
@@ -41,18 +36,10 @@ fn mixed_program_has_whole_values_and_no_duals() {
 #[test]
 fn unbounded_is_told_from_infeasible() {
     let small = Column::new(0.0, 5.0).with_integer(true);
-    let unbounded = dense(
-        Sense::Maximize,
-        &[COUNT.with_cost(1.0), COUNT],
-        &[(0.0, &[1.0, -2.0], 1.0)],
-    );
+    let unbounded = dense(Sense::Maximize, &[COUNT.with_cost(1.0), COUNT], &[(0.0, &[1.0, -2.0], 1.0)]);
     let columns = [small, small, Column::NONNEGATIVE.with_cost(1.0)];
     let odd = dense(Sense::Maximize, &columns, &[(1.0, &[2.0, -2.0], 1.0)]);
-    let between = dense(
-        Sense::Minimize,
-        &[Column::new(0.2, 0.8).with_integer(true)],
-        &[],
-    );
+    let between = dense(Sense::Minimize, &[Column::new(0.2, 0.8).with_integer(true)], &[]);
     for solver in integer_solvers() {
         assert_no_optimum(&unbounded, &solver, Status::Unbounded);
         assert_no_optimum(&odd, &solver, Status::Infeasible);
@@ -66,10 +53,7 @@ fn big_m_does_not_leak() {
     let columns = [Column::new(0.0, 1.0).with_cost(-101.0), open];
     let program = dense(Sense::Minimize, &columns, &[(-INF, &[1.0, -1e6], 0.0)]);
     for solver in integer_solvers() {
-        assert_eq!(
-            assert_optimum(&program, &solver, -1.0).values.unwrap()[1],
-            1.0
-        );
+        assert_eq!(assert_optimum(&program, &solver, -1.0).values.unwrap()[1], 1.0);
     }
 }
 
@@ -77,18 +61,12 @@ fn big_m_does_not_leak() {
 fn a_loose_gap_is_covered_by_the_bound() {
     let mut rng = Rng::with_seed(3);
     let weights: Vec<f64> = (0..14).map(|_| whole(&mut rng, 20, 60)).collect();
-    let item = |weight: &f64| {
-        Column::new(0.0, 1.0)
-            .with_integer(true)
-            .with_cost(weight + 9.0)
-    };
+    let item = |weight: &f64| Column::new(0.0, 1.0).with_integer(true).with_cost(weight + 9.0);
     let columns: Vec<Column> = weights.iter().map(item).collect();
     let mut program = dense(Sense::Maximize, &columns, &[(-INF, &weights, 251.0)]);
     program.set_offset(-200.0);
     let feasible = grid(14, 0, 1).filter(|point| meets_rows(&program, point));
-    let best = feasible
-        .map(|point| program.objective(&point))
-        .fold(-INF, f64::max);
+    let best = feasible.map(|point| program.objective(&point)).fold(-INF, f64::max);
     let mut settings = Settings::default();
     settings.gap = 0.1;
     for solver in integer_solvers() {
@@ -101,36 +79,21 @@ fn a_loose_gap_is_covered_by_the_bound() {
 
 #[test]
 fn microlp_owns_up_to_its_limits() {
-    let beyond_i32 = dense(
-        Sense::Minimize,
-        &[COUNT.with_cost(1.0)],
-        &[(5e9, &[1.0], INF)],
-    );
-    let endless = dense(
-        Sense::Minimize,
-        &[COUNT, COUNT],
-        &[(1.0, &[2.0, -2.0], 1.0)],
-    );
+    let beyond_i32 = dense(Sense::Minimize, &[COUNT.with_cost(1.0)], &[(5e9, &[1.0], INF)]);
+    let endless = dense(Sense::Minimize, &[COUNT, COUNT], &[(1.0, &[2.0, -2.0], 1.0)]);
     let outcome = run(&beyond_i32, &Solver::Microlp);
     assert_eq!(outcome.status, Status::NumericalTrouble);
     assert!(outcome.detail.unwrap().contains("`highs`"));
     let status = run(&endless, &Solver::Microlp).status;
-    assert!(
-        matches!(status, Status::Infeasible | Status::NumericalTrouble),
-        "{status}"
-    );
+    assert!(matches!(status, Status::Infeasible | Status::NumericalTrouble), "{status}");
 }
 
 #[test]
 fn parallel_ranged_rows_keep_their_optimum() {
     // CBC's preprocessing answers 0 here.
-    let columns =
-        [-2.0, -1.0].map(|cost| Column::new(-1.0, 2.0).with_integer(true).with_cost(cost));
-    let rows: [(f64, &[f64], f64); 3] = [
-        (-1.0, &[-3.0, -3.0], 4.0),
-        (-INF, &[-3.0, -3.0], 2.0),
-        (-INF, &[3.0, -3.0], 7.0),
-    ];
+    let columns = [-2.0, -1.0].map(|cost| Column::new(-1.0, 2.0).with_integer(true).with_cost(cost));
+    let rows: [(f64, &[f64], f64); 3] =
+        [(-1.0, &[-3.0, -3.0], 4.0), (-INF, &[-3.0, -3.0], 2.0), (-INF, &[3.0, -3.0], 7.0)];
     for solver in integer_solvers() {
         assert_optimum(&dense(Sense::Maximize, &columns, &rows), &solver, 1.0);
     }

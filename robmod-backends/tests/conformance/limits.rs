@@ -13,17 +13,11 @@ use crate::support::*;
 /// A market-split problem with slacks: easy to satisfy, and far too hard to solve.
 fn market_split() -> Program {
     let mut rng = Rng::with_seed(8);
-    let mut program = dense(
-        Sense::Minimize,
-        &[Column::new(0.0, 1.0).with_integer(true); 60],
-        &[],
-    );
+    let mut program = dense(Sense::Minimize, &[Column::new(0.0, 1.0).with_integer(true); 60], &[]);
     for _ in 0..7 {
         let mut terms: Vec<_> = (0..60).map(|j| (j, whole(&mut rng, 0, 99))).collect();
         let half = (terms.iter().map(|term| term.1).sum::<f64>() / 2.0).floor();
-        terms.extend(
-            [1.0, -1.0].map(|sign| (program.add_column(Column::NONNEGATIVE.with_cost(1.0)), sign)),
-        );
+        terms.extend([1.0, -1.0].map(|sign| (program.add_column(Column::NONNEGATIVE.with_cost(1.0)), sign)));
         program.add_row(half, half, terms);
     }
     program
@@ -39,17 +33,11 @@ fn a_hard_program_stops_at_the_time_limit() {
     let program = market_split();
     let mut settings = Settings::default();
     settings.time_limit = Some(Duration::from_millis(200));
-    for solver in integer_solvers()
-        .iter()
-        .filter(|solver| !matches!(solver, Solver::Custom(_)))
-    {
+    for solver in integer_solvers().iter().filter(|solver| !matches!(solver, Solver::Custom(_))) {
         let outcome = solve(&program, solver, &settings).unwrap();
         assert_eq!(outcome.status, Status::TimeLimit, "{outcome:?}");
         assert!(outcome.detail.unwrap().contains("more time"));
-        assert_eq!(
-            outcome.objective,
-            outcome.values.map(|values| program.objective(&values))
-        );
+        assert_eq!(outcome.objective, outcome.values.map(|values| program.objective(&values)));
     }
 }
 
@@ -96,11 +84,7 @@ fn threads_solve_at_once() {
                         let mut program = small_lp(side);
                         let integer = round % 2 == 0 && solver.capabilities().integers;
                         program.columns_mut()[1].integer = integer;
-                        assert_optimum(
-                            &program,
-                            solver,
-                            2.0 * side - if integer { 0.5 } else { 0.0 },
-                        );
+                        assert_optimum(&program, solver, 2.0 * side - if integer { 0.5 } else { 0.0 });
                     }
                 });
             }
@@ -113,27 +97,13 @@ fn a_large_program_under_a_limit_is_solved_or_stopped() {
     let columns = vec![Column::NONNEGATIVE.with_cost(1.0); 4000];
     let mut program = dense(Sense::Maximize, &columns, &[]);
     for side in [5.0, 3.0, 4.0] {
-        program.add_row(
-            -INF,
-            side,
-            (0..4000).map(|j| (j, 1.0 + (j as f64 * side) % 7.0)),
-        );
+        program.add_row(-INF, side, (0..4000).map(|j| (j, 1.0 + (j as f64 * side) % 7.0)));
     }
     let mut settings = Settings::default();
     for solver in [Solver::Microlp, Solver::Clarabel] {
         settings.time_limit = Some(Duration::from_secs(3600));
-        assert_close(
-            solve(&program, &solver, &settings)
-                .unwrap()
-                .objective
-                .unwrap(),
-            3.0,
-            1e-8,
-        );
+        assert_close(solve(&program, &solver, &settings).unwrap().objective.unwrap(), 3.0, 1e-8);
         settings.time_limit = Some(Duration::from_micros(1));
-        assert_eq!(
-            solve(&program, &solver, &settings).unwrap().status,
-            Status::TimeLimit
-        );
+        assert_eq!(solve(&program, &solver, &settings).unwrap().status, Status::TimeLimit);
     }
 }

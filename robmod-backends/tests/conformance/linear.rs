@@ -9,11 +9,8 @@ use crate::support::*;
 /// The optimum is `(2, 6)`, where the last two rows bind.
 fn workshop(sense: Sense) -> Program {
     let columns = [3.0, 5.0].map(|gain| Column::NONNEGATIVE.with_cost(-sense.sign() * gain));
-    let rows: [(f64, &[f64], f64); 3] = [
-        (-INF, &[1.0, 0.0], 4.0),
-        (1.0, &[0.0, 2.0], 12.0),
-        (-18.0, &[-3.0, -2.0], INF),
-    ];
+    let rows: [(f64, &[f64], f64); 3] =
+        [(-INF, &[1.0, 0.0], 4.0), (1.0, &[0.0, 2.0], 12.0), (-18.0, &[-3.0, -2.0], INF)];
     dense(sense, &columns, &rows)
 }
 
@@ -32,10 +29,7 @@ fn both_senses_with_ranges_and_a_constant() {
 
 #[test]
 fn duals_are_derivatives_in_the_programs_sense() {
-    for solver in all_solvers()
-        .iter()
-        .filter(|solver| solver.capabilities().duals)
-    {
+    for solver in all_solvers().iter().filter(|solver| solver.capabilities().duals) {
         for (sense, interior_point) in [(Sense::Maximize, false), (Sense::Minimize, true)] {
             let mut settings = Settings::default();
             (settings.need_duals, settings.interior_point) = (true, interior_point);
@@ -55,17 +49,9 @@ fn duals_are_derivatives_in_the_programs_sense() {
 
 #[test]
 fn infeasible_has_no_values_even_with_an_improving_ray() {
-    let columns = [
-        Column::FREE,
-        Column::FREE,
-        Column::NONNEGATIVE.with_cost(1.0),
-    ];
+    let columns = [Column::FREE, Column::FREE, Column::NONNEGATIVE.with_cost(1.0)];
     for sense in [Sense::Minimize, Sense::Maximize] {
-        let program = dense(
-            sense,
-            &columns,
-            &[(2.0, &[1.0, 1.0], INF), (-INF, &[1.0, 1.0], 1.0)],
-        );
+        let program = dense(sense, &columns, &[(2.0, &[1.0, 1.0], INF), (-INF, &[1.0, 1.0], 1.0)]);
         for solver in all_solvers() {
             assert_no_optimum(&program, &solver, Status::Infeasible);
         }
@@ -130,8 +116,5 @@ fn backends_agree_on_random_programs() {
     }
     statuses.sort_by_key(Status::to_string);
     statuses.dedup();
-    assert_eq!(
-        statuses,
-        [Status::Infeasible, Status::Optimal, Status::Unbounded]
-    );
+    assert_eq!(statuses, [Status::Infeasible, Status::Optimal, Status::Unbounded]);
 }

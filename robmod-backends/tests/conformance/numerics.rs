@@ -10,17 +10,10 @@ use crate::support::*;
 fn large_and_infinite_sides_are_solved() {
     let columns = [1.0, 2.0].map(|cost| Column::NONNEGATIVE.with_cost(cost));
     for side in [1e8, 1e12] {
-        let rows: [(f64, &[f64], f64); 3] = [
-            (side, &[1.0, 1.0], INF),
-            (-INF, &[1.0], side / 4.0),
-            (-INF, &[1.0, -1.0], INF),
-        ];
+        let rows: [(f64, &[f64], f64); 3] =
+            [(side, &[1.0, 1.0], INF), (-INF, &[1.0], side / 4.0), (-INF, &[1.0, -1.0], INF)];
         for solver in all_solvers() {
-            assert_optimum(
-                &dense(Sense::Minimize, &columns, &rows),
-                &solver,
-                1.75 * side,
-            );
+            assert_optimum(&dense(Sense::Minimize, &columns, &rows), &solver, 1.75 * side);
         }
     }
 }
@@ -57,9 +50,7 @@ fn rescaled(program: &Program, unit: f64, rng: &mut Rng) -> Program {
     let mut scaled = Program::new(program.sense());
     scaled.set_offset(unit * program.offset());
     for column in program.columns() {
-        scaled.add_column(
-            Column::new(unit * column.lower, unit * column.upper).with_cost(column.cost),
-        );
+        scaled.add_column(Column::new(unit * column.lower, unit * column.upper).with_cost(column.cost));
     }
     for row in program.rows() {
         let factor = 2f64.powi(rng.i32(-30..=15));
@@ -80,10 +71,7 @@ fn rescaling_gives_the_same_answer_or_admits_trouble() {
         let scaled = rescaled(&program, unit, &mut rng);
         for solver in all_solvers() {
             let outcome = run(&scaled, &solver);
-            if matches!(
-                outcome.status,
-                Status::NumericalTrouble | Status::NearlyOptimal
-            ) {
+            if matches!(outcome.status, Status::NumericalTrouble | Status::NearlyOptimal) {
                 assert!(outcome.detail.is_some());
                 assert!(!matches!(solver, Solver::Auto), "{outcome:?}\n{scaled:?}");
                 continue;

@@ -14,11 +14,7 @@ struct Mirror {
 
 impl Mirror {
     fn program(&self) -> Program {
-        let rows: Vec<_> = self
-            .rows
-            .iter()
-            .map(|row| (row.0, &row.1[..], row.2))
-            .collect();
+        let rows: Vec<_> = self.rows.iter().map(|row| (row.0, &row.1[..], row.2)).collect();
         dense(Sense::Maximize, &self.columns, &rows)
     }
 
@@ -27,18 +23,14 @@ impl Mirror {
         let (lower, upper) = random_sides(rng);
         let mut column = random_column(rng);
         if integers && rng.u8(..6) == 0 {
-            column = Column::new(-2.0, 3.0)
-                .with_cost(column.cost)
-                .with_integer(true);
+            column = Column::new(-2.0, 3.0).with_cost(column.cost).with_integer(true);
         }
         match rng.u8(..6) {
             0 => {
                 let entries = random_terms(rng, height);
                 assert_eq!(session.add_column(column, &entries), width);
                 self.columns.push(column);
-                entries
-                    .iter()
-                    .for_each(|&(row, value)| self.rows[row].1.push(value));
+                entries.iter().for_each(|&(row, value)| self.rows[row].1.push(value));
             }
             1 if height > 2 => {
                 let gone = [rng.usize(..height), rng.usize(..height)];
@@ -59,8 +51,7 @@ impl Mirror {
             _ => {
                 let terms = random_terms(rng, width);
                 assert_eq!(session.add_row(lower, upper, &terms), height);
-                self.rows
-                    .push((lower, terms.iter().map(|term| term.1).collect(), upper));
+                self.rows.push((lower, terms.iter().map(|term| term.1).collect(), upper));
             }
         }
     }
@@ -73,10 +64,7 @@ fn edited_sessions_match_cold_solves() {
             let mut rng = Rng::with_seed(seed);
             let integers = solver.capabilities().integers && seed % 2 == 0;
             let columns = (0..3).map(|_| random_column(&mut rng)).collect();
-            let mut mirror = Mirror {
-                columns,
-                rows: vec![(-INF, vec![1.0; 3], 4.0)],
-            };
+            let mut mirror = Mirror { columns, rows: vec![(-INF, vec![1.0; 3], 4.0)] };
             let mut session = Session::new(mirror.program(), &solver).unwrap();
             session.load().unwrap();
             for _ in 0..10 {
@@ -86,12 +74,7 @@ fn edited_sessions_match_cold_solves() {
                 let warm = session.solve(&Settings::default()).unwrap();
                 assert_eq!(session.program(), &mirror.program());
                 let cold = run(session.program(), &Solver::Microlp);
-                assert_eq!(
-                    warm.status,
-                    cold.status,
-                    "{solver}: {warm:?}\n{:?}",
-                    session.program()
-                );
+                assert_eq!(warm.status, cold.status, "{solver}: {warm:?}\n{:?}", session.program());
                 if let Some(optimum) = cold.objective {
                     assert_close(warm.objective.unwrap(), optimum, 1e-6);
                 }
@@ -106,15 +89,7 @@ fn a_session_moves_between_threads() {
         let columns = [Column::NONNEGATIVE.with_cost(1.0)];
         let program = dense(Sense::Maximize, &columns, &[(-INF, &[2.0], 8.0)]);
         let mut session = Session::new(program, &solver).unwrap();
-        assert_close(
-            session
-                .solve(&Settings::default())
-                .unwrap()
-                .objective
-                .unwrap(),
-            4.0,
-            1e-8,
-        );
+        assert_close(session.solve(&Settings::default()).unwrap().objective.unwrap(), 4.0, 1e-8);
         session.set_row_bounds(0, -INF, 6.0);
         let moved = std::thread::spawn(move || session.solve(&Settings::default()));
         assert_close(moved.join().unwrap().unwrap().objective.unwrap(), 3.0, 1e-8);
@@ -134,9 +109,6 @@ fn an_edit_out_of_range_is_an_error_at_the_next_solve() {
         let program = dense(Sense::Minimize, &[Column::FREE], &[]);
         let mut session = Session::new(program, &Solver::Auto).unwrap();
         edit(&mut session);
-        assert!(matches!(
-            session.solve(&Settings::default()),
-            Err(SolverError::InvalidProgram(_))
-        ));
+        assert!(matches!(session.solve(&Settings::default()), Err(SolverError::InvalidProgram(_))));
     }
 }

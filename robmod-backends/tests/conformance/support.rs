@@ -21,10 +21,7 @@ pub fn all_solvers() -> Vec<Solver> {
 }
 
 pub fn integer_solvers() -> Vec<Solver> {
-    all_solvers()
-        .into_iter()
-        .filter(|solver| solver.capabilities().integers)
-        .collect()
+    all_solvers().into_iter().filter(|solver| solver.capabilities().integers).collect()
 }
 
 pub fn run(program: &Program, solver: &Solver) -> Outcome {
@@ -34,32 +31,19 @@ pub fn run(program: &Program, solver: &Solver) -> Outcome {
 #[track_caller]
 pub fn assert_close(found: f64, expected: f64, tolerance: f64) {
     let allowed = tolerance * expected.abs().max(1.0);
-    assert!(
-        (found - expected).abs() <= allowed,
-        "found {found}, expected {expected}"
-    );
+    assert!((found - expected).abs() <= allowed, "found {found}, expected {expected}");
 }
 
 /// Asserts the optimum, and that point, objective and bound agree with each other.
 #[track_caller]
 pub fn assert_optimum(program: &Program, solver: &Solver, expected: f64) -> Outcome {
     let outcome = run(program, solver);
-    assert_eq!(
-        outcome.status,
-        Status::Optimal,
-        "{solver}: {outcome:?}\n{program:?}"
-    );
+    assert_eq!(outcome.status, Status::Optimal, "{solver}: {outcome:?}\n{program:?}");
     let tolerance = if program.has_integers() { 1e-6 } else { 1e-8 };
     let (objective, bound) = (outcome.objective.unwrap(), outcome.bound.unwrap());
     let error = (objective - expected).abs() / expected.abs().max(1.0);
-    assert!(
-        error <= tolerance,
-        "{solver}: expected {expected}: {outcome:?}\n{program:?}"
-    );
-    assert_eq!(
-        objective,
-        program.objective(outcome.values.as_ref().unwrap())
-    );
+    assert!(error <= tolerance, "{solver}: expected {expected}: {outcome:?}\n{program:?}");
+    assert_eq!(objective, program.objective(outcome.values.as_ref().unwrap()));
     assert!(program.sense().sign() * (objective - bound) >= 0.0);
     assert_close(bound, expected, 2e-6);
     outcome
@@ -69,10 +53,7 @@ pub fn assert_optimum(program: &Program, solver: &Solver, expected: f64) -> Outc
 pub fn assert_no_optimum(program: &Program, solver: &Solver, status: Status) {
     let outcome = run(program, solver);
     assert_eq!(outcome.status, status, "{solver}: {outcome:?}\n{program:?}");
-    assert_eq!(
-        (outcome.values, outcome.objective, outcome.duals),
-        (None, None, None)
-    );
+    assert_eq!((outcome.values, outcome.objective, outcome.duals), (None, None, None));
 }
 
 /// A program from columns and dense `(lower, coefficients, upper)` rows.
@@ -92,25 +73,13 @@ pub fn whole(rng: &mut Rng, low: i32, high: i32) -> f64 {
 }
 
 pub fn random_sense(rng: &mut Rng) -> Sense {
-    if rng.bool() {
-        Sense::Minimize
-    } else {
-        Sense::Maximize
-    }
+    if rng.bool() { Sense::Minimize } else { Sense::Maximize }
 }
 
 /// A column that may lack either bound.
 pub fn random_column(rng: &mut Rng) -> Column {
-    let lower = if rng.u8(..5) == 0 {
-        -INF
-    } else {
-        whole(rng, -3, 0)
-    };
-    let upper = if rng.u8(..4) == 0 {
-        INF
-    } else {
-        whole(rng, 0, 5)
-    };
+    let lower = if rng.u8(..5) == 0 { -INF } else { whole(rng, -3, 0) };
+    let upper = if rng.u8(..4) == 0 { INF } else { whole(rng, 0, 5) };
     Column::new(lower, upper).with_cost(whole(rng, -5, 5))
 }
 
@@ -147,17 +116,11 @@ pub fn random_lp(rng: &mut Rng) -> Program {
 /// Every point of `{low, …, high}ⁿ`.
 pub fn grid(n: u32, low: i32, high: i32) -> impl Iterator<Item = Vec<f64>> {
     let base = high - low + 1;
-    (0..base.pow(n)).map(move |code| {
-        (0..n)
-            .map(|k| f64::from(low + code / base.pow(k) % base))
-            .collect()
-    })
+    (0..base.pow(n)).map(move |code| (0..n).map(|k| f64::from(low + code / base.pow(k) % base)).collect())
 }
 
 pub fn meets_rows(program: &Program, point: &[f64]) -> bool {
-    program
-        .rows()
-        .all(|row| (row.lower..=row.upper).contains(&row.activity(point)))
+    program.rows().all(|row| (row.lower..=row.upper).contains(&row.activity(point)))
 }
 
 /// Asserts that every solver with integers finds the best of `objectives`, or infeasibility.

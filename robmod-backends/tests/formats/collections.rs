@@ -22,37 +22,24 @@ fn table(path: &str) -> Vec<Record> {
     let text = fs::read_to_string(data(path)).unwrap();
     let mut lines = text.lines().map(|line| line.split(',').map(str::to_owned));
     let header = lines.next().unwrap();
-    lines
-        .map(|line| header.clone().zip(line).collect())
-        .collect()
+    lines.map(|line| header.clone().zip(line).collect()).collect()
 }
 
 fn libraries() -> impl Iterator<Item = (Record, NamedProgram)> {
-    [("netlib", 98), ("miplib", 14)]
-        .into_iter()
-        .flat_map(|(library, count)| {
-            let records = table(&format!("{library}/optima.csv"));
-            assert_eq!(records.len(), count);
-            records.into_iter().map(move |record| {
-                let model = formats::read(data(&format!("{library}/{}.mps.gz", record["name"])));
-                (record, model.unwrap())
-            })
+    [("netlib", 98), ("miplib", 14)].into_iter().flat_map(|(library, count)| {
+        let records = table(&format!("{library}/optima.csv"));
+        assert_eq!(records.len(), count);
+        records.into_iter().map(move |record| {
+            let model = formats::read(data(&format!("{library}/{}.mps.gz", record["name"])));
+            (record, model.unwrap())
         })
+    })
 }
 
 fn assert_sizes(model: &NamedProgram, record: &Record) {
     let program = &model.program;
-    let integers = program
-        .columns()
-        .iter()
-        .filter(|column| column.integer)
-        .count();
-    let found = [
-        program.rows().len(),
-        program.columns().len(),
-        program.nonzeros(),
-        integers,
-    ];
+    let integers = program.columns().iter().filter(|column| column.integer).count();
+    let found = [program.rows().len(), program.columns().len(), program.nonzeros(), integers];
     let listed = ["rows", "cols", "nonzeros", "integer_cols"]
         .map(|key| record.get(key).map_or(0, |count| count.parse().unwrap()));
     assert_eq!(found, listed, "{record:?}");
@@ -76,11 +63,7 @@ fn libraries_have_the_listed_optima() {
         settings.interior_point = ["qap12", "qap15", "dfl001"].contains(&&*record["name"]);
         let outcome = solvers::solve(&model.program, &Solver::Auto, &settings).unwrap();
         assert_eq!(outcome.status, Status::Optimal, "{}", record["name"]);
-        assert_close(
-            outcome.objective.unwrap(),
-            record["objective"].parse().unwrap(),
-            &record["name"],
-        );
+        assert_close(outcome.objective.unwrap(), record["objective"].parse().unwrap(), &record["name"]);
     }
 }
 
@@ -109,32 +92,18 @@ fn corrections(file: &str) -> &'static [(&'static str, &'static str)] {
 fn dialects_read_rightly_or_are_refused_by_name() {
     for mut record in table("formats/expected.csv") {
         let file = record["file"].clone();
-        record.extend(
-            corrections(&file)
-                .iter()
-                .map(|&(key, value)| (key.into(), value.into())),
-        );
+        record.extend(corrections(&file).iter().map(|&(key, value)| (key.into(), value.into())));
         let model = match formats::read(data("formats").join(&file)) {
             Err(FormatError::Unsupported { .. }) if file.starts_with("extensions") => continue,
             result => result.unwrap(),
         };
-        assert!(
-            file.starts_with("valid") || file.ends_with("scOneInt.mps"),
-            "{file}"
-        );
+        assert!(file.starts_with("valid") || file.ends_with("scOneInt.mps"), "{file}");
         assert_sizes(&model, &record);
-        assert_eq!(
-            model.program.sense() == Sense::Maximize,
-            record["sense"] == "max"
-        );
+        assert_eq!(model.program.sense() == Sense::Maximize, record["sense"] == "max");
         let outcome = solvers::solve(&model.program, &Solver::Auto, &Settings::default()).unwrap();
         assert_eq!(format!("{:?}", outcome.status), record["status"], "{file}");
         if outcome.status == Status::Optimal {
-            assert_close(
-                outcome.objective.unwrap(),
-                record["objective"].parse().unwrap(),
-                &file,
-            );
+            assert_close(outcome.objective.unwrap(), record["objective"].parse().unwrap(), &file);
         }
     }
 }

@@ -21,9 +21,7 @@ fn the_way_a_file_was_saved_changes_nothing() {
             text.replace('\n', "\r\n").into_bytes(),
             text.replace('\n', "\r").into_bytes(),
             text.replace('\n', "  \n\n").into_bytes(),
-            text.replace(' ', "\u{a0}")
-                .replace('-', "\u{2212}")
-                .into_bytes(),
+            text.replace(' ', "\u{a0}").replace('-', "\u{2212}").into_bytes(),
             format!("{text}\x1a").into_bytes(),
             text.trim_end().into(),
             text.chars().map(|character| character as u8).collect(),
@@ -56,11 +54,7 @@ fn every_truncation_is_an_error() {
             assert!(matches!(error, FormatError::Malformed { .. }), "{error}");
         }
     }
-    assert!(
-        refusal(MPS.replace("ENDATA", ""))
-            .to_string()
-            .contains("truncated")
-    );
+    assert!(refusal(MPS.replace("ENDATA", "")).to_string().contains("truncated"));
 }
 
 #[test]
@@ -76,12 +70,7 @@ fn an_endless_line_is_refused() {
 fn a_file_past_the_limit_is_refused_unread() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len((1 << 30) + 1).unwrap();
-    assert!(
-        formats::read(file.path())
-            .unwrap_err()
-            .to_string()
-            .contains("1 GiB")
-    );
+    assert!(formats::read(file.path()).unwrap_err().to_string().contains("1 GiB"));
 }
 
 #[test]
@@ -120,8 +109,7 @@ fn files_are_named_in_errors_and_known_by_content() {
 
     std::fs::write(&path, "ROWS\n Z r\n").unwrap();
     let error: Box<dyn std::error::Error + Send + Sync> = formats::read(&path).unwrap_err().into();
-    let expected =
-        "really-lp.mps, line 2: `Z` is not a type of row; use N, L, G or E\n     2 |  Z r";
+    let expected = "really-lp.mps, line 2: `Z` is not a type of row; use N, L, G or E\n     2 |  Z r";
     assert!(error.to_string().ends_with(expected), "{error}");
 }
 
@@ -129,10 +117,7 @@ fn files_are_named_in_errors_and_known_by_content() {
 fn formats_go_by_their_extensions() {
     let of = |name| Format::of_path(Path::new(name));
     assert_eq!(of("a.b/pilot.ja.MPS.Gz"), Some(Format::Mps));
-    assert_eq!(
-        [of("m.lp"), of("m.cbf.gz")],
-        [Some(Format::Lp), Some(Format::Cbf)]
-    );
+    assert_eq!([of("m.lp"), of("m.cbf.gz")], [Some(Format::Lp), Some(Format::Cbf)]);
     assert_eq!([of("m.gz"), of("lp"), of("m.txt")], [None; 3]);
     assert_eq!("LP".parse::<Format>().unwrap().to_string(), "lp");
     assert!("xml".parse::<Format>().is_err());

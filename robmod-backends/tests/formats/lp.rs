@@ -13,33 +13,17 @@ fn reads_as_the_same_model_in_mps_does() {
 fn terms_come_in_many_spellings() {
     let model = parse("MIN 2x+1e1y - -3 * z+.5e-1x + 2e + 4 - 1 + w[a-b,1]\ns.t.\nx>1\nEND");
     assert_eq!(model.column_names, ["x", "y", "z", "e", "w[a-b,1]"]);
-    let costs: Vec<_> = model
-        .program
-        .columns()
-        .iter()
-        .map(|column| column.cost)
-        .collect();
+    let costs: Vec<_> = model.program.columns().iter().map(|column| column.cost).collect();
     assert_eq!(costs, [2.05, 10.0, 3.0, 2.0, 1.0]);
     assert_eq!(model.program.offset(), 3.0);
 }
 
 #[test]
 fn rows_come_in_many_shapes() {
-    let model = parse(
-        "min\nst\n x + 2 =< 5\n c1: 4 >= x - y >= -1 b: x => -inf\n 7: >= 2\n 0 >= -1\n -2 <= -3 x\n <= 8\nend",
-    );
+    let model =
+        parse("min\nst\n x + 2 =< 5\n c1: 4 >= x - y >= -1 b: x => -inf\n 7: >= 2\n 0 >= -1\n -2 <= -3 x\n <= 8\nend");
     assert_eq!(model.row_names, ["c1_", "c1", "b", "7", "c5", "c6"]);
-    assert_eq!(
-        row_sides(&model),
-        [
-            (-INF, 3.0),
-            (-1.0, 4.0),
-            (-INF, INF),
-            (2.0, INF),
-            (-1.0, INF),
-            (-2.0, 8.0)
-        ]
-    );
+    assert_eq!(row_sides(&model), [(-INF, 3.0), (-1.0, 4.0), (-INF, INF), (2.0, INF), (-1.0, INF), (-2.0, 8.0)]);
 }
 
 #[test]
@@ -64,9 +48,7 @@ fn bounds_come_in_many_shapes() {
 
 #[test]
 fn keywords_may_be_names_where_that_is_clear() {
-    let model = parse(
-        "min\n st: end + bin\nst\n bound: st >= 1\n end - bin >= 3\nbounds\n bin <= 4\n end free\nend",
-    );
+    let model = parse("min\n st: end + bin\nst\n bound: st >= 1\n end - bin >= 3\nbounds\n bin <= 4\n end free\nend");
     assert_eq!(model.column_names, ["end", "bin", "st"]);
     assert_eq!(model.row_names, ["bound", "c2"]);
     assert_eq!(bounds(&model), [(-INF, INF), (0.0, 4.0), (0.0, INF)]);
@@ -80,30 +62,10 @@ fn extensions_are_refused_by_name() {
         ("3 cake", "cake * bread", "*", "quadratic rows"),
         ("oven:", "cake = 1 ->", "->", "indicator"),
         ("End", "SOS\n s: S1:: cake:1\nEnd", "S1", "SOS"),
-        (
-            "End",
-            "Semi-Continuous\n bread \\ here\nEnd",
-            "here",
-            "semi-continuous",
-        ),
-        (
-            "Bounds",
-            "Lazy Constraints\n late: cake <= 1",
-            "late",
-            "lazy",
-        ),
-        (
-            "End",
-            "General Constraints\n g: cake = ABS ( bread )\nEnd",
-            "ABS",
-            "general constraints",
-        ),
-        (
-            "Maximize",
-            "Maximize multi-objectives",
-            "multi",
-            "multiple objectives",
-        ),
+        ("End", "Semi-Continuous\n bread \\ here\nEnd", "here", "semi-continuous"),
+        ("Bounds", "Lazy Constraints\n late: cake <= 1", "late", "lazy"),
+        ("End", "General Constraints\n g: cake = ABS ( bread )\nEnd", "ABS", "general constraints"),
+        ("Maximize", "Maximize multi-objectives", "multi", "multiple objectives"),
         ("Maximize", "max: 3 x;", "max:", "lp_solve"),
     ] {
         let error = assert_refused(&LP.replace(right, wrong), culprit, name);
@@ -128,11 +90,7 @@ fn mistakes_show_their_line() {
         ("cake <= 9", "cake >= inf", "check the sign"),
         ("End", "End\n more", "text after"),
     ] {
-        assert_refused(
-            &LP.replace(right, wrong),
-            wrong.lines().last().unwrap(),
-            words,
-        );
+        assert_refused(&LP.replace(right, wrong), wrong.lines().last().unwrap(), words);
     }
 }
 

@@ -21,11 +21,7 @@ fn reads_every_section() {
     program.add_row(-INF, 40.0, [(0, 1.0), (1, 3.0)]);
     program.add_row(5.0, 25.0, [(0, 1.0)]);
     program.add_row(4.0, 4.0, [(0, 0.5), (1, 0.25), (2, -1.0)]);
-    let mut expected = named(
-        program,
-        &["bread", "cake", "bought"],
-        &["oven", "orders", "flour"],
-    );
+    let mut expected = named(program, &["bread", "cake", "bought"], &["oven", "orders", "flour"]);
     (expected.name, expected.objective_name) = ("bakery".into(), "profit".into());
     assert_eq!(parse(MPS), expected);
 }
@@ -33,20 +29,13 @@ fn reads_every_section() {
 #[test]
 fn fixed_form_allows_spaces_and_blank_names() {
     let model = parse(FIXED_MPS);
-    assert_eq!(
-        (&*model.name, &*model.objective_name),
-        ("two words", "NET COST")
-    );
+    assert_eq!((&*model.name, &*model.objective_name), ("two words", "NET COST"));
     assert_eq!(model.column_names, ["RYE 1", "CAFÉ 2"]);
     assert_eq!(model.row_names, ["ROW 1", "ROW 2"]);
     assert_eq!(model.program.row(1).terms().collect::<Vec<_>>(), [(0, 2.0)]);
     assert_eq!(row_sides(&model), [(3.0, INF), (-INF, 4.0)]);
     assert_eq!(bounds(&model), [(0.0, INF), (0.0, 7.0)]);
-    assert_refused(
-        &FIXED_MPS.replace("ROW 2                4", "ROW 3                4"),
-        "ROW 3",
-        "not in ROWS",
-    );
+    assert_refused(&FIXED_MPS.replace("ROW 2                4", "ROW 3                4"), "ROW 3", "not in ROWS");
 }
 
 #[test]
@@ -79,16 +68,7 @@ fn ranges_follow_the_type_of_row() {
         "ROWS\n L a\n G b\n E c\n E d\n L e\nCOLUMNS\nRHS\n a 1 b 1\n c 1 d 1\n e 1e30\n\
          RANGES\n a -2 b -2\n c 2 d -2\nENDATA",
     );
-    assert_eq!(
-        row_sides(&model),
-        [
-            (-1.0, 1.0),
-            (1.0, 3.0),
-            (1.0, 3.0),
-            (-1.0, 1.0),
-            (-INF, INF)
-        ]
-    );
+    assert_eq!(row_sides(&model), [(-1.0, 1.0), (1.0, 3.0), (1.0, 3.0), (-1.0, 1.0), (-INF, INF)]);
 }
 
 #[test]
@@ -109,11 +89,7 @@ fn extensions_are_refused_by_name() {
         (" SC BND bread 4", " SC", "semi-continuous"),
         ("SOS\n S1 SOS s 1", "S1", "SOS"),
         ("QUADOBJ\n cake cake 2", "cake cake", "quadratic objectives"),
-        (
-            "QSECTION profit\n cake cake 2",
-            "cake cake",
-            "quadratic objectives",
-        ),
+        ("QSECTION profit\n cake cake 2", "cake cake", "quadratic objectives"),
         ("QCMATRIX oven\n cake cake 2", "cake cake", "quadratic rows"),
         ("CSECTION k 0.0 QUAD\n   cake\t", "   cake\t", "conic"),
         ("INDICATORS\n IF oven cake 1", "IF", "indicator"),
@@ -121,10 +97,7 @@ fn extensions_are_refused_by_name() {
     ] {
         let text = MPS.replace("ENDATA", &format!("{lines}\nENDATA"));
         let error = refusal(&text);
-        let line = text
-            .lines()
-            .position(|line| line.contains(culprit))
-            .unwrap();
+        let line = text.lines().position(|line| line.contains(culprit)).unwrap();
         assert!(matches!(error, FormatError::Unsupported { .. }), "{error}");
         assert!(error.to_string().contains(name), "{error}");
         assert_eq!(error.line(), Some(line + 1));
@@ -142,11 +115,7 @@ fn mistakes_show_their_line() {
         (" E  flour", " Q  flour", "type of row"),
         ("cake      flour", "cake      sugar", "not in ROWS"),
         ("BND       cake", "BND       tart", "not in COLUMNS"),
-        (
-            "UP BND       cake                 9",
-            "LO BND cake inf",
-            "check the sign",
-        ),
+        ("UP BND       cake                 9", "LO BND cake inf", "check the sign"),
         ("RHS       flour", "RHS oven", "another value"),
         ("bought    profit", "cake profit", "inside and outside"),
         ("RANGES", "RANGE", "not a section"),

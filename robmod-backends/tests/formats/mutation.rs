@@ -24,10 +24,7 @@ fn mutate(random: &mut Rng, sample: &str) -> Vec<u8> {
             1 => (start, vec![random.u8(..)]),
             2 => (start, lines[random.usize(..lines.len())].into()),
             3 => (end, vec![b' '; end - start]),
-            choice => (
-                [start, end][usize::from(choice % 2)],
-                SPLINTERS[random.usize(..SPLINTERS.len())].into(),
-            ),
+            choice => ([start, end][usize::from(choice % 2)], SPLINTERS[random.usize(..SPLINTERS.len())].into()),
         };
         bytes.splice(start..end, filling);
     }
@@ -45,10 +42,7 @@ fn run(samples: &[&str], check: impl Fn(&[u8]) -> Result<(), FormatError>) {
         match check(&mutant) {
             Ok(()) => accepted += 1,
             Err(error) => {
-                assert!(
-                    !matches!(error, FormatError::Io { .. }),
-                    "seed {seed}: {error}"
-                );
+                assert!(!matches!(error, FormatError::Io { .. }), "seed {seed}: {error}");
                 assert!(error.line() <= Some(mutant.len()) && error.to_string().len() < 2000);
             }
         }
@@ -67,9 +61,7 @@ fn check_model(bytes: &[u8], format: Format) -> Result<(), FormatError> {
 #[test]
 fn mps() {
     let written = print(&awkward_program(7), Format::Mps);
-    run(&[MPS, FIXED_MPS, &written], |bytes| {
-        check_model(bytes, Format::Mps)
-    });
+    run(&[MPS, FIXED_MPS, &written], |bytes| check_model(bytes, Format::Mps));
 }
 
 #[test]

@@ -31,24 +31,15 @@ impl Case {
         let context = fs::read_to_string(&self.path).unwrap();
         assert_eq!(objective.is_some(), self.optimum.is_some(), "{context}");
         if let Some((objective, optimum)) = objective.zip(self.optimum) {
-            let sign = if self.is_mps() {
-                self.model.program.sense().sign()
-            } else {
-                1.0
-            };
+            let sign = if self.is_mps() { self.model.program.sense().sign() } else { 1.0 };
             assert_close(sign * objective.parse::<f64>().unwrap(), optimum, &context);
         }
     }
 
     fn assert_solved_by(&self, suffix: &str) {
         let context = fs::read_to_string(&self.path).unwrap();
-        match (
-            formats::read_solution(self.beside(suffix), &self.model),
-            self.optimum,
-        ) {
-            (Ok(values), Some(optimum)) => {
-                assert_close(self.model.program.objective(&values), optimum, &context)
-            }
+        match (formats::read_solution(self.beside(suffix), &self.model), self.optimum) {
+            (Ok(values), Some(optimum)) => assert_close(self.model.program.objective(&values), optimum, &context),
             (Err(FormatError::NoSolution { .. }), None) => {}
             (result, optimum) => panic!("{result:?} for {optimum:?}\n{context}"),
         }
@@ -61,11 +52,7 @@ fn write_cases(folder: &Path, models: Vec<(NamedProgram, Option<f64>)>) -> Vec<C
         for extension in ["mps", "lp"] {
             let path = folder.join(format!("{index}.{extension}"));
             formats::write(&model, &path).unwrap();
-            cases.push(Case {
-                model: model.clone(),
-                path,
-                optimum,
-            });
+            cases.push(Case { model: model.clone(), path, optimum });
         }
     }
     cases
@@ -78,10 +65,7 @@ fn linear_cases(folder: &Path) -> Vec<Case> {
         (model, Some(optimum))
     };
     let mut models: Vec<_> = (0..150).map(awkward_program).map(solved).collect();
-    for column in [
-        Column::new(0.0, -1.0),
-        Column::new(0.2, 0.8).with_integer(true),
-    ] {
+    for column in [Column::new(0.0, -1.0), Column::new(0.2, 0.8).with_integer(true)] {
         let mut program = Program::default();
         program.add_column(column.with_cost(1.0));
         models.push((numbered(program), None));
@@ -92,17 +76,14 @@ fn linear_cases(folder: &Path) -> Vec<Case> {
 
 fn run(command: &mut Command) -> String {
     let output = command.output().unwrap();
-    let [printed, errors] =
-        [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
+    let [printed, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     assert!(output.status.success(), "{command:?}\n{printed}{errors}");
     printed
 }
 
 fn python(script: &str, cases: &[Case]) -> String {
     let python = std::env::var_os("ROBMOD_PYTHON").expect("ROBMOD_PYTHON is set");
-    run(Command::new(python)
-        .args(["-c", script])
-        .args(cases.iter().map(|case| &case.path)))
+    run(Command::new(python).args(["-c", script]).args(cases.iter().map(|case| &case.path)))
 }
 
 #[test]
@@ -111,11 +92,7 @@ fn glpk_finds_the_optimum() {
     let folder = tempfile::tempdir().unwrap();
     for case in linear_cases(folder.path()) {
         let flag = if case.is_mps() { "--freemps" } else { "--lp" };
-        run(Command::new("glpsol")
-            .arg(flag)
-            .arg(&case.path)
-            .arg("-w")
-            .arg(case.beside("glpk")));
+        run(Command::new("glpsol").arg(flag).arg(&case.path).arg("-w").arg(case.beside("glpk")));
         let report = fs::read_to_string(case.beside("glpk")).unwrap();
         let summary = report.lines().find(|line| line.starts_with("s ")).unwrap();
         let is_optimal = summary.contains(" o ") || summary.contains(" f f ");
@@ -129,13 +106,8 @@ fn cbc_finds_the_optimum_and_its_solutions_read_back() {
     let folder = tempfile::tempdir().unwrap();
     for case in linear_cases(folder.path()) {
         let mut command = Command::new("cbc");
-        command
-            .arg(&case.path)
-            .args(["solve", "solution"])
-            .arg(case.beside("brief"));
-        run(command
-            .args(["printingOptions", "all", "solution"])
-            .arg(case.beside("all")));
+        command.arg(&case.path).args(["solve", "solution"]).arg(case.beside("brief"));
+        run(command.args(["printingOptions", "all", "solution"]).arg(case.beside("all")));
         case.assert_solved_by("brief");
         case.assert_solved_by("all");
     }
@@ -177,17 +149,9 @@ for path in sys.argv[1:]:
     let mut program = Program::default();
     let t = program.add_column(Column::FREE.with_cost(1.0));
     let x = program.add_column(Column::new(2.0, INF));
-    let entries = vec![
-        Affine::column(t),
-        Affine::column(x),
-        Affine::new([(x, -1.0)], 0.0),
-        Affine::new([], 1.0),
-    ];
+    let entries = vec![Affine::column(t), Affine::column(x), Affine::new([(x, -1.0)], 0.0), Affine::new([], 1.0)];
     program.add_cone(ConeKind::SecondOrder, entries);
-    let conic = vec![
-        (disc(), Some(2.0 + 8f64.sqrt())),
-        (numbered(program), Some(3.0)),
-    ];
+    let conic = vec![(disc(), Some(2.0 + 8f64.sqrt())), (numbered(program), Some(3.0))];
 
     let folders = [(); 2].map(|()| tempfile::tempdir().unwrap());
     let mut cases = write_cases(folders[0].path(), conic);

@@ -9,11 +9,7 @@ use crate::support::*;
 pub fn assert_round_trips(model: &NamedProgram) {
     let from_mps = parse(print(model, Format::Mps));
     assert_same_model(model, &from_mps.column_names, &from_mps);
-    assert_same_model(
-        model,
-        &from_mps.column_names,
-        &parse(print(model, Format::Lp)),
-    );
+    assert_same_model(model, &from_mps.column_names, &parse(print(model, Format::Lp)));
 }
 
 #[test]
@@ -61,10 +57,7 @@ fn sense_and_constant_come_back_either_way() {
 fn a_constant_column_put_to_other_use_stays() {
     let edited = print(&parse(LP), Format::Lp).replace("<= 40", "+ objective_constant <= 40");
     let model = parse(edited);
-    assert_eq!(
-        (model.program.columns().len(), model.program.offset()),
-        (4, 0.0)
-    );
+    assert_eq!((model.program.columns().len(), model.program.offset()), (4, 0.0));
 }
 
 #[test]

@@ -7,9 +7,9 @@ use crate::support::*;
 const HIGHS: &str = "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective -3.5\n\
     # Columns 3\nx(0) 2.5\ndelta 0\nobjective_constant 1\n# Rows 1\ndelta 9\n\n\
     # Dual solution values\nFeasible\n# Columns 3\nx(0) 7\ndelta 7\nobjective_constant 7\n";
-const HIGHS_SPARSE: &str = "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 1\n# Columns -1 sparse\nx(0) 2.5 0\n";
-const CBC: &str =
-    "Optimal - objective value -3.50000000\n      0 x(0)   2.5   0\n**    2 cone1(0)   2   0\n";
+const HIGHS_SPARSE: &str =
+    "Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 1\n# Columns -1 sparse\nx(0) 2.5 0\n";
+const CBC: &str = "Optimal - objective value -3.50000000\n      0 x(0)   2.5   0\n**    2 cone1(0)   2   0\n";
 const CBC_WITH_ROWS: &str =
     "Stopped on time - objective value 3\n 0 delta 9 0\n 1 b 9 0\n 0 x(0) 2.5 0\n 1 delta 0 1\n";
 const GUROBI: &str = "# Solution for model disc\n# Objective value = 3.5\nδ 0\nx[0] 2.5e+00\n";
@@ -40,21 +40,13 @@ fn names_may_hold_spaces_or_have_lost_them() {
 fn a_file_without_a_solution_says_so() {
     for text in [
         HIGHS.replace("Optimal", "Infeasible"),
-        HIGHS
-            .replace("Optimal", "Time limit reached")
-            .replace("Feasible", "None"),
+        HIGHS.replace("Optimal", "Time limit reached").replace("Feasible", "None"),
         CBC.replace("Optimal", "Infeasible"),
         CBC.replace("Optimal", "Integer infeasible"),
         CBC.replace("Optimal", "Unbounded"),
-        CBC.replace(
-            "Optimal",
-            "Stopped on time (no integer solution - continuous used)",
-        ),
+        CBC.replace("Optimal", "Stopped on time (no integer solution - continuous used)"),
     ] {
-        assert!(
-            matches!(read(&text), Err(FormatError::NoSolution { .. })),
-            "{text}"
-        );
+        assert!(matches!(read(&text), Err(FormatError::NoSolution { .. })), "{text}");
     }
 }
 

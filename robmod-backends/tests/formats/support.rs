@@ -28,10 +28,7 @@ pub fn assert_refused(text: &str, culprit: &str, words: &str) -> FormatError {
     let message = error.to_string();
     let line = text.lines().position(|line| line.contains(culprit));
     assert_eq!(error.line(), line.map(|index| index + 1), "{message}");
-    assert!(
-        message.contains(words) && message.contains(culprit),
-        "{message}"
-    );
+    assert!(message.contains(words) && message.contains(culprit), "{message}");
     error
 }
 
@@ -53,19 +50,13 @@ pub fn named(program: Program, columns: &[&str], rows: &[&str]) -> NamedProgram 
 }
 
 pub fn numbered(program: Program) -> NamedProgram {
-    let columns = (0..program.columns().len())
-        .map(|j| format!("x{j}"))
-        .collect();
+    let columns = (0..program.columns().len()).map(|j| format!("x{j}")).collect();
     let rows = (0..program.rows().len()).map(|i| format!("r{i}")).collect();
     NamedProgram::new(program, columns, rows)
 }
 
 pub fn row_sides(model: &NamedProgram) -> Vec<(f64, f64)> {
-    model
-        .program
-        .rows()
-        .map(|row| (row.lower, row.upper))
-        .collect()
+    model.program.rows().map(|row| (row.lower, row.upper)).collect()
 }
 
 pub fn bounds(model: &NamedProgram) -> Vec<(f64, f64)> {
@@ -81,11 +72,7 @@ pub fn assert_same_model(model: &NamedProgram, written_names: &[String], copy: &
     assert_eq!(model.program.offset(), copy.program.offset());
     assert_eq!(model.program.columns().len(), copy.program.columns().len());
     let index_of: BTreeMap<_, _> = written_names.iter().zip(0_usize..).collect();
-    let original: Vec<_> = copy
-        .column_names
-        .iter()
-        .map(|name| index_of[name])
-        .collect();
+    let original: Vec<_> = copy.column_names.iter().map(|name| index_of[name]).collect();
     for (column, &index) in copy.program.columns().iter().zip(&original) {
         assert_eq!(*column, model.program.columns()[index]);
     }
@@ -94,10 +81,7 @@ pub fn assert_same_model(model: &NamedProgram, written_names: &[String], copy: &
         let mut sides = (-INF, INF);
         while sides != (row.lower, row.upper) {
             let part = copies.next().expect("a row for each side");
-            let mut terms: Vec<_> = part
-                .terms()
-                .map(|(j, value)| (original[j], value))
-                .collect();
+            let mut terms: Vec<_> = part.terms().map(|(j, value)| (original[j], value)).collect();
             terms.sort_by_key(|term| term.0);
             assert_eq!(terms, row.terms().collect::<Vec<_>>());
             sides = (sides.0.max(part.lower), sides.1.min(part.upper));
@@ -120,31 +104,17 @@ pub fn awkward_program(seed: u64) -> NamedProgram {
     let mut program = Program::new([Sense::Minimize, Sense::Maximize][random.usize(..2)]);
     program.set_offset(f64::from(random.i32(-1..=1)) * 2.5);
     let tenths = |random: &mut Rng| f64::from(random.i32(-40..=40)) / 10.0;
-    let point: Vec<f64> = (0..random.usize(1..9))
-        .map(|_| f64::from(random.i32(-5..=5)))
-        .collect();
+    let point: Vec<f64> = (0..random.usize(1..9)).map(|_| f64::from(random.i32(-5..=5))).collect();
     let around = |random: &mut Rng, centre: f64, step: f64| {
         let lower = centre - step * f64::from(random.i32(1..4));
         let upper = centre + step * f64::from(random.i32(1..4));
-        let choices = [
-            (lower, upper),
-            (lower, INF),
-            (-INF, upper),
-            (-INF, INF),
-            (centre, centre),
-        ];
+        let choices = [(lower, upper), (lower, INF), (-INF, upper), (-INF, INF), (centre, centre)];
         choices[random.usize(..choices.len())]
     };
     for &value in &point {
         let (lower, upper) = around(&mut random, value, 1.0);
-        let cost = if random.u8(..4) == 0 {
-            0.0
-        } else {
-            tenths(&mut random)
-        };
-        let column = Column::new(lower, upper)
-            .with_cost(cost)
-            .with_integer(random.bool());
+        let cost = if random.u8(..4) == 0 { 0.0 } else { tenths(&mut random) };
+        let column = Column::new(lower, upper).with_cost(cost).with_integer(random.bool());
         let index = program.add_column(column);
         if cost != 0.0 && (upper - lower).is_infinite() {
             program.add_row(-20.0, 20.0, [(index, 1.0)]);
@@ -152,12 +122,7 @@ pub fn awkward_program(seed: u64) -> NamedProgram {
     }
     for _ in 0..random.usize(..5) {
         let terms: Vec<_> = (0..random.usize(..5))
-            .map(|_| {
-                (
-                    random.usize(..point.len()),
-                    f64::from(random.i32(-12..=12)) / 4.0,
-                )
-            })
+            .map(|_| (random.usize(..point.len()), f64::from(random.i32(-12..=12)) / 4.0))
             .collect();
         let activity = terms.iter().map(|&(j, value)| value * point[j]).sum();
         let (lower, upper) = around(&mut random, activity, 0.7);
@@ -165,11 +130,7 @@ pub fn awkward_program(seed: u64) -> NamedProgram {
     }
     let long = "long".repeat(60);
     let mut names = |count| -> Vec<&str> {
-        let pick = |_| {
-            *AWKWARD_NAMES
-                .get(random.usize(..AWKWARD_NAMES.len() + 3))
-                .unwrap_or(&&*long)
-        };
+        let pick = |_| *AWKWARD_NAMES.get(random.usize(..AWKWARD_NAMES.len() + 3)).unwrap_or(&&*long);
         (0..count).map(pick).collect()
     };
     let (columns, rows) = (names(point.len()), names(program.rows().len()));
@@ -182,11 +143,7 @@ pub fn disc() -> NamedProgram {
     let x = program.add_column(Column::FREE.with_cost(1.0));
     let y = program.add_column(Column::FREE.with_cost(1.0));
     program.set_offset(1.0);
-    let entries = vec![
-        Affine::new([], 2.0),
-        Affine::new([(x, 1.0)], -1.0),
-        Affine::column(y),
-    ];
+    let entries = vec![Affine::new([], 2.0), Affine::new([(x, 1.0)], -1.0), Affine::column(y)];
     program.add_cone(ConeKind::SecondOrder, entries);
     named(program, &["x[0]", "δ"], &[])
 }
@@ -194,8 +151,5 @@ pub fn disc() -> NamedProgram {
 #[track_caller]
 pub fn assert_close(found: f64, expected: f64, context: &str) {
     let tolerance = 1e-6 * expected.abs().max(1.0);
-    assert!(
-        (found - expected).abs() <= tolerance,
-        "{context}: {found}, not {expected}"
-    );
+    assert!((found - expected).abs() <= tolerance, "{context}: {found}, not {expected}");
 }

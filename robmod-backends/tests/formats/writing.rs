@@ -15,20 +15,14 @@ fn all_cones() -> NamedProgram {
     program.add_row(1.0, 3.0, [(0, 1.0), (1, -1.0)]);
     let (x, y, one) = (Affine::column(0), Affine::column(1), Affine::new([], 1.0));
     program.add_cone(ConeKind::SecondOrder, vec![x.clone(), y.clone()]);
-    program.add_cone(
-        ConeKind::Exponential,
-        vec![y.clone(), one.clone(), x.clone()],
-    );
+    program.add_cone(ConeKind::Exponential, vec![y.clone(), one.clone(), x.clone()]);
     program.add_cone(ConeKind::Power(0.25), vec![x, one, y]);
     numbered(program)
 }
 
 #[test]
 fn mps_text() {
-    assert_eq!(
-        print(&disc(), Format::Mps),
-        include_str!("fixtures/disc.mps")
-    );
+    assert_eq!(print(&disc(), Format::Mps), include_str!("fixtures/disc.mps"));
 }
 
 #[test]
@@ -38,10 +32,7 @@ fn lp_text() {
 
 #[test]
 fn cbf_text() {
-    assert_eq!(
-        print(&all_cones(), Format::Cbf),
-        include_str!("fixtures/cones.cbf")
-    );
+    assert_eq!(print(&all_cones(), Format::Cbf), include_str!("fixtures/cones.cbf"));
 }
 
 #[test]
@@ -96,39 +87,16 @@ fn what_cannot_be_written_writes_nothing() {
     };
     for (model, words) in [
         (all_cones(), "exponential cones; write a .cbf file"),
-        (
-            damaged(|model| model.program.set_offset(f64::NAN)),
-            "constant is NaN",
-        ),
-        (
-            damaged(|model| model.program.columns_mut()[1].cost = INF),
-            "`cake`",
-        ),
-        (
-            damaged(|model| model.program.set_row_bounds(0, f64::NAN, 1.0)),
-            "`oven`",
-        ),
-        (
-            damaged(|model| model.row_names.clear()),
-            "3 rows but 0 names",
-        ),
-        (
-            damaged(|model| {
-                _ = model
-                    .program
-                    .add_cone(ConeKind::SecondOrder, vec![Affine::column(9)])
-            }),
-            "column 9",
-        ),
-        (
-            damaged(|model| _ = model.program.add_cone(ConeKind::Exponential, Vec::new())),
-            "needs 3",
-        ),
+        (damaged(|model| model.program.set_offset(f64::NAN)), "constant is NaN"),
+        (damaged(|model| model.program.columns_mut()[1].cost = INF), "`cake`"),
+        (damaged(|model| model.program.set_row_bounds(0, f64::NAN, 1.0)), "`oven`"),
+        (damaged(|model| model.row_names.clear()), "3 rows but 0 names"),
+        (damaged(|model| _ = model.program.add_cone(ConeKind::SecondOrder, vec![Affine::column(9)])), "column 9"),
+        (damaged(|model| _ = model.program.add_cone(ConeKind::Exponential, Vec::new())), "needs 3"),
     ] {
         for format in [Format::Mps, Format::Lp] {
             let mut bytes = Vec::new();
-            let error = formats::write_to(&model, &mut bytes, format, &WriteOptions::default())
-                .unwrap_err();
+            let error = formats::write_to(&model, &mut bytes, format, &WriteOptions::default()).unwrap_err();
             assert!(matches!(error, FormatError::Program { .. }) && bytes.is_empty());
             assert!(error.to_string().contains(words), "{error}");
         }
@@ -143,10 +111,7 @@ fn the_name_chooses_format_and_compression() {
         formats::write(&disc(), &path).unwrap();
         assert_eq!(formats::read_text(&path).unwrap(), print(&disc(), format));
         // Gzip, with no flags and no time.
-        assert_eq!(
-            fs::read(&path).unwrap()[..8],
-            [0x1f, 0x8b, 8, 0, 0, 0, 0, 0]
-        );
+        assert_eq!(fs::read(&path).unwrap()[..8], [0x1f, 0x8b, 8, 0, 0, 0, 0, 0]);
     }
     let unknown = formats::write(&disc(), folder.path().join("disc.txt"));
     assert!(matches!(unknown, Err(FormatError::UnknownFormat { .. })));
@@ -163,12 +128,7 @@ fn a_failed_write_leaves_the_earlier_file() {
         out.write_all(&[b'x'; 200_000])?;
         Err(io::Error::other("disk full"))
     });
-    assert!(
-        failed
-            .unwrap_err()
-            .to_string()
-            .ends_with("table.csv: disk full")
-    );
+    assert!(failed.unwrap_err().to_string().ends_with("table.csv: disk full"));
     assert_eq!(fs::read_to_string(&path).unwrap(), "earlier");
     assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
 }

@@ -11,11 +11,7 @@ use crate::formats::export::Relation;
 use crate::formats::{FormatError, number};
 
 pub(in crate::formats) fn read(text: &str) -> Result<NamedProgram, FormatError> {
-    let mut reader = Reader {
-        tokens: Tokens::new(text),
-        draft: Draft::default(),
-        binaries: Vec::new(),
-    };
+    let mut reader = Reader { tokens: Tokens::new(text), draft: Draft::default(), binaries: Vec::new() };
     reader.opening_comments(text);
     reader.objective()?;
     reader.sections()?;
@@ -33,10 +29,7 @@ type Sides = (Option<f64>, Option<f64>);
 
 impl<'a> Reader<'a> {
     fn opening_comments(&mut self, text: &'a str) {
-        let lines = text
-            .lines()
-            .map(str::trim_ascii)
-            .filter(|line| !line.is_empty());
+        let lines = text.lines().map(str::trim_ascii).filter(|line| !line.is_empty());
         for comment in lines.map_while(|line| line.strip_prefix('\\')) {
             self.draft.notes.take(comment);
             if let Some((key, name)) = comment.split_once(':')
@@ -49,15 +42,12 @@ impl<'a> Reader<'a> {
 
     fn objective(&mut self) -> Result<(), FormatError> {
         let first = self.tokens.current;
-        if first.text.starts_with('/')
-            || (self.tokens.at_label() && sense_named(first.text).is_some())
-        {
+        if first.text.starts_with('/') || (self.tokens.at_label() && sense_named(first.text).is_some()) {
             return Err(self.fail(FormatError::unsupported(
                 "lp_solve's LP dialect is not supported; give the model as MPS or CPLEX LP",
             )));
         }
-        self.draft.sense =
-            sense_named(first.text).ok_or_else(|| self.tokens.expected("Minimize or Maximize"))?;
+        self.draft.sense = sense_named(first.text).ok_or_else(|| self.tokens.expected("Minimize or Maximize"))?;
         self.tokens.take();
         if self.tokens.current.is_word(&["multi"]) && self.follows_dash("objectives") {
             return Err(self.fail(Extension::SeveralObjectives.refusal()));
@@ -97,17 +87,14 @@ impl<'a> Reader<'a> {
             }
             match section {
                 None => {
-                    return Err(self
-                        .tokens
-                        .expected("+ or - before another term, or Subject To"));
+                    return Err(self.tokens.expected("+ or - before another term, or Subject To"));
                 }
                 Some(Section::Constraints) => self.constraint()?,
                 Some(Section::Bounds) => self.bound()?,
                 Some(kind @ (Section::General | Section::Binary)) => {
                     let column = self.column()?;
                     self.draft.columns[column].integer = true;
-                    self.binaries
-                        .extend((kind == Section::Binary).then_some(column));
+                    self.binaries.extend((kind == Section::Binary).then_some(column));
                 }
                 Some(Section::Refused(extension)) => return Err(self.fail(extension.refusal())),
                 Some(Section::End) => return Err(self.fail(text_after("End"))),
@@ -121,16 +108,13 @@ impl<'a> Reader<'a> {
 
     /// Reads terms into a row, or into the objective, and returns the sum of the constants.
     fn sum(&mut self, row: Option<usize>) -> Result<f64, FormatError> {
-        let at_name = |tokens: &Tokens| {
-            tokens.current.kind == Kind::Name && opening(tokens, row.is_none()).is_none()
-        };
+        let at_name = |tokens: &Tokens| tokens.current.kind == Kind::Name && opening(tokens, row.is_none()).is_none();
         let mut constant = 0.0;
         let mut is_first = true;
         loop {
             let sign = self.signs();
             if matches!(self.tokens.current.kind, Kind::Quadratic | Kind::Times) {
-                let extension =
-                    row.map_or(Extension::QuadraticObjective, |_| Extension::QuadraticRows);
+                let extension = row.map_or(Extension::QuadraticObjective, |_| Extension::QuadraticRows);
                 return Err(self.fail(extension.refusal()));
             }
             if sign.is_none() && !is_first {
@@ -140,8 +124,7 @@ impl<'a> Reader<'a> {
             let mut value = sign.unwrap_or(1.0);
             if self.tokens.current.kind == Kind::Number {
                 let token = self.tokens.take();
-                value *= number::parse_finite(token.text)
-                    .map_err(|error| self.tokens.blame(token, error))?;
+                value *= number::parse_finite(token.text).map_err(|error| self.tokens.blame(token, error))?;
                 if self.tokens.current.kind == Kind::Times {
                     self.tokens.take();
                 } else if !at_name(&self.tokens) {
@@ -173,28 +156,21 @@ impl<'a> Reader<'a> {
         let mut sides = (None, None);
         let before = self.tokens;
         // `0 >= -1` is a whole row and `0 >= -1 x >= -5` a range.
-        let is_range = self.leading_side(&mut sides)?
-            && !self
-                .tokens
-                .after_value()
-                .is_some_and(|token| token.opens_line);
+        let is_range =
+            self.leading_side(&mut sides)? && !self.tokens.after_value().is_some_and(|token| token.opens_line);
         if !is_range {
             (self.tokens, sides) = (before, (None, None));
         }
         let constant = self.sum(Some(self.draft.row_sides.len()))?;
         if !self.trailing_side(&mut sides)? {
-            return Err(self
-                .tokens
-                .expected("+ or - before another term, or <=, >= or ="));
+            return Err(self.tokens.expected("+ or - before another term, or <=, >= or ="));
         }
         if self.tokens.current.kind == Kind::Implies {
             return Err(self.fail(Extension::Indicators.refusal()));
         }
         // Otherwise the `y` of `x >= 2 y` would open the next row.
         if !self.tokens.current.opens_line && !self.tokens.at_label() {
-            return Err(self
-                .tokens
-                .expected("the row to end after one number on its right"));
+            return Err(self.tokens.expected("the row to end after one number on its right"));
         }
         let lower = sides.0.map_or(f64::NEG_INFINITY, |side| side - constant);
         let upper = sides.1.map_or(f64::INFINITY, |side| side - constant);
@@ -214,16 +190,10 @@ impl<'a> Reader<'a> {
             self.tokens.take();
             sides = (Some(f64::NEG_INFINITY), Some(f64::INFINITY));
         } else if !self.trailing_side(&mut sides)? && !has_leading {
-            return Err(self
-                .tokens
-                .expected("<=, >=, = or `free` in a bound on one column"));
+            return Err(self.tokens.expected("<=, >=, = or `free` in a bound on one column"));
         }
         let column = self.draft.columns[index];
-        let sides = self.checked_sides(
-            start,
-            sides.0.unwrap_or(column.lower),
-            sides.1.unwrap_or(column.upper),
-        )?;
+        let sides = self.checked_sides(start, sides.0.unwrap_or(column.lower), sides.1.unwrap_or(column.upper))?;
         let column = &mut self.draft.columns[index];
         (column.lower, column.upper) = sides;
         Ok(())
@@ -231,8 +201,7 @@ impl<'a> Reader<'a> {
 
     /// Reads a value and a comparison if both come next.
     fn leading_side(&mut self, sides: &mut Sides) -> Result<bool, FormatError> {
-        let Some(Kind::Compare(relation)) = self.tokens.after_value().map(|token| token.kind)
-        else {
+        let Some(Kind::Compare(relation)) = self.tokens.after_value().map(|token| token.kind) else {
             return Ok(false);
         };
         let (upper, lower) = sides_of(relation, self.value()?);
@@ -256,21 +225,14 @@ impl<'a> Reader<'a> {
         Ok(true)
     }
 
-    fn checked_sides(
-        &self,
-        start: Token,
-        lower: f64,
-        upper: f64,
-    ) -> Result<(f64, f64), FormatError> {
+    fn checked_sides(&self, start: Token, lower: f64, upper: f64) -> Result<(f64, f64), FormatError> {
         number::sides(lower, upper).map_err(|error| self.tokens.blame(start, error))
     }
 
     fn value(&mut self) -> Result<f64, FormatError> {
         let sign = self.signs().unwrap_or(1.0);
         if !self.tokens.current.is_value() {
-            return Err(self
-                .tokens
-                .expected("a number (columns belong on the left)"));
+            return Err(self.tokens.expected("a number (columns belong on the left)"));
         }
         let token = self.tokens.take();
         let size = number::parse(token.text).map_err(|error| self.tokens.blame(token, error))?;
@@ -320,8 +282,5 @@ impl<'a> Reader<'a> {
 
 /// The sides that `… relation value` states.
 fn sides_of(relation: Relation, value: f64) -> Sides {
-    (
-        (relation != Relation::AtMost).then_some(value),
-        (relation != Relation::AtLeast).then_some(value),
-    )
+    ((relation != Relation::AtMost).then_some(value), (relation != Relation::AtLeast).then_some(value))
 }

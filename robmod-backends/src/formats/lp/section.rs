@@ -24,10 +24,7 @@ const KEYWORDS: [(&[&str], Section); 25] = [
     (&["s.t."], Section::Constraints),
     (&["bounds"], Section::Bounds),
     (&["bound"], Section::Bounds),
-    (
-        &["general", "constraints"],
-        Section::Refused(Extension::GeneralConstraints),
-    ),
+    (&["general", "constraints"], Section::Refused(Extension::GeneralConstraints)),
     (&["generals"], Section::General),
     (&["general"], Section::General),
     (&["gen"], Section::General),
@@ -37,17 +34,11 @@ const KEYWORDS: [(&[&str], Section); 25] = [
     (&["binaries"], Section::Binary),
     (&["binary"], Section::Binary),
     (&["bin"], Section::Binary),
-    (
-        &["semi", "-", "continuous"],
-        Section::Refused(Extension::SemiContinuous),
-    ),
+    (&["semi", "-", "continuous"], Section::Refused(Extension::SemiContinuous)),
     (&["semis"], Section::Refused(Extension::SemiContinuous)),
     (&["semi"], Section::Refused(Extension::SemiContinuous)),
     (&["sos"], Section::Refused(Extension::Sos)),
-    (
-        &["lazy", "constraints"],
-        Section::Refused(Extension::LazyRows),
-    ),
+    (&["lazy", "constraints"], Section::Refused(Extension::LazyRows)),
     (&["user", "cuts"], Section::Refused(Extension::LazyRows)),
     (&["pwlobj"], Section::Refused(Extension::PiecewiseObjective)),
     (&["end"], Section::End),
@@ -66,22 +57,14 @@ pub(in crate::formats) fn sense_named(word: &str) -> Option<Sense> {
 ///
 /// A keyword opens a line. What follows it tells it from a row or column of the same name, as in
 /// `bound: x <= 1` or `end - start >= 3`.
-pub(super) fn opening<'a>(
-    tokens: &Tokens<'a>,
-    in_objective: bool,
-) -> Option<(Section, Tokens<'a>)> {
+pub(super) fn opening<'a>(tokens: &Tokens<'a>, in_objective: bool) -> Option<(Section, Tokens<'a>)> {
     if tokens.current.kind != Kind::Name || !tokens.current.opens_line {
         return None;
     }
-    let mut candidates = KEYWORDS
-        .iter()
-        .filter(|(words, _)| tokens.current.is_word(&words[..1]));
+    let mut candidates = KEYWORDS.iter().filter(|(words, _)| tokens.current.is_word(&words[..1]));
     candidates.find_map(|&(words, section)| {
         let mut after = *tokens;
-        if !words
-            .iter()
-            .all(|word| after.take().text.eq_ignore_ascii_case(word))
-        {
+        if !words.iter().all(|word| after.take().text.eq_ignore_ascii_case(word)) {
             return None;
         }
         let next = after.current;
@@ -95,9 +78,7 @@ pub(super) fn opening<'a>(
             _ if next.opens_line => true,
             (Section::Bounds, Kind::Sign(_)) => {
                 // `bounds -1 <= x`, but not the row `bound - x >= 1`.
-                after
-                    .after_value()
-                    .is_some_and(|token| matches!(token.kind, Kind::Compare(_)))
+                after.after_value().is_some_and(|token| matches!(token.kind, Kind::Compare(_)))
             }
             (Section::End, _) | (_, Kind::Sign(_)) => false,
             _ => !next.is_word(&["free"]),

@@ -37,10 +37,7 @@ impl Token<'_> {
     }
 
     pub(super) fn is_word(&self, words: &[&str]) -> bool {
-        self.kind == Kind::Name
-            && words
-                .iter()
-                .any(|word| self.text.eq_ignore_ascii_case(word))
+        self.kind == Kind::Name && words.iter().any(|word| self.text.eq_ignore_ascii_case(word))
     }
 }
 
@@ -56,20 +53,13 @@ impl<'a> Tokens<'a> {
     pub(super) fn new(text: &'a str) -> Self {
         let current = scan(text, 0);
         let following = scan(text, current.offset + current.text.len());
-        Tokens {
-            text,
-            current,
-            following,
-        }
+        Tokens { text, current, following }
     }
 
     /// Returns the current token and moves on.
     pub(super) fn take(&mut self) -> Token<'a> {
         let next = scan(self.text, self.following.offset + self.following.text.len());
-        std::mem::replace(
-            &mut self.current,
-            std::mem::replace(&mut self.following, next),
-        )
+        std::mem::replace(&mut self.current, std::mem::replace(&mut self.following, next))
     }
 
     /// Whether the current token is a name with a colon after it.
@@ -140,12 +130,7 @@ fn scan(text: &str, mut offset: usize) -> Token<'_> {
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (Kind::Number, number_length(rest)),
         _ => name(rest),
     };
-    Token {
-        kind,
-        text: &text[offset..offset + length],
-        opens_line: opens_line || kind == Kind::EndOfText,
-        offset,
-    }
+    Token { kind, text: &text[offset..offset + length], opens_line: opens_line || kind == Kind::EndOfText, offset }
 }
 
 /// A name may follow without a space, so `e` belongs to the number only before digits.
@@ -184,8 +169,5 @@ fn name(bytes: &[u8]) -> (Kind, usize) {
         [b'(', ..] => !name.contains(&b')'),
         _ => brackets > 0,
     };
-    (
-        if is_stray { Kind::Stray } else { Kind::Name },
-        name.len().max(1),
-    )
+    (if is_stray { Kind::Stray } else { Kind::Name }, name.len().max(1))
 }

@@ -18,19 +18,9 @@ pub(in crate::formats) fn write(model: &NamedProgram, out: &mut dyn Write) -> io
     }
     writeln!(out, "\\ Problem name: {}", export.name)?;
     if let Some(column) = export.constant_column {
-        writeln!(
-            out,
-            "\\ {} {}",
-            notes::CONSTANT,
-            export.column_names[column]
-        )?;
+        writeln!(out, "\\ {} {}", notes::CONSTANT, export.column_names[column])?;
     }
-    let mut writer = Writer {
-        export: &export,
-        out,
-        line: String::new(),
-        mentioned: vec![false; export.columns.len()],
-    };
+    let mut writer = Writer { export: &export, out, line: String::new(), mentioned: vec![false; export.columns.len()] };
     writer.objective(model.program.sense())?;
     writeln!(writer.out, "Subject To")?;
     for constraint in &export.constraints {
@@ -51,11 +41,7 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn objective(&mut self, sense: Sense) -> io::Result<()> {
         let export = self.export;
-        let keyword = if sense == Sense::Maximize {
-            "Maximize"
-        } else {
-            "Minimize"
-        };
+        let keyword = if sense == Sense::Maximize { "Maximize" } else { "Minimize" };
         writeln!(self.out, "{keyword}")?;
         self.put(format_args!("{}:", export.objective_name))?;
         let costs = export.columns.iter().map(|column| column.cost).enumerate();
@@ -107,12 +93,7 @@ impl Writer<'_> {
     fn bounds(&mut self) -> io::Result<()> {
         writeln!(self.out, "Bounds")?;
         for (index, name) in self.export.column_names.iter().enumerate() {
-            let Column {
-                lower,
-                upper,
-                integer,
-                ..
-            } = self.export.columns[index];
+            let Column { lower, upper, integer, .. } = self.export.columns[index];
             let (from, to) = (Exact(lower), Exact(upper));
             match (lower.is_finite(), upper.is_finite()) {
                 _ if lower == upper => writeln!(self.out, " {name} = {from}")?,

@@ -19,14 +19,8 @@ pub(super) struct Bounds<'a> {
 }
 
 impl<'a> Bounds<'a> {
-    pub(super) fn read(
-        &mut self,
-        fields: &[&'a str],
-        draft: &mut Draft<'a>,
-    ) -> Result<(), FormatError> {
-        let (kind, rest) = fields
-            .split_first()
-            .ok_or_else(|| Section::Bounds.misshapen())?;
+    pub(super) fn read(&mut self, fields: &[&'a str], draft: &mut Draft<'a>) -> Result<(), FormatError> {
+        let (kind, rest) = fields.split_first().ok_or_else(|| Section::Bounds.misshapen())?;
         let code = match kind.as_bytes() {
             [first, second] => [first.to_ascii_uppercase(), second.to_ascii_uppercase()],
             _ => [0; 2],
@@ -46,9 +40,7 @@ impl<'a> Bounds<'a> {
         let is_column = |name| draft.find_column(name).is_some();
         let (set, name, value) = match *rest {
             [set, name, value] => (set, name, Some(value)),
-            [name, value] if is_column(name) && (needs_value || !is_column(value)) => {
-                ("", name, Some(value))
-            }
+            [name, value] if is_column(name) && (needs_value || !is_column(value)) => ("", name, Some(value)),
             [set, name] if !needs_value => (set, name, None),
             [name] if !needs_value => ("", name, None),
             _ => return Err(Section::Bounds.misshapen()),
@@ -76,8 +68,7 @@ impl<'a> Bounds<'a> {
         self.stated[index].upper |= upper.is_some();
         let column = &mut draft.columns[index];
         column.integer |= matches!(&code, b"LI" | b"UI" | b"BV");
-        (column.lower, column.upper) =
-            number::sides(lower.unwrap_or(column.lower), upper.unwrap_or(column.upper))?;
+        (column.lower, column.upper) = number::sides(lower.unwrap_or(column.lower), upper.unwrap_or(column.upper))?;
         Ok(())
     }
 

@@ -30,11 +30,7 @@ impl<'a> Fields<'a> {
             return Some(fields.filter(|field| !field.is_empty()).collect());
         }
         // Some writers pad names by characters and others by bytes.
-        let by_character = |position| {
-            line.char_indices()
-                .nth(position)
-                .map_or(line.len(), |(at, _)| at)
-        };
+        let by_character = |position| line.char_indices().nth(position).map_or(line.len(), |(at, _)| at);
         let by_byte = |position: usize| position.min(line.len());
         let [kind, name, rest @ ..] = cut(line, by_byte).or_else(|| cut(line, by_character))?;
         let head = match section {
@@ -48,8 +44,7 @@ impl<'a> Fields<'a> {
 
     /// Drops a closing comment: a late field that opens with `$` or `*` and is not a name.
     pub(super) fn drop_comment(&mut self, is_name: impl Fn(&str) -> bool) {
-        let opens_comment =
-            |field: &str| matches!(field.as_bytes(), [b'$' | b'*', ..]) && !is_name(field);
+        let opens_comment = |field: &str| matches!(field.as_bytes(), [b'$' | b'*', ..]) && !is_name(field);
         if let Some(start) = (2..self.count).find(|&index| opens_comment(self.fields[index])) {
             self.count = start;
         }

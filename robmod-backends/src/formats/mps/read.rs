@@ -15,19 +15,10 @@ use crate::formats::{FormatError, input, lp, number};
 /// or are blank, and those leave a line with the wrong number of words.
 pub(in crate::formats) fn read(text: &str) -> Result<NamedProgram, FormatError> {
     Reader::default().read(text).or_else(|free| {
-        let reader = Reader {
-            by_position: true,
-            ..Reader::default()
-        };
+        let reader = Reader { by_position: true, ..Reader::default() };
         // The attempt that got further had the right idea of the layout.
         let reach = |error: &FormatError| error.line().unwrap_or(usize::MAX);
-        reader.read(text).map_err(|fixed| {
-            if reach(&fixed) > reach(&free) {
-                fixed
-            } else {
-                free
-            }
-        })
+        reader.read(text).map_err(|fixed| if reach(&fixed) > reach(&free) { fixed } else { free })
     })
 }
 
@@ -52,16 +43,11 @@ impl Sides {
         let (down, up) = match self.relation {
             Relation::AtMost => (true, false),
             Relation::AtLeast => (false, true),
-            Relation::Equal => self
-                .range
-                .map_or((false, false), |range| (range < 0.0, range > 0.0)),
+            Relation::Equal => self.range.map_or((false, false), |range| (range < 0.0, range > 0.0)),
         };
         // An infinite side less an infinite width would not be a number.
         let moved = |step: f64| if step.is_finite() { rhs + step } else { step };
-        number::sides(
-            if down { moved(-width) } else { rhs },
-            if up { moved(width) } else { rhs },
-        )
+        number::sides(if down { moved(-width) } else { rhs }, if up { moved(width) } else { rhs })
     }
 }
 
@@ -97,22 +83,14 @@ impl<'a> Reader<'a> {
             )));
         }
         draft.offset = 0.0 - self.objective_rhs.unwrap_or(0.0);
-        draft.row_sides = self
-            .sides
-            .iter()
-            .map(Sides::bounds)
-            .collect::<Result<_, _>>()?;
+        draft.row_sides = self.sides.iter().map(Sides::bounds).collect::<Result<_, _>>()?;
         self.bounds.complete(&mut draft.columns);
         draft.finish()
     }
 
     fn line(&mut self, line: &'a str) -> Result<(), FormatError> {
         // Among the data an indented `*` may open a name.
-        let start = if self.section.is_preamble() {
-            line.trim_ascii_start()
-        } else {
-            line
-        };
+        let start = if self.section.is_preamble() { line.trim_ascii_start() } else { line };
         if let Some(comment) = start.strip_prefix('*')
             && (self.section != Section::ObjectiveName || start.len() == line.len())
         {
@@ -158,27 +136,19 @@ impl<'a> Reader<'a> {
         match section {
             _ if argument.is_empty() => {}
             Section::Name => {
-                let name = argument
-                    .strip_suffix("FREE")
-                    .or(argument.strip_suffix("free"));
+                let name = argument.strip_suffix("FREE").or(argument.strip_suffix("free"));
                 let name = name.filter(|name| name.ends_with([' ', '\t']));
                 self.draft.name = name.map_or(argument, str::trim_ascii_end);
             }
             Section::Sense => {
                 self.draft.sense = lp::sense_named(argument).ok_or_else(|| section.misshapen())?;
             }
-            Section::ObjectiveName
-                if self.has_objective && argument != self.draft.objective_name =>
-            {
-                return Err(FormatError::malformed(
-                    "OBJNAME comes too late; move it before ROWS",
-                ));
+            Section::ObjectiveName if self.has_objective && argument != self.draft.objective_name => {
+                return Err(FormatError::malformed("OBJNAME comes too late; move it before ROWS"));
             }
             Section::ObjectiveName => self.draft.objective_name = argument,
             // QSECTION serves the objective and the rows alike.
-            Section::Refused(Extension::QuadraticObjective)
-                if argument != self.draft.objective_name =>
-            {
+            Section::Refused(Extension::QuadraticObjective) if argument != self.draft.objective_name => {
                 self.section = Section::Refused(Extension::QuadraticRows);
             }
             _ => {}
@@ -218,20 +188,13 @@ impl<'a> Reader<'a> {
 
     fn constraint(&mut self, name: &str, relation: Relation) -> RowRole {
         self.draft.row_names.push(name.to_owned());
-        self.sides.push(Sides {
-            relation,
-            rhs: None,
-            range: None,
-        });
+        self.sides.push(Sides { relation, rhs: None, range: None });
         RowRole::Constraint(self.sides.len() as u32 - 1)
     }
 
     fn role(&self, name: &str) -> Result<RowRole, FormatError> {
         self.roles.get(name).copied().ok_or_else(|| {
-            FormatError::malformed(format!(
-                "row {} is not in ROWS; add it there, or correct the name",
-                quoted(name)
-            ))
+            FormatError::malformed(format!("row {} is not in ROWS; add it there, or correct the name", quoted(name)))
         })
     }
 
@@ -262,9 +225,7 @@ impl<'a> Reader<'a> {
             "'INTEND'" => false,
             "'SOSORG'" | "'SOSEND'" => return Err(Extension::Sos.refusal()),
             _ => {
-                return Err(FormatError::malformed(
-                    "a marker is either 'INTORG' or 'INTEND'",
-                ));
+                return Err(FormatError::malformed("a marker is either 'INTORG' or 'INTEND'"));
             }
         };
         Ok(())
@@ -306,25 +267,15 @@ impl<'a> Reader<'a> {
             let earlier = match role {
                 RowRole::Constraint(row) => {
                     let sides = &mut self.sides[row as usize];
-                    let slot = if is_range {
-                        &mut sides.range
-                    } else {
-                        &mut sides.rhs
-                    };
+                    let slot = if is_range { &mut sides.range } else { &mut sides.rhs };
                     let earlier = slot.replace(value);
                     sides.bounds()?;
                     earlier
                 }
-                RowRole::Objective if !is_range => {
-                    self.objective_rhs.replace(number::parse_finite(pair[1])?)
-                }
+                RowRole::Objective if !is_range => self.objective_rhs.replace(number::parse_finite(pair[1])?),
                 _ => None,
             };
-            if is_range {
-                self.range_set.admit(set)
-            } else {
-                self.rhs_set.admit(set)
-            }?;
+            if is_range { self.range_set.admit(set) } else { self.rhs_set.admit(set) }?;
             if earlier.is_some_and(|earlier| earlier != value) {
                 return Err(FormatError::malformed(format!(
                     "row {} has another value earlier in this section; remove one of them",

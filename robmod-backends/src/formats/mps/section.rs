@@ -50,10 +50,7 @@ const KEYWORDS: [(&str, Section); 24] = [
 impl Section {
     /// Whether the section comes before the rows.
     pub(super) fn is_preamble(self) -> bool {
-        matches!(
-            self,
-            Section::Name | Section::Sense | Section::ObjectiveName
-        )
+        matches!(self, Section::Name | Section::Sense | Section::ObjectiveName)
     }
 
     /// The section that a line opens while this one is being read.
@@ -65,14 +62,10 @@ impl Section {
             return None;
         }
         let first = words.first()?;
-        let (keyword, section) = KEYWORDS
-            .iter()
-            .find(|entry| first.eq_ignore_ascii_case(entry.0))?;
+        let (keyword, section) = KEYWORDS.iter().find(|entry| first.eq_ignore_ascii_case(entry.0))?;
         let opens = match section {
             _ if bare || self.is_preamble() => true,
-            Section::Sense | Section::ObjectiveName | Section::Refused(_) if words.len() == 2 => {
-                true
-            }
+            Section::Sense | Section::ObjectiveName | Section::Refused(_) if words.len() == 2 => true,
             _ => *keyword == "CSECTION" && words.len() == 4,
         };
         opens.then_some(*section)
@@ -85,15 +78,9 @@ impl Section {
             Section::Sense => "OBJSENSE takes one word, MIN or MAX",
             Section::ObjectiveName => "OBJNAME takes one row's name",
             Section::Rows => "a line of ROWS holds a type (N, L, G or E) and a name",
-            Section::Columns => {
-                "a line of COLUMNS holds a column and one or two pairs of row and value"
-            }
-            Section::Rhs => {
-                "a line of RHS holds a set's name and one or two pairs of row and value"
-            }
-            Section::Ranges => {
-                "a line of RANGES holds a set's name and one or two pairs of row and value"
-            }
+            Section::Columns => "a line of COLUMNS holds a column and one or two pairs of row and value",
+            Section::Rhs => "a line of RHS holds a set's name and one or two pairs of row and value",
+            Section::Ranges => "a line of RANGES holds a set's name and one or two pairs of row and value",
             Section::Bounds => {
                 "a line of BOUNDS holds a type, a set's name, a column and, for UP, LO, FX, LI and UI, a value"
             }

@@ -8,11 +8,7 @@ use crate::formats::number::Exact;
 use crate::formats::{WriteOptions, notes};
 use crate::{Column, NamedProgram, Sense};
 
-pub(in crate::formats) fn write(
-    model: &NamedProgram,
-    out: &mut dyn Write,
-    options: &WriteOptions,
-) -> io::Result<()> {
+pub(in crate::formats) fn write(model: &NamedProgram, out: &mut dyn Write, options: &WriteOptions) -> io::Result<()> {
     let export = Export::new(model, Ranges::Kept);
     let maximizes = model.program.sense() == Sense::Maximize;
     let negated = maximizes && !options.objective_sense;
@@ -42,11 +38,7 @@ pub(in crate::formats) fn write(
     for (column, name) in export.columns.iter().zip(&export.column_names) {
         write_bounds(column, name, out)?;
     }
-    for row in export
-        .constraints
-        .iter()
-        .filter(|row| !row.squares.is_empty())
-    {
+    for row in export.constraints.iter().filter(|row| !row.squares.is_empty()) {
         writeln!(out, "QCMATRIX {}", row.name)?;
         for &(column, value) in &row.squares {
             let name = &export.column_names[column];
@@ -61,11 +53,7 @@ fn write_columns(export: &Export, out: &mut dyn Write, cost_sign: f64) -> io::Re
         .constraints
         .iter()
         .enumerate()
-        .flat_map(|(row, constraint)| {
-            constraint
-                .terms()
-                .map(move |(column, value)| (column, (row, value)))
-        });
+        .flat_map(|(row, constraint)| constraint.terms().map(move |(column, value)| (column, (row, value))));
     let by_column = Grouped::new(export.columns.len(), entries);
     writeln!(out, "COLUMNS")?;
     let mut within_markers = false;
@@ -78,20 +66,10 @@ fn write_columns(export: &Export, out: &mut dyn Write, cost_sign: f64) -> io::Re
         let entries = by_column.group(index);
         // A column exists only through an entry, so one in no row states even a zero cost.
         if column.cost != 0.0 || entries.is_empty() {
-            writeln!(
-                out,
-                " {name} {} {}",
-                export.objective_name,
-                Exact(cost_sign * column.cost)
-            )?;
+            writeln!(out, " {name} {} {}", export.objective_name, Exact(cost_sign * column.cost))?;
         }
         for &(row, value) in entries {
-            writeln!(
-                out,
-                " {name} {} {}",
-                export.constraints[row].name,
-                Exact(value)
-            )?;
+            writeln!(out, " {name} {} {}", export.constraints[row].name, Exact(value))?;
         }
     }
     if within_markers {
@@ -119,12 +97,7 @@ fn write_sides(export: &Export, out: &mut dyn Write) -> io::Result<()> {
 /// The lower bound goes first, since readers differ on what a negative upper bound alone implies.
 /// An integer column states both, since without them it is read as binary.
 fn write_bounds(column: &Column, name: &str, out: &mut dyn Write) -> io::Result<()> {
-    let Column {
-        lower,
-        upper,
-        integer,
-        ..
-    } = *column;
+    let Column { lower, upper, integer, .. } = *column;
     if lower == upper {
         return writeln!(out, " FX BND {name} {}", Exact(lower));
     }

@@ -58,8 +58,7 @@ impl<'a> Form<'a> {
             let moves = column.lower != column.upper;
             form.places.push(moves.then_some(form.q.len()));
             form.fixed.push(if moves { 0.0 } else { column.lower });
-            form.q
-                .extend(moves.then_some(program.sense().sign() * column.cost));
+            form.q.extend(moves.then_some(program.sense().sign() * column.cost));
         }
         form.cost_factor = normalizer(largest(form.q.iter().copied()));
         form.q.iter_mut().for_each(|cost| *cost *= form.cost_factor);
@@ -74,19 +73,14 @@ impl<'a> Form<'a> {
             }
         }
         form.cones.push(SupportedConeT::ZeroConeT(equalities));
-        form.cones
-            .push(SupportedConeT::NonnegativeConeT(form.b.len() - equalities));
+        form.cones.push(SupportedConeT::NonnegativeConeT(form.b.len() - equalities));
         form.push_cones()?;
         Some(form)
     }
 
     /// The largest coefficient on a column that is not fixed.
     fn size(&self, terms: impl Iterator<Item = (usize, f64)>) -> f64 {
-        largest(
-            terms
-                .filter(|term| self.places[term.0].is_some())
-                .map(|term| term.1),
-        )
+        largest(terms.filter(|term| self.places[term.0].is_some()).map(|term| term.1))
     }
 
     fn push_rows(&mut self, equalities: bool) -> Option<()> {
@@ -119,12 +113,7 @@ impl<'a> Form<'a> {
             }
             for (place, entry) in cone.entries.iter().enumerate() {
                 let terms = entry.terms.iter().copied();
-                self.push(
-                    Origin::Cone(index, place),
-                    normalizer(size),
-                    terms,
-                    entry.constant,
-                );
+                self.push(Origin::Cone(index, place), normalizer(size), terms, entry.constant);
             }
             self.cones.push(match (cone.kind, cone.entries.len()) {
                 (ConeKind::SecondOrder, 1) => SupportedConeT::NonnegativeConeT(1),
@@ -137,13 +126,7 @@ impl<'a> Form<'a> {
     }
 
     /// Adds the slack `s = factor·(Σ terms + constant)`.
-    fn push(
-        &mut self,
-        origin: Origin,
-        factor: f64,
-        terms: impl Iterator<Item = (usize, f64)>,
-        mut constant: f64,
-    ) {
+    fn push(&mut self, origin: Origin, factor: f64, terms: impl Iterator<Item = (usize, f64)>, mut constant: f64) {
         for (column, value) in terms {
             match self.places[column] {
                 Some(place) => self.entries.push((self.b.len(), place, -factor * value)),
@@ -157,32 +140,20 @@ impl<'a> Form<'a> {
     /// Changes the unit of `x` so that `size`, in the program's units, becomes about 1.
     pub fn set_unit(&mut self, size: f64) {
         let factor = normalizer(size);
-        self.b
-            .iter_mut()
-            .for_each(|side| *side *= factor / self.point_factor);
+        self.b.iter_mut().for_each(|side| *side *= factor / self.point_factor);
         self.point_factor = factor;
     }
 
     /// The geometric mean of the nonzero sides, in the program's units.
     pub fn typical_side(&self) -> f64 {
-        let logs = self
-            .b
-            .iter()
-            .filter(|&&side| side != 0.0)
-            .map(|side| side.abs().ln());
+        let logs = self.b.iter().filter(|&&side| side != 0.0).map(|side| side.abs().ln());
         let (sum, count) = logs.fold((0.0, 0.0), |(sum, count), log| (sum + log, count + 1.0));
-        if count == 0.0 {
-            1.0
-        } else {
-            f64::exp(sum / count) / self.point_factor
-        }
+        if count == 0.0 { 1.0 } else { f64::exp(sum / count) / self.point_factor }
     }
 
     pub fn matrix(&self) -> CscMatrix<f64> {
         let mut starts = vec![0; self.q.len() + 1];
-        self.entries
-            .iter()
-            .for_each(|entry| starts[entry.1 + 1] += 1);
+        self.entries.iter().for_each(|entry| starts[entry.1 + 1] += 1);
         (0..self.q.len()).for_each(|column| starts[column + 1] += starts[column]);
         let mut next = starts.clone();
         let mut rows = vec![0; self.entries.len()];
@@ -197,9 +168,7 @@ impl<'a> Form<'a> {
     /// The program's point for Clarabel's `x`.
     pub fn point(&self, x: &[f64]) -> Vec<f64> {
         let columns = self.places.iter().zip(&self.fixed);
-        columns
-            .map(|(place, &fixed)| place.map_or(fixed, |p| x[p] / self.point_factor))
-            .collect()
+        columns.map(|(place, &fixed)| place.map_or(fixed, |p| x[p] / self.point_factor)).collect()
     }
 
     /// The program's multipliers for Clarabel's `z`.

@@ -37,36 +37,11 @@ struct Tuning {
 }
 
 const TUNINGS: [Tuning; 5] = [
-    Tuning {
-        unit: Unit::AsGiven,
-        tolerance: 1e-10,
-        regularization: 1e-8,
-        step: 0.99,
-    },
-    Tuning {
-        unit: Unit::TypicalSide,
-        tolerance: 1e-13,
-        regularization: 1e-10,
-        step: 0.99,
-    },
-    Tuning {
-        unit: Unit::LargestSide,
-        tolerance: 1e-14,
-        regularization: 1e-12,
-        step: 0.9,
-    },
-    Tuning {
-        unit: Unit::AsGiven,
-        tolerance: 1e-13,
-        regularization: 1e-12,
-        step: 0.8,
-    },
-    Tuning {
-        unit: Unit::TypicalSide,
-        tolerance: 1e-9,
-        regularization: 1e-7,
-        step: 0.8,
-    },
+    Tuning { unit: Unit::AsGiven, tolerance: 1e-10, regularization: 1e-8, step: 0.99 },
+    Tuning { unit: Unit::TypicalSide, tolerance: 1e-13, regularization: 1e-10, step: 0.99 },
+    Tuning { unit: Unit::LargestSide, tolerance: 1e-14, regularization: 1e-12, step: 0.9 },
+    Tuning { unit: Unit::AsGiven, tolerance: 1e-13, regularization: 1e-12, step: 0.8 },
+    Tuning { unit: Unit::TypicalSide, tolerance: 1e-9, regularization: 1e-7, step: 0.8 },
 ];
 
 #[derive(Debug)]
@@ -96,11 +71,7 @@ pub(super) struct Attempt {
 
 impl Attempt {
     fn pointless(answer: Answer, multipliers: Multipliers) -> Self {
-        Attempt {
-            answer,
-            multipliers,
-            error: f64::INFINITY,
-        }
+        Attempt { answer, multipliers, error: f64::INFINITY }
     }
 
     fn is_final(&self) -> bool {
@@ -124,11 +95,7 @@ pub(super) fn solve(program: &Program, clock: &Clock) -> Result<Attempt, SolverE
         // Whatever is not fixed is free, and in no constraint.
         let descent: Vec<f64> = form.q.iter().map(|cost| -cost).collect();
         let costless = largest(descent.iter().copied()) == 0.0;
-        let status = if costless {
-            SolverStatus::Solved
-        } else {
-            SolverStatus::DualInfeasible
-        };
+        let status = if costless { SolverStatus::Solved } else { SolverStatus::DualInfeasible };
         return Ok(judge(program, &form, status, &descent, &[]));
     }
     let (typical, most) = (form.typical_side(), largest(form.b.iter().copied()));
@@ -148,10 +115,7 @@ pub(super) fn solve(program: &Program, clock: &Clock) -> Result<Attempt, SolverE
         }
         if let Some(status) = clock.expired() {
             if best.answer.status != Status::NearlyOptimal {
-                best.answer = Answer {
-                    values: best.answer.values,
-                    ..Answer::new(status)
-                };
+                best.answer = Answer { values: best.answer.values, ..Answer::new(status) };
             }
             break;
         }
@@ -159,12 +123,7 @@ pub(super) fn solve(program: &Program, clock: &Clock) -> Result<Attempt, SolverE
     Ok(best)
 }
 
-fn run(
-    program: &Program,
-    form: &Form,
-    tuning: &Tuning,
-    clock: &Clock,
-) -> Result<Attempt, SolverError> {
+fn run(program: &Program, form: &Form, tuning: &Tuning, clock: &Clock) -> Result<Attempt, SolverError> {
     let settings = DefaultSettings {
         verbose: false,
         presolve_enable: false,
@@ -176,12 +135,7 @@ fn run(
         max_step_fraction: tuning.step,
         ..DefaultSettings::default()
     };
-    let (q, a, b, cones) = (
-        form.q.clone(),
-        form.matrix(),
-        form.b.clone(),
-        form.cones.clone(),
-    );
+    let (q, a, b, cones) = (form.q.clone(), form.matrix(), form.b.clone(), form.cones.clone());
     let watch = clock.clone();
     let work = move || {
         let quadratic = CscMatrix::zeros((q.len(), q.len()));
@@ -193,10 +147,7 @@ fn run(
     };
     Ok(match until_expiry(NAME, program, clock, work)? {
         Some(found) => judge(program, form, found.status, &found.x, &found.z),
-        None => Attempt::pointless(
-            Answer::trouble("clarabel was left running"),
-            Multipliers::default(),
-        ),
+        None => Attempt::pointless(Answer::trouble("clarabel was left running"), Multipliers::default()),
     })
 }
 
@@ -206,21 +157,11 @@ fn judge(program: &Program, form: &Form, hint: SolverStatus, x: &[f64], z: &[f64
     let answer = match hint {
         SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
             let confirmed = multipliers.prove_infeasible(program);
-            Answer {
-                confirmed,
-                ..Answer::new(Status::Infeasible)
-            }
+            Answer { confirmed, ..Answer::new(Status::Infeasible) }
         }
         SolverStatus::DualInfeasible | SolverStatus::AlmostDualInfeasible => {
-            let ray: Vec<f64> = point
-                .iter()
-                .zip(&form.fixed)
-                .map(|(x, fixed)| x - fixed)
-                .collect();
-            Answer {
-                confirmed: is_improving_ray(program, &ray),
-                ..Answer::new(Status::Unbounded)
-            }
+            let ray: Vec<f64> = point.iter().zip(&form.fixed).map(|(x, fixed)| x - fixed).collect();
+            Answer { confirmed: is_improving_ray(program, &ray), ..Answer::new(Status::Unbounded) }
         }
         _ => match accept(program, &point) {
             Ok(point) if form.q.iter().all(|&cost| cost == 0.0) => {
@@ -231,9 +172,7 @@ fn judge(program: &Program, form: &Form, hint: SolverStatus, x: &[f64], z: &[f64
                 let error = multipliers.error_at(program, &point);
                 return graded(program, point, multipliers, error);
             }
-            Err(_) if multipliers.prove_infeasible(program) => {
-                Answer::confirmed(Status::Infeasible)
-            }
+            Err(_) if multipliers.prove_infeasible(program) => Answer::confirmed(Status::Infeasible),
             Err(fault) => Answer::trouble(format!("the point that clarabel reached {fault}")),
         },
     };
@@ -248,15 +187,9 @@ fn graded(program: &Program, point: Vec<f64>, multipliers: Multipliers, error: f
         answer.bound = Some(program.objective(&point) - sign * margin);
         answer.confirmed = true;
     } else {
-        answer.detail = Some(format!(
-            "clarabel stalled at a relative error of {error:.1e}"
-        ));
+        answer.detail = Some(format!("clarabel stalled at a relative error of {error:.1e}"));
     }
     answer.duals = Some(multipliers.rows.iter().map(|y| sign * y).collect());
     answer.values = Some(point);
-    Attempt {
-        answer,
-        multipliers,
-        error,
-    }
+    Attempt { answer, multipliers, error }
 }

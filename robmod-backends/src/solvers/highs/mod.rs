@@ -18,9 +18,7 @@ use super::duality::{Multipliers, grade};
 use super::residual::accept;
 use super::scaling::{cost_factor, largest_cost};
 use super::settings::Clock;
-use super::{
-    Answer, Backend, Capabilities, Edits, Settings, Solver, SolverError, Status, WarmState,
-};
+use super::{Answer, Backend, Capabilities, Edits, Settings, Solver, SolverError, Status, WarmState};
 use crate::Program;
 
 const NAME: &str = "highs";
@@ -71,23 +69,14 @@ impl Drop for Model {
 }
 
 fn fits(program: &Program) -> bool {
-    let counts = [
-        program.columns().len(),
-        program.rows().len(),
-        program.nonzeros(),
-    ];
-    counts
-        .into_iter()
-        .all(|count| HighsInt::try_from(count).is_ok())
+    let counts = [program.columns().len(), program.rows().len(), program.nonzeros()];
+    counts.into_iter().all(|count| HighsInt::try_from(count).is_ok())
 }
 
 impl Model {
     fn new(program: &Program) -> Result<Self, SolverError> {
         if !fits(program) {
-            return Err(SolverError::failure(
-                NAME,
-                "the program is too large for 32-bit indices",
-            ));
+            return Err(SolverError::failure(NAME, "the program is too large for 32-bit indices"));
         }
         let highs = NonNull::new(unsafe { Highs_create() })
             .ok_or_else(|| SolverError::failure(NAME, "no instance could be created"))?;
@@ -124,11 +113,7 @@ impl Model {
                 matrix.starts.as_ptr(),
                 matrix.indices.as_ptr(),
                 matrix.values.as_ptr(),
-                if model.integer {
-                    columns.integrality.as_ptr()
-                } else {
-                    null()
-                },
+                if model.integer { columns.integrality.as_ptr() } else { null() },
             )
         };
         match status {
@@ -156,9 +141,7 @@ impl Model {
     /// Runs the solver and returns its model status.
     fn run(&mut self, clock: &Clock, tolerance: f64) -> HighsInt {
         let settings = clock.settings();
-        let seconds = settings
-            .time_limit
-            .map_or(f64::INFINITY, |limit| limit.as_secs_f64());
+        let seconds = settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
         let interior = settings.interior_point && !self.integer;
         self.set_text(c"solver", if interior { c"ipm" } else { c"choose" });
         self.set_number(c"time_limit", seconds);
@@ -172,21 +155,15 @@ impl Model {
             Highs_zeroAllClocks(highs);
             if let Some(flag) = &settings.cancel {
                 Highs_setCallback(highs, Some(interrupt), Arc::as_ptr(flag).cast_mut().cast());
-                INTERRUPTS
-                    .iter()
-                    .for_each(|&kind| _ = Highs_startCallback(highs, kind));
+                INTERRUPTS.iter().for_each(|&kind| _ = Highs_startCallback(highs, kind));
             }
-            if Highs_run(highs) == STATUS_ERROR
-                && Highs_getModelStatus(highs) == MODEL_STATUS_NOTSET
-            {
+            if Highs_run(highs) == STATUS_ERROR && Highs_getModelStatus(highs) == MODEL_STATUS_NOTSET {
                 // Other code has started this thread's scheduler; zero accepts it as it is.
                 self.set_threads(0);
                 Highs_run(highs);
             }
             if settings.cancel.is_some() {
-                INTERRUPTS
-                    .iter()
-                    .for_each(|&kind| _ = Highs_stopCallback(highs, kind));
+                INTERRUPTS.iter().for_each(|&kind| _ = Highs_stopCallback(highs, kind));
             }
             Highs_getModelStatus(highs)
         }
@@ -202,10 +179,7 @@ impl Model {
             MODEL_STATUS_INFEASIBLE if !exact => return Answer::trouble(rows::LOST),
             MODEL_STATUS_INFEASIBLE => {
                 let confirmed = !self.integer && !self.scales.dropped_any;
-                return Answer {
-                    confirmed,
-                    ..Answer::new(Status::Infeasible)
-                };
+                return Answer { confirmed, ..Answer::new(Status::Infeasible) };
             }
             MODEL_STATUS_UNBOUNDED | MODEL_STATUS_UNBOUNDED_OR_INFEASIBLE => {
                 return Answer::new(Status::Unbounded);
@@ -220,18 +194,8 @@ impl Model {
             Highs_getIntInfoValue(self.raw(), c"primal_solution_status".as_ptr(), &mut found);
             Highs_getDoubleInfoValue(self.raw(), c"mip_dual_bound".as_ptr(), &mut bound);
             if found != SOLUTION_STATUS_NONE {
-                let wanted = if self.integer {
-                    null_mut()
-                } else {
-                    duals.as_mut_ptr()
-                };
-                Highs_getSolution(
-                    self.raw(),
-                    values.as_mut_ptr(),
-                    null_mut(),
-                    null_mut(),
-                    wanted,
-                );
+                let wanted = if self.integer { null_mut() } else { duals.as_mut_ptr() };
+                Highs_getSolution(self.raw(), values.as_mut_ptr(), null_mut(), null_mut(), wanted);
             }
         }
         if self.integer {
@@ -243,16 +207,9 @@ impl Model {
             for (dual, factor) in duals.iter_mut().zip(&self.scales.factors) {
                 *dual *= factor / self.cost_factor.abs();
             }
-            let multipliers = Multipliers {
-                rows: duals,
-                cones: Vec::new(),
-            };
+            let multipliers = Multipliers { rows: duals, cones: Vec::new() };
             let costless = largest_cost(program) == 0.0;
-            let error = if costless {
-                0.0
-            } else {
-                multipliers.error_at(program, &values)
-            };
+            let error = if costless { 0.0 } else { multipliers.error_at(program, &values) };
             answer.status = grade(error);
             if answer.status != Status::Optimal {
                 answer.detail = Some(format!("highs left a relative error of {error:.1e}"));
@@ -308,13 +265,7 @@ impl Model {
             [
                 Highs_changeObjectiveOffset(highs, self.cost_factor * program.offset()),
                 Highs_changeColsCostByRange(highs, 0, last, all.costs.as_ptr()),
-                Highs_changeColsBoundsByRange(
-                    highs,
-                    0,
-                    last,
-                    all.lower.as_ptr(),
-                    all.upper.as_ptr(),
-                ),
+                Highs_changeColsBoundsByRange(highs, 0, last, all.lower.as_ptr(), all.upper.as_ptr()),
                 Highs_changeColsIntegralityByRange(highs, 0, last, all.integrality.as_ptr()),
             ]
         }
@@ -328,11 +279,7 @@ impl WarmState for Model {
         }
         let mut statuses = Vec::new();
         if !edits.removed_rows.is_empty() {
-            let set: Vec<HighsInt> = edits
-                .removed_rows
-                .iter()
-                .map(|&row| row as HighsInt)
-                .collect();
+            let set: Vec<HighsInt> = edits.removed_rows.iter().map(|&row| row as HighsInt).collect();
             let count = set.len() as HighsInt;
             statuses.push(unsafe { Highs_deleteRowsBySet(self.raw(), count, set.as_ptr()) });
         }
@@ -355,9 +302,8 @@ impl WarmState for Model {
         if edits.sides_changed {
             let (lower, upper) = self.scales.sides(program, 0);
             let last = lower.len() as HighsInt - 1;
-            statuses.push(unsafe {
-                Highs_changeRowsBoundsByRange(self.raw(), 0, last, lower.as_ptr(), upper.as_ptr())
-            });
+            statuses
+                .push(unsafe { Highs_changeRowsBoundsByRange(self.raw(), 0, last, lower.as_ptr(), upper.as_ptr()) });
         }
         !statuses.contains(&STATUS_ERROR)
     }

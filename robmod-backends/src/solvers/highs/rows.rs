@@ -29,10 +29,7 @@ impl Columns {
     pub fn new(columns: &[Column], cost_factor: f64) -> Self {
         let (lower, upper) = columns.iter().map(bounds).unzip();
         Columns {
-            costs: columns
-                .iter()
-                .map(|column| cost_factor * column.cost)
-                .collect(),
+            costs: columns.iter().map(|column| cost_factor * column.cost).collect(),
             lower,
             upper,
             integrality: columns.iter().map(|column| column.integer.into()).collect(),
@@ -82,17 +79,14 @@ fn matters(value: f64, column: &Column) -> bool {
 
 fn factor_for(row: &Row, columns: &[Column]) -> f64 {
     let factor = row_factor(row);
-    let at_risk = row.terms().filter(|&(column, value)| {
-        (factor * value).abs() <= DROPPED && matters(factor * value, &columns[column])
-    });
+    let at_risk = row
+        .terms()
+        .filter(|&(column, value)| (factor * value).abs() <= DROPPED && matters(factor * value, &columns[column]));
     let Some(least) = at_risk.map(|term| term.1.abs()).reduce(f64::min) else {
         return factor;
     };
     let most = normalizer(largest(row.values.iter().copied()) / LARGEST_SCALED);
-    within_sides(
-        row,
-        normalizer(least / (4.0 * DROPPED)).min(most).max(factor),
-    )
+    within_sides(row, normalizer(least / (4.0 * DROPPED)).min(most).max(factor))
 }
 
 impl Scales {
@@ -131,9 +125,7 @@ impl Scales {
         let mut entries = Vec::new();
         for (index, row) in program.rows().enumerate().take(self.factors.len()) {
             let factor = self.factors[index];
-            let old = row
-                .columns
-                .partition_point(|&column| (column as usize) < first);
+            let old = row.columns.partition_point(|&column| (column as usize) < first);
             if old < row.columns.len() && factor_for(&row, program.columns()) != factor {
                 return None;
             }
@@ -168,15 +160,10 @@ impl Scales {
     /// Forgets the removed rows, and says whether the others' factors still serve after `edits`.
     pub fn survive(&mut self, program: &Program, edits: &Edits) -> bool {
         let mut rows = 0..;
-        self.factors.retain(|_| {
-            rows.next()
-                .is_some_and(|row| edits.removed_rows.binary_search(&row).is_err())
-        });
+        self.factors.retain(|_| rows.next().is_some_and(|row| edits.removed_rows.binary_search(&row).is_err()));
         // New bounds can make a dropped coefficient matter, and new sides can overflow.
         let bounds_changed = edits.columns_changed || edits.sides_changed;
         let mut held = program.rows().zip(&self.factors);
-        !bounds_changed
-            || (!self.dropped_any
-                && held.all(|(row, &factor)| within_sides(&row, factor) == factor))
+        !bounds_changed || (!self.dropped_any && held.all(|(row, &factor)| within_sides(&row, factor) == factor))
     }
 }

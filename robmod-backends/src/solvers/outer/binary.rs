@@ -36,25 +36,19 @@ impl BinaryNorm {
                     let column = &program.columns()[index];
                     let (lower, upper) = bounds(column);
                     let weight = slope * (slope + 2.0 * entry.constant);
-                    (column.integer && lower >= 0.0 && upper <= 1.0 && weight >= 0.0)
-                        .then_some(())?;
+                    (column.integer && lower >= 0.0 && upper <= 1.0 && weight >= 0.0).then_some(())?;
                     weights.push((index, weight));
                 }
                 _ => return None,
             }
         }
-        Some(BinaryNorm {
-            radius: radius.clone(),
-            base,
-            weights,
-        })
+        Some(BinaryNorm { radius: radius.clone(), base, weights })
     }
 
     /// Adds the cut that `point` violates most. Returns whether there was one.
     pub fn separate(&mut self, point: &[f64], master: &mut Session) -> bool {
         // Ties go to the heavier column, whose step is then not understated by lighter ones.
-        self.weights
-            .sort_by(|a, b| point[b.0].total_cmp(&point[a.0]).then(b.1.total_cmp(&a.1)));
+        self.weights.sort_by(|a, b| point[b.0].total_cmp(&point[a.0]).then(b.1.total_cmp(&a.1)));
         let mut terms = self.radius.terms.clone();
         let (mut sum, mut least) = (self.base, self.base.sqrt());
         for &(column, weight) in &self.weights {
@@ -65,11 +59,7 @@ impl BinaryNorm {
         }
         let violated = least - self.radius.value(point) > LEAST_VIOLATION * sum.sqrt();
         if violated {
-            master.add_row(
-                self.base.sqrt() - self.radius.constant,
-                f64::INFINITY,
-                &terms,
-            );
+            master.add_row(self.base.sqrt() - self.radius.constant, f64::INFINITY, &terms);
         }
         violated
     }

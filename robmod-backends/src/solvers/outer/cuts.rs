@@ -33,19 +33,9 @@ impl Envelope {
     /// Adds the cone's columns and first tangents to `master`.
     pub fn new(cone: &Cone, master: &mut Session) -> Self {
         let mut entries: Vec<Affine> = cone.entries.iter().map(|e| shorten(e, master)).collect();
-        let parts = if cone.kind == ConeKind::SecondOrder {
-            entries.len() - 1
-        } else {
-            0
-        };
-        entries.extend(
-            (0..parts).map(|_| Affine::column(master.add_column(Column::NONNEGATIVE, &[]))),
-        );
-        let envelope = Envelope {
-            kind: cone.kind,
-            entries,
-            parts,
-        };
+        let parts = if cone.kind == ConeKind::SecondOrder { entries.len() - 1 } else { 0 };
+        entries.extend((0..parts).map(|_| Affine::column(master.add_column(Column::NONNEGATIVE, &[]))));
+        let envelope = Envelope { kind: cone.kind, entries, parts };
         for cut in envelope.first_cuts() {
             envelope.add(&cut, 1.0, master);
         }
@@ -64,19 +54,11 @@ impl Envelope {
             }
             ConeKind::Exponential => {
                 let signs = [vec![(1, 1.0)], vec![(2, 1.0)]];
-                [-2.0, 0.0, 2.0]
-                    .map(exponential)
-                    .into_iter()
-                    .chain(signs)
-                    .collect()
+                [-2.0, 0.0, 2.0].map(exponential).into_iter().chain(signs).collect()
             }
             ConeKind::Power(alpha) => {
                 let signs = [vec![(0, 1.0)], vec![(1, 1.0)]];
-                [1.0, -1.0]
-                    .map(|side| power(alpha, 0.0, side))
-                    .into_iter()
-                    .chain(signs)
-                    .collect()
+                [1.0, -1.0].map(|side| power(alpha, 0.0, side)).into_iter().chain(signs).collect()
             }
         }
     }
@@ -87,11 +69,7 @@ impl Envelope {
             (ConeKind::SecondOrder, [_, rest @ ..]) => self.parabolas(rest, -1.0),
             (ConeKind::Exponential, &[u, v, _]) if u < 0.0 => vec![exponential(1.0 - v / u)],
             (ConeKind::Power(alpha), &[u, v, w]) if w != 0.0 => {
-                vec![power(
-                    alpha,
-                    (alpha * v / ((1.0 - alpha) * u)).ln(),
-                    -w.signum(),
-                )]
+                vec![power(alpha, (alpha * v / ((1.0 - alpha) * u)).ln(), -w.signum())]
             }
             _ => Vec::new(),
         };
@@ -101,33 +79,20 @@ impl Envelope {
     /// Adds tangents that cut off the master's `point`, multiplied by `emphasis` so that the
     /// solver's tolerance forgives less. Returns whether there were any.
     pub fn separate(&self, point: &[f64], emphasis: f64, master: &mut Session) -> bool {
-        let at: Vec<f64> = self
-            .entries
-            .iter()
-            .map(|entry| entry.value(point))
-            .collect();
+        let at: Vec<f64> = self.entries.iter().map(|entry| entry.value(point)).collect();
         let positive = |index: usize| at[index].max(f64::MIN_POSITIVE);
         let violation = |cut: &Cut| {
             let length = cut.iter().map(|term| term.1 * term.1).sum::<f64>().sqrt();
-            -cut.iter()
-                .map(|&(entry, weight)| weight * at[entry])
-                .sum::<f64>()
-                / length
+            -cut.iter().map(|&(entry, weight)| weight * at[entry]).sum::<f64>() / length
         };
         let deepest = |cuts: [Cut; 3]| {
-            let best = cuts
-                .into_iter()
-                .max_by(|a, b| violation(a).total_cmp(&violation(b)));
+            let best = cuts.into_iter().max_by(|a, b| violation(a).total_cmp(&violation(b)));
             Vec::from_iter(best)
         };
         let mut cuts = match self.kind {
             ConeKind::SecondOrder => {
                 let rest = &at[1..=self.parts];
-                if norm(rest) > at[0] {
-                    self.parabolas(rest, 1.0)
-                } else {
-                    Vec::new()
-                }
+                if norm(rest) > at[0] { self.parabolas(rest, 1.0) } else { Vec::new() }
             }
             // Each candidate touches the cone where two of the three coordinates are kept.
             ConeKind::Exponential => {
@@ -154,9 +119,7 @@ impl Envelope {
         let length = norm(direction);
         let slopes = direction.iter().map(|value| sign * value / length).zip(1..);
         let steep = slopes.filter(|(slope, _)| slope.abs() >= LEAST_SLOPE);
-        steep
-            .map(|(slope, i)| parabola(self.parts, i, slope))
-            .collect()
+        steep.map(|(slope, i)| parabola(self.parts, i, slope)).collect()
     }
 
     fn add(&self, cut: &Cut, factor: f64, master: &mut Session) {
@@ -164,12 +127,7 @@ impl Envelope {
         for &(entry, weight) in cut {
             let (entry, weight) = (&self.entries[entry], factor * weight);
             constant += weight * entry.constant;
-            terms.extend(
-                entry
-                    .terms
-                    .iter()
-                    .map(|&(column, value)| (column, weight * value)),
-            );
+            terms.extend(entry.terms.iter().map(|&(column, value)| (column, weight * value)));
         }
         // A tangent can always be left out, and one that no solver would accept must be.
         if constant.abs() < 1e19 && terms.iter().all(|term| term.1.abs() < 1e14) {
@@ -195,11 +153,7 @@ fn norm(vector: &[f64]) -> f64 {
 
 fn parabola(n: usize, i: usize, slope: f64) -> Cut {
     let weight = n as f64;
-    vec![
-        (n + i, 1.0),
-        (i, -2.0 * weight * slope),
-        (0, weight * slope * slope),
-    ]
+    vec![(n + i, 1.0), (i, -2.0 * weight * slope), (0, weight * slope * slope)]
 }
 
 fn exponential(ratio: f64) -> Cut {

@@ -36,71 +36,40 @@ const EMPHASIS: f64 = 128.0;
 const SLACK_SHARE: f64 = 1e-9;
 
 /// Solves `program` with `solver` on the master; `name` is that of its first backend.
-pub(super) fn solve(
-    program: &Program,
-    solver: &Solver,
-    name: &str,
-    clock: &Clock,
-) -> Result<Outcome, SolverError> {
+pub(super) fn solve(program: &Program, solver: &Solver, name: &str, clock: &Clock) -> Result<Outcome, SolverError> {
     let root = solve_continuous(&relaxed(program), clock)?;
     let best = Outcome::bare(Status::Optimal, &format!("{name} + {}", clarabel::NAME));
     match root.answer.status {
         Status::Infeasible if root.answer.confirmed => {
-            return Ok(Outcome {
-                status: Status::Infeasible,
-                ..best
-            });
+            return Ok(Outcome { status: Status::Infeasible, ..best });
         }
         Status::Unbounded if root.answer.confirmed => {
             let found = solve(&without_costs(program.clone()), solver, name, clock)?;
-            let status = if found.values.is_some() {
-                Status::Unbounded
-            } else {
-                found.status
-            };
-            return Ok(Outcome {
-                status,
-                detail: found.detail,
-                ..best
-            });
+            let status = if found.values.is_some() { Status::Unbounded } else { found.status };
+            return Ok(Outcome { status, detail: found.detail, ..best });
         }
         _ => {}
     }
     let mut linear = program.clone();
     let cones = linear.take_cones();
     let mut master = Session::new(linear, solver)?;
-    let envelopes = cones
-        .iter()
-        .map(|cone| Envelope::new(cone, &mut master))
-        .collect();
-    let best = Outcome {
-        bound: root.answer.bound,
-        ..best
-    };
+    let envelopes = cones.iter().map(|cone| Envelope::new(cone, &mut master)).collect();
+    let best = Outcome { bound: root.answer.bound, ..best };
     let mut search = Search {
         program,
         master,
         envelopes,
-        norms: cones
-            .iter()
-            .filter_map(|cone| BinaryNorm::of(cone, program))
-            .collect(),
+        norms: cones.iter().filter_map(|cone| BinaryNorm::of(cone, program)).collect(),
         best,
     };
     search.support(&root);
     search.tighten_relaxation(clock)?;
     let (status, detail) = search.run(clock)?;
-    let mut outcome = Outcome {
-        status,
-        detail,
-        ..search.best
-    };
+    let mut outcome = Outcome { status, detail, ..search.best };
     let sign = program.sense().sign();
     match outcome.objective {
         Some(objective) => {
-            outcome.bound = outcome
-                .bound
-                .map(|bound| sign * (sign * bound).min(sign * objective));
+            outcome.bound = outcome.bound.map(|bound| sign * (sign * bound).min(sign * objective));
         }
         None if status == Status::Infeasible => outcome.bound = None,
         None => {}
@@ -145,9 +114,7 @@ impl Search<'_> {
             };
             let own = &point[..self.program.columns().len()];
             let columns = self.program.columns().iter().zip(own);
-            let integers = columns
-                .filter(|(column, _)| column.integer)
-                .map(|(_, x)| x.to_bits());
+            let integers = columns.filter(|(column, _)| column.integer).map(|(_, x)| x.to_bits());
             let is_new = seen.insert(integers.collect::<Vec<u64>>());
             repeats = if is_new { 0 } else { repeats + 1 };
             let mut solved = false;
@@ -155,11 +122,7 @@ impl Search<'_> {
                 let attempt = solve_continuous(&with_integers_fixed(self.program, own), clock)?;
                 self.support(&attempt);
                 solved = attempt.answer.status == Status::Optimal;
-                attempt
-                    .answer
-                    .values
-                    .iter()
-                    .for_each(|values| self.offer(values));
+                attempt.answer.values.iter().for_each(|values| self.offer(values));
             }
             // The master's own point sits at the edge of the tolerance, so it comes second.
             if !solved && !self.is_closed(gap) {
@@ -173,11 +136,7 @@ impl Search<'_> {
             }
             // Integers seen before say nothing until the master has been solved in earnest.
             let progress = is_new || master_gap > gap / 4.0;
-            master_gap = if is_new {
-                master_gap.min(self.open_gap() / 4.0)
-            } else {
-                0.0
-            };
+            master_gap = if is_new { master_gap.min(self.open_gap() / 4.0) } else { 0.0 };
             let emphasis = if progress { 1.0 } else { EMPHASIS };
             let mut refined = progress | self.cut_norms(&point);
             for envelope in &self.envelopes {
@@ -202,10 +161,7 @@ impl Search<'_> {
         for _ in 0..MOST_ROOT_ROUNDS {
             settings.time_limit = clock.time_left();
             let relaxation = self.master.solve(&settings)?;
-            if !relaxation
-                .values
-                .is_some_and(|point| self.cut_norms(&point))
-            {
+            if !relaxation.values.is_some_and(|point| self.cut_norms(&point)) {
                 break;
             }
         }
@@ -248,14 +204,9 @@ impl Search<'_> {
             return false;
         };
         let sign = self.program.sense().sign();
-        let costs = self
-            .program
-            .columns()
-            .iter()
-            .map(|column| sign * column.cost);
+        let costs = self.program.columns().iter().map(|column| sign * column.cost);
         let floor = sign * (bound - self.program.offset());
-        self.master
-            .add_row(floor, f64::INFINITY, &costs.enumerate().collect::<Vec<_>>());
+        self.master.add_row(floor, f64::INFINITY, &costs.enumerate().collect::<Vec<_>>());
         true
     }
 
@@ -272,24 +223,14 @@ impl Search<'_> {
             return;
         };
         let (sign, objective) = (self.program.sense().sign(), self.program.objective(&point));
-        if self
-            .best
-            .objective
-            .is_none_or(|old| sign * objective < sign * old)
-        {
+        if self.best.objective.is_none_or(|old| sign * objective < sign * old) {
             self.best.objective = Some(objective);
             self.best.values = Some(point);
         }
     }
 
     fn is_closed(&self, gap: f64) -> bool {
-        let Outcome {
-            values: Some(point),
-            objective: Some(objective),
-            bound: Some(bound),
-            ..
-        } = &self.best
-        else {
+        let Outcome { values: Some(point), objective: Some(objective), bound: Some(bound), .. } = &self.best else {
             return false;
         };
         let allowed = (gap * objective.abs()).max(LEAST_GAP * objective_scale(self.program, point));
@@ -297,14 +238,7 @@ impl Search<'_> {
     }
 
     fn stalled(&self, why: &str) -> (Status, Option<String>) {
-        let status = if self.is_closed(1e-4) {
-            Status::NearlyOptimal
-        } else {
-            Status::NumericalTrouble
-        };
-        (
-            status,
-            Some(format!("outer approximation stopped, as {why}")),
-        )
+        let status = if self.is_closed(1e-4) { Status::NearlyOptimal } else { Status::NumericalTrouble };
+        (status, Some(format!("outer approximation stopped, as {why}")))
     }
 }
