@@ -1,1 +1,29 @@
-//! robmod.
+//! The macros behind `robmod::robust_model!` and `robmod::uncertainty_set!`. Use them through `robmod`.
+//!
+//! Tokens are parsed to a syntax tree, checked, and expanded to calls on `robmod`'s builder.
+
+mod ast;
+mod check;
+mod expand;
+mod parse;
+
+use proc_macro::TokenStream;
+
+use ast::{Input, Product};
+
+/// Expands `robust_model!`. The first token is the path of `robmod`.
+#[proc_macro]
+pub fn expand_model(tokens: TokenStream) -> TokenStream {
+    compile(tokens.into(), Product::Model).into()
+}
+
+/// Expands `uncertainty_set!`. The first token is the path of `robmod`.
+#[proc_macro]
+pub fn expand_set(tokens: TokenStream) -> TokenStream {
+    compile(tokens.into(), Product::Set).into()
+}
+
+fn compile(tokens: proc_macro2::TokenStream, product: Product) -> proc_macro2::TokenStream {
+    let checked = parse::input(tokens).and_then(|mut input: Input| check::resolve(&mut input, product).map(|()| input));
+    checked.map_or_else(syn::Error::into_compile_error, |input| expand::input(&input, product))
+}

@@ -1,0 +1,200 @@
+//! The syntax tree. The parser leaves names unresolved; the checker fills in what they are.
+
+use proc_macro2::{Span, TokenTree};
+use syn::{Ident, Pat};
+
+/// An ordinary Rust expression.
+pub type Rust = syn::Expr;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Product {
+    Model,
+    Set,
+}
+
+pub struct Input {
+    /// The path of `robmod`.
+    pub krate: TokenTree,
+    /// The model of `extend base;`.
+    pub base: Option<Rust>,
+    pub statements: Vec<Statement>,
+}
+
+pub enum Statement {
+    Var(Box<Var>),
+    Uncertain(Box<Binder>),
+    Use(Ident, Imported),
+    Let(Box<Let>),
+    For(Vec<Loop>, Vec<Statement>),
+    If(Box<Rust>, Vec<Statement>, Vec<Statement>),
+    Forall(Vec<Binder>, Vec<Statement>),
+    Constraint(Box<Constraint>),
+    Objective(Box<Objective>),
+}
+
+pub enum Imported {
+    Var,
+    Adaptive,
+    /// With the name of its distribution, if that is wanted.
+    Uncertain(Option<Ident>),
+}
+
+/// `pattern in domain if filter`. In a declaration the pattern may be left out.
+pub struct Loop {
+    pub pattern: Option<Pat>,
+    pub domain: Rust,
+    pub filter: Option<Rust>,
+}
+
+pub struct Var {
+    pub name: Ident,
+    pub indices: Vec<Loop>,
+    /// `integer` or `binary`.
+    pub domain: Option<Ident>,
+    pub lower: Option<Expr>,
+    pub upper: Option<Expr>,
+    pub sees: Vec<(Ident, Vec<Rust>)>,
+    pub via: Option<Rust>,
+}
+
+/// `z in SET`, or `P in FAMILY, z ~ P`.
+pub struct Binder {
+    pub name: Ident,
+    /// Keys for the components, in place of `0..dim`.
+    pub indices: Vec<Loop>,
+    pub distribution: Option<Ident>,
+    pub set: Rust,
+}
+
+pub struct Let {
+    pub pattern: Pat,
+    pub indices: Vec<Loop>,
+    /// The right-hand side as model arithmetic, or why it is not.
+    pub value: syn::Result<Expr>,
+    /// The right-hand side as Rust, if it is that. The checker drops the reading that is not meant.
+    pub rust: Option<Rust>,
+}
+
+pub struct Label {
+    pub name: Ident,
+    pub key: Vec<Rust>,
+}
+
+pub struct Constraint {
+    pub label: Option<Label>,
+    pub relation: Relation,
+    /// The comparison sign.
+    pub span: Span,
+    pub via: Option<Rust>,
+}
+
+pub enum Relation {
+    AtMost(Expr, Expr),
+    AtLeast(Expr, Expr),
+    Equal(Expr, Expr),
+    Between(Expr, Expr, Expr),
+}
+
+pub struct Objective {
+    pub label: Option<Label>,
+    /// `minimize` or `maximize`.
+    pub sense: Ident,
+    pub expr: Expr,
+    pub via: Option<Rust>,
+}
+
+pub struct Expr {
+    pub span: Span,
+    pub kind: Kind,
+    /// Set by the checker: no declared name is in it, so it is a number.
+    pub is_data: bool,
+}
+
+pub enum Kind {
+    /// Rust data, until the checker finds it to be an `Entry`.
+    Data(Box<Rust>),
+    /// `name[a, b]` and any further `[..]`: an entry, a slice, or data, as the checker finds.
+    Indexed(Box<Rust>, Vec<Vec<Rust>>),
+    /// A declared family's entry; a scalar has no indices.
+    Entry(Ident, Vec<Rust>),
+    /// A declared family, or a slice of it, as a list.
+    Family(Ident, Vec<Rust>),
+    /// A `let` of one expression.
+    Local(Ident),
+    Negate(Box<Expr>),
+    /// Terms with whether each is subtracted. A long sum stays flat.
+    Sum(Vec<(bool, Expr)>),
+    Multiply(Box<Expr>, Box<Expr>),
+    Divide(Box<Expr>, Box<Expr>),
+    If(Box<Rust>, Box<Expr>, Box<Expr>),
+    Dot(Box<Expr>, Box<Expr>),
+    Apply(Function, Arguments),
+    /// `sup` (true) or `inf`, over a new binder or a name declared earlier.
+    Extreme(bool, Over, Box<Expr>),
+    Statistic(Box<Statistic>),
+}
+
+pub enum Function {
+    Sum,
+    Max,
+    Min,
+    Abs,
+    Square,
+    Norm(Box<Expr>),
+}
+
+pub enum Arguments {
+    Listed(Vec<Expr>),
+    Each(Vec<Loop>, Box<Expr>),
+    /// One argument that is a list.
+    Vector(Box<Expr>),
+}
+
+pub enum Over {
+    New(Box<Binder>),
+    Declared(Ident),
+}
+
+pub struct Statistic {
+    pub of: Measure,
+    pub body: Expr,
+    /// Set by the checker: the distribution that it is under.
+    pub distribution: Option<Ident>,
+    /// Set by the checker: the scenario index, if the body uses it as one.
+    pub scenario: Option<Ident>,
+}
+
+pub enum Measure {
+    Mean,
+    /// `Pr[body > 0]`.
+    Probability,
+    /// The risk of the body as a loss.
+    Risk(Rust),
+}
+
+impl Expr {
+    pub fn new(span: Span, kind: Kind) -> Expr {
+        Expr { span, kind, is_data: false }
+    }
+
+    pub fn negated(self) -> Expr {
+        Expr::new(self.span, Kind::Negate(Box::new(self)))
+    }
+
+    pub fn minus(self, other: Expr) -> Expr {
+        Expr::new(self.span, Kind::Sum(vec![(false, self), (true, other)]))
+    }
+
+    pub fn number(span: Span, value: Rust) -> Expr {
+        Expr::new(span, Kind::Data(Box::new(value)))
+    }
+}
+
+/// The name, if the expression is nothing else.
+pub fn lone_name(rust: &Rust) -> Option<&Ident> {
+    match rust {
+        Rust::Path(path) if path.qself.is_none() => path.path.get_ident(),
+        Rust::Group(group) => lone_name(&group.expr),
+        _ => None,
+    }
+}

@@ -1,0 +1,275 @@
+//! Resolves the names in an expression and works out its shape.
+
+use syn::{Error, Ident, Result};
+
+use super::Checker;
+use super::scope::{Arity, Meaning};
+use super::shape::{Bend, Curve, Shape};
+use crate::ast::{Arguments, Expr, Function, Kind, Measure, Over, Rust, Statistic, lone_name};
+
+/// Whether one of the language's functions is in the expression.
+pub fn has_call(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Data(_) | Kind::Indexed(..) => false,
+        Kind::Negate(inner) => has_call(inner),
+        Kind::Sum(terms) => terms.iter().any(|term| has_call(&term.1)),
+        Kind::Multiply(a, b) | Kind::Divide(a, b) | Kind::If(_, a, b) => has_call(a) || has_call(b),
+        _ => true,
+    }
+}
+
+fn literal_sign(rust: &Rust) -> Option<f64> {
+    let Rust::Lit(literal) = rust else { return None };
+    let digits = match &literal.lit {
+        syn::Lit::Int(number) => number.base10_digits(),
+        syn::Lit::Float(number) => number.base10_digits(),
+        _ => return None,
+    };
+    digits.parse::<f64>().ok().filter(|value| *value != 0.0).map(f64::signum)
+}
+
+impl Checker {
+    pub(super) fn expr(&mut self, expr: &mut Expr) -> Result<Shape> {
+        let span = expr.span;
+        let shape = match &mut expr.kind {
+            Kind::Data(_) | Kind::Indexed(..) | Kind::Entry(..) | Kind::Family(..) | Kind::Local(_) => {
+                self.operand(expr, false)?
+            }
+            Kind::Negate(inner) => self.expr(inner)?.times(Some(-1.0)),
+            Kind::Sum(terms) => {
+                let add = |total: Shape, (subtracted, term): &mut (bool, Expr)| {
+                    Ok(total.plus(self.expr(term)?.times(Some(if *subtracted { -1.0 } else { 1.0 }))))
+                };
+                terms.iter_mut().try_fold::<_, _, Result<_>>(Shape::default(), add)?
+            }
+            Kind::Multiply(left, right) => self.expr(left)?.product(self.expr(right)?, span)?,
+            Kind::Divide(left, right) => match (self.expr(left)?, self.expr(right)?) {
+                (left, right) if right.is_data() => left.times(right.sign),
+                _ => return Err(Error::new(span, "only a number can divide; multiply both sides by this instead")),
+            },
+            Kind::If(condition, then, otherwise) => {
+                self.scope.rust(condition)?;
+                self.expr(then)?.plus(self.expr(otherwise)?)
+            }
+            Kind::Dot(left, right) => self.vector(left)?.product(self.vector(right)?, span)?,
+            Kind::Apply(function, arguments) => {
+                let inner = self.arguments(arguments)?;
+                match function {
+                    Function::Sum => inner,
+                    Function::Max => inner.inside("max", span, Bend::Convex)?,
+                    Function::Min => inner.inside("min", span, Bend::Concave)?,
+                    Function::Abs => inner.inside("abs", span, Bend::Convex)?,
+                    Function::Square => inner.inside("square", span, Bend::Convex)?,
+                    Function::Norm(p) => match self.expr(p)?.is_data() {
+                        true => inner.inside("norm", span, Bend::Convex)?,
+                        false => return Err(Error::new(p.span, "the `p` of a norm is a number")),
+                    },
+                }
+            }
+            Kind::Extreme(is_sup, over, body) => self.extreme(*is_sup, over, body, span)?,
+            Kind::Statistic(statistic) => self.statistic(statistic, span)?,
+        };
+        expr.is_data = shape.is_data();
+        Ok(shape)
+    }
+
+    fn arguments(&mut self, arguments: &mut Arguments) -> Result<Shape> {
+        match arguments {
+            Arguments::Listed(items) => {
+                items.iter_mut().try_fold(Shape::default(), |total, item| Ok(total.plus(self.expr(item)?)))
+            }
+            Arguments::Vector(list) => self.vector(list),
+            Arguments::Each(loops, body) => {
+                let mark = self.scope.mark();
+                self.loops(loops)?;
+                let shape = self.expr(body)?;
+                self.scope.close(mark);
+                Ok(Shape { sign: None, ..shape })
+            }
+        }
+    }
+
+    fn vector(&mut self, list: &mut Expr) -> Result<Shape> {
+        if !matches!(list.kind, Kind::Data(_) | Kind::Indexed(..)) {
+            return Err(Error::new(
+                list.span,
+                "this must be a list, and lists have no arithmetic; write `sum(j in 0..n, ..)` over their entries",
+            ));
+        }
+        Ok(Shape { sign: None, ..self.operand(list, true)? })
+    }
+
+    /// A name, perhaps indexed, or other Rust data. `as_list` says that it stands for a list.
+    fn operand(&mut self, expr: &mut Expr, as_list: bool) -> Result<Shape> {
+        let (base, groups): (&Rust, &[Vec<Rust>]) = match &expr.kind {
+            Kind::Data(base) => (base, &[]),
+            Kind::Indexed(base, groups) => (base, groups),
+            _ => return Ok(Shape::default()),
+        };
+        groups.iter().flatten().try_for_each(|index| self.scope.rust(index))?;
+        let base = if let (Rust::Reference(borrow), true) = (base, as_list) { &borrow.expr } else { base };
+        let Some(name) = lone_name(base).cloned() else {
+            self.scope.rust(base)?;
+            return Ok(Shape { sign: literal_sign(base), ..Shape::default() });
+        };
+        self.scope.check_in_reach(&name)?;
+        let at = |names: &[Ident]| names.iter().map(|other| (other.clone(), name.span())).collect();
+        let (arity, shape) = match self.scope.find(&name).cloned() {
+            Some(Meaning::Variable { arity, sees }) => {
+                (arity, Shape { symbolic: true, has_decision: true, uncertain: at(&sees), ..Shape::default() })
+            }
+            Some(Meaning::Uncertain { arity }) => (
+                arity,
+                Shape {
+                    symbolic: true,
+                    has_parameter: true,
+                    uncertain: at(std::slice::from_ref(&name)),
+                    ..Shape::default()
+                },
+            ),
+            Some(Meaning::Local { arity, shape }) => (arity, Shape { symbolic: true, ..shape }),
+            Some(Meaning::Distribution(sample)) => {
+                return Err(Error::new(name.span(), format!("`{name}` is a distribution; its outcome is `{sample}`")));
+            }
+            Some(Meaning::Scenario) => {
+                return Err(Error::new(
+                    name.span(),
+                    format!(
+                        "`{name}` is used both as a scenario number and as a random vector; it is one or the other"
+                    ),
+                ));
+            }
+            Some(Meaning::Undecided { .. } | Meaning::Data) | None => return Ok(Shape::default()),
+        };
+        let is_local =
+            matches!(self.scope.find(&name), Some(Meaning::Local { arity: Some(arity), .. }) if *arity.end() == 0);
+        let indices = match groups {
+            [] => Vec::new(),
+            [only] => only.clone(),
+            [_, second, ..] => {
+                return Err(Error::new_spanned(
+                    &second[0],
+                    format!("put all indices in one pair of brackets: `{name}[i, j]`"),
+                ));
+            }
+        };
+        let is_slice = indices.iter().any(|index| matches!(index, Rust::Range(_)));
+        if is_slice && !as_list {
+            return Err(Error::new(
+                name.span(),
+                format!("this slice of `{name}` is a list; use it in `sum`, `dot`, `max`, `min` or a norm"),
+            ));
+        } else if !(as_list && indices.is_empty()) {
+            check_arity(&name, &arity, indices.len(), as_list)?;
+        }
+        expr.kind = if is_local {
+            Kind::Local(name)
+        } else if as_list {
+            Kind::Family(name, indices)
+        } else {
+            Kind::Entry(name, indices)
+        };
+        Ok(shape)
+    }
+
+    fn extreme(&mut self, is_sup: bool, over: &mut Over, body: &mut Expr, span: proc_macro2::Span) -> Result<Shape> {
+        let (mark, depth) = (self.scope.mark(), self.distributions.len());
+        let name = match over {
+            Over::New(binder) => {
+                self.binder(binder).map(|()| binder.distribution.as_ref().unwrap_or(&binder.name).clone())?
+            }
+            Over::Declared(name) => name.clone(),
+        };
+        let sample = match self.scope.find(&name) {
+            Some(Meaning::Distribution(sample)) => Some(sample.clone()),
+            Some(Meaning::Uncertain { .. }) => None,
+            _ => {
+                return Err(Error::new(
+                    name.span(),
+                    format!("`{name}` is not declared uncertain; write `{name} in SET` here"),
+                ));
+            }
+        };
+        self.distributions.extend(sample.as_ref().map(|_| name.clone()));
+        let shape = self.expr(body)?;
+        self.distributions.truncate(depth);
+        self.scope.close(mark);
+        let (word, bend) = if is_sup { ("sup", Bend::Convex) } else { ("inf", Bend::Concave) };
+        let Some(sample) = sample else { return shape.binding(&name).inside(word, span, bend) };
+        if let (Over::New(_), Some((_, at))) = (&over, shape.uncertain.iter().find(|(other, _)| *other == sample)) {
+            return Err(Error::new(
+                *at,
+                format!("`{sample}` is random: put it inside `E[..]`, `Pr[..]` or a risk measure"),
+            ));
+        }
+        // Either side of a convex body is convex where the extreme distribution is known; the model says if it is not.
+        let mut shape = Shape { symbolic: true, sign: None, ..shape };
+        shape.curves.push(Curve { word, span, bend: None });
+        Ok(shape)
+    }
+
+    fn statistic(&mut self, statistic: &mut Statistic, span: proc_macro2::Span) -> Result<Shape> {
+        let under = self.distributions.last().and_then(|name| match self.scope.find(name) {
+            Some(Meaning::Distribution(sample)) => Some((name.clone(), sample.clone())),
+            _ => None,
+        });
+        let (distribution, sample) = under.ok_or_else(|| {
+            Error::new(span, "this needs a distribution: put it inside `sup P in FAMILY, z ~ P:` or `sup P:`")
+        })?;
+        if let Measure::Risk(measure) = &statistic.of {
+            self.scope.rust(measure)?;
+        }
+        let mark = self.scope.mark();
+        if is_read_by_rust(&statistic.body, &sample) {
+            self.scope.declare(&sample, Meaning::Scenario);
+            statistic.scenario = Some(sample.clone());
+        }
+        let shape = self.expr(&mut statistic.body)?.binding(&sample);
+        self.scope.close(mark);
+        statistic.distribution = Some(distribution);
+        match statistic.of {
+            Measure::Mean => Ok(shape),
+            Measure::Probability => shape.inside("Pr", span, Bend::Convex),
+            Measure::Risk(_) => shape.inside("a risk measure", span, Bend::Convex),
+        }
+    }
+}
+
+fn check_arity(name: &Ident, arity: &Arity, given: usize, as_list: bool) -> Result<()> {
+    let Some(arity) = arity.as_ref().filter(|arity| !arity.contains(&given)) else { return Ok(()) };
+    let count = |count: usize| if count == 1 { "1 index".to_owned() } else { format!("{count} indices") };
+    let fix = match (given, *arity.end()) {
+        (_, 0) => "drop the brackets, or declare it with an index".to_owned(),
+        (0, _) => format!("write `{name}[..]` with an index, or use the whole family in `sum` or `dot`"),
+        (_, 1) => format!("give one; a key that is a tuple goes in parentheses, `{name}[(i, j)]`"),
+        _ if as_list => "write `..` for an index that runs over everything".to_owned(),
+        _ => "give one for each".to_owned(),
+    };
+    Err(Error::new(name.span(), format!("`{name}` takes {} but is given {given}: {fix}", count(*arity.end()))))
+}
+
+/// Whether `name` is in an index, a condition or other Rust code, as a scenario number is and a random vector is not.
+fn is_read_by_rust(expr: &Expr, name: &Ident) -> bool {
+    let in_rust = |rust: &Rust| super::scope::names(rust).contains(name);
+    let within = |expr: &Expr| is_read_by_rust(expr, name);
+    let in_base = |base: &Rust| {
+        lone_name(if let Rust::Reference(borrow) = base { &borrow.expr } else { base }).is_none() && in_rust(base)
+    };
+    match &expr.kind {
+        Kind::Data(base) => in_base(base),
+        Kind::Indexed(base, groups) => in_base(base) || groups.iter().flatten().any(in_rust),
+        Kind::Entry(..) | Kind::Family(..) | Kind::Local(_) => false,
+        Kind::Negate(inner) | Kind::Extreme(_, Over::Declared(_), inner) | Kind::Apply(_, Arguments::Vector(inner)) => {
+            within(inner)
+        }
+        Kind::Extreme(_, Over::New(binder), body) => in_rust(&binder.set) || within(body),
+        Kind::Sum(terms) => terms.iter().any(|term| within(&term.1)),
+        Kind::Multiply(a, b) | Kind::Divide(a, b) | Kind::Dot(a, b) => within(a) || within(b),
+        Kind::If(condition, a, b) => in_rust(condition) || within(a) || within(b),
+        Kind::Apply(_, Arguments::Listed(items)) => items.iter().any(within),
+        Kind::Apply(_, Arguments::Each(loops, body)) => {
+            loops.iter().any(|each| in_rust(&each.domain) || each.filter.as_ref().is_some_and(in_rust)) || within(body)
+        }
+        Kind::Statistic(statistic) => within(&statistic.body),
+    }
+}

@@ -1,0 +1,287 @@
+//! Resolves names and catches, at the user's own tokens, what can be known without running.
+
+mod expression;
+mod scope;
+mod shape;
+
+use proc_macro2::Span;
+use syn::{Error, Ident, Pat, Result};
+
+use scope::{Meaning, Scope};
+use shape::Bend;
+
+use crate::ast::{Binder, Expr, Imported, Input, Kind, Let, Loop, Objective, Product, Relation, Statement, Var};
+
+struct Checker {
+    scope: Scope,
+    product: Product,
+    extends: bool,
+    /// How many blocks enclose the statement, and whether one is a loop.
+    depth: usize,
+    in_loop: bool,
+    has_objective: bool,
+    /// The distributions of the enclosing `sup P` and `inf P`, innermost last.
+    distributions: Vec<Ident>,
+}
+
+pub fn resolve(input: &mut Input, product: Product) -> Result<()> {
+    let scope = Scope::new(&input.statements);
+    let mut checker = Checker {
+        scope,
+        product,
+        extends: input.base.is_some(),
+        depth: 0,
+        in_loop: false,
+        has_objective: false,
+        distributions: Vec::new(),
+    };
+    if product == Product::Set
+        && !matches!(
+            input.statements.iter().find(|statement| !matches!(statement, Statement::Let(_))),
+            Some(Statement::Var(_))
+        )
+    {
+        return Err(Error::new(Span::call_site(), "a set starts by declaring its components: `var z[n];`"));
+    }
+    checker.statements(&mut input.statements)
+}
+
+impl Checker {
+    fn statements(&mut self, statements: &mut [Statement]) -> Result<()> {
+        let mark = self.scope.mark();
+        statements.iter_mut().try_for_each(|statement| self.statement(statement))?;
+        // Only now is it known whether Rust code reads a `let` of plain data.
+        let mut read_as_rust = self.scope.close(mark).into_iter();
+        for statement in statements {
+            if let Statement::Let(binding) = statement
+                && binding.rust.is_some()
+                && binding.value.is_ok()
+                && read_as_rust.next() == Some(false)
+            {
+                binding.rust = None;
+            }
+        }
+        Ok(())
+    }
+
+    fn block(&mut self, statements: &mut [Statement]) -> Result<()> {
+        self.depth += 1;
+        self.statements(statements)?;
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn statement(&mut self, statement: &mut Statement) -> Result<()> {
+        let mark = self.scope.mark();
+        match statement {
+            Statement::Var(var) => return self.var(var),
+            Statement::Uncertain(binder) => return self.at_top(&binder.name).and_then(|()| self.binder(binder)),
+            Statement::Use(name, imported) => return self.import(name, imported),
+            Statement::Let(binding) => return self.binding(binding),
+            Statement::For(loops, body) => {
+                let was_in_loop = std::mem::replace(&mut self.in_loop, true);
+                self.loops(loops)?;
+                self.block(body)?;
+                self.in_loop = was_in_loop;
+            }
+            Statement::If(condition, then, otherwise) => {
+                self.scope.rust(&**condition)?;
+                if let syn::Expr::Let(test) = &**condition {
+                    self.scope.shadow(&test.pat);
+                }
+                let before = self.has_objective;
+                self.block(then)?;
+                self.scope.close(mark);
+                let in_first = std::mem::replace(&mut self.has_objective, before);
+                self.block(otherwise)?;
+                self.has_objective |= in_first;
+            }
+            Statement::Forall(binders, body) => {
+                if let Some(distribution) = binders.iter().find_map(|binder| binder.distribution.as_ref()) {
+                    return Err(Error::new(
+                        distribution.span(),
+                        format!(
+                            "over distributions write `sup {distribution} in ..:` on the small side of the constraint"
+                        ),
+                    ));
+                }
+                binders.iter_mut().try_for_each(|binder| self.binder(binder))?;
+                self.block(body)?;
+            }
+            Statement::Constraint(constraint) => {
+                constraint
+                    .label
+                    .iter()
+                    .flat_map(|label| &label.key)
+                    .chain(&constraint.via)
+                    .try_for_each(|rust| self.scope.rust(rust))?;
+                self.relation(&mut constraint.relation)?;
+            }
+            Statement::Objective(objective) => self.objective(objective)?,
+        }
+        self.scope.close(mark);
+        Ok(())
+    }
+
+    fn at_top(&self, name: &Ident) -> Result<()> {
+        if self.depth > 0 {
+            return Err(Error::new(
+                name.span(),
+                format!("declare `{name}` outside any block, with an index for each loop: `{name}[i in ..]`"),
+            ));
+        }
+        match self.scope.find(name) {
+            Some(Meaning::Variable { .. } | Meaning::Uncertain { .. } | Meaning::Distribution(_)) => {
+                Err(Error::new(name.span(), format!("`{name}` is declared already; rename one of them")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn loops(&mut self, loops: &[Loop]) -> Result<()> {
+        for each in loops {
+            self.scope.rust(&each.domain)?;
+            each.pattern.iter().for_each(|pattern| self.scope.shadow(pattern));
+            each.filter.iter().try_for_each(|filter| self.scope.rust(filter))?;
+        }
+        Ok(())
+    }
+
+    fn var(&mut self, var: &mut Var) -> Result<()> {
+        self.at_top(&var.name)?;
+        let mark = self.scope.mark();
+        self.loops(&var.indices)?;
+        for bound in var.lower.iter_mut().chain(&mut var.upper) {
+            if !self.expr(bound)?.is_data() {
+                return Err(Error::new(bound.span, "a bound is a number; write this as a constraint of its own"));
+            }
+        }
+        for (name, picks) in &var.sees {
+            if !matches!(self.scope.find(name), Some(Meaning::Uncertain { .. })) {
+                return Err(Error::new(
+                    name.span(),
+                    format!("a variable sees what is declared before it as `uncertain {name} in ..;`"),
+                ));
+            }
+            picks.iter().try_for_each(|pick| self.scope.rust(pick))?;
+        }
+        self.scope.close(mark);
+        if let (Some(via), []) = (&var.via, &var.sees[..]) {
+            return Err(Error::new_spanned(via, "`via` says how a variable adapts, so it needs `sees` too"));
+        }
+        let sees = var.sees.iter().map(|(name, _)| name.clone()).collect();
+        self.scope.declare(&var.name, Meaning::Variable { arity: scope::arity(&var.indices), sees });
+        Ok(())
+    }
+
+    fn binder(&mut self, binder: &mut Binder) -> Result<()> {
+        let mark = self.scope.mark();
+        self.scope.rust(&binder.set)?;
+        self.loops(&binder.indices)?;
+        self.scope.close(mark);
+        let arity = if binder.indices.is_empty() { Some(0..=1) } else { scope::arity(&binder.indices) };
+        self.declare_uncertain(&binder.name, arity, binder.distribution.as_ref());
+        Ok(())
+    }
+
+    fn declare_uncertain(&mut self, name: &Ident, arity: scope::Arity, distribution: Option<&Ident>) {
+        self.scope.declare(name, Meaning::Uncertain { arity });
+        distribution
+            .into_iter()
+            .for_each(|distribution| self.scope.declare(distribution, Meaning::Distribution(name.clone())));
+    }
+
+    fn import(&mut self, name: &Ident, imported: &Imported) -> Result<()> {
+        if !self.extends {
+            return Err(Error::new(
+                name.span(),
+                "`use` takes a name from the model being extended: start with `extend model;`",
+            ));
+        }
+        self.at_top(name)?;
+        match imported {
+            Imported::Uncertain(distribution) => self.declare_uncertain(name, None, distribution.as_ref()),
+            _ => self.scope.declare(name, Meaning::Variable { arity: None, sees: Vec::new() }),
+        }
+        Ok(())
+    }
+
+    /// A `let` that mentions a declared name, or has indices, is model arithmetic. One that is not arithmetic is Rust.
+    /// Arithmetic on plain data is Rust if Rust code reads it, as an index does, and otherwise makes `1/2` a half.
+    fn binding(&mut self, binding: &mut Let) -> Result<()> {
+        let name = match &binding.pattern {
+            Pat::Ident(simple) => Some(simple.ident.clone()),
+            _ => None,
+        };
+        let plain =
+            binding.rust.as_ref().filter(|rust| binding.indices.is_empty() && !self.scope.mentions_declared(*rust));
+        let is_operand = !binding
+            .value
+            .as_ref()
+            .is_ok_and(|value| !matches!(value.kind, Kind::Data(_) | Kind::Indexed(..) | Kind::If(..)));
+        if let Some(rust) = plain.filter(|_| is_operand || name.is_none()) {
+            self.scope.rust(rust)?;
+            binding.value = Err(Error::new(Span::call_site(), "read as Rust"));
+            self.scope.shadow(&binding.pattern);
+            return Ok(());
+        }
+        let name = name.ok_or_else(|| {
+            Error::new_spanned(&binding.pattern, "an expression of the model is given one plain name")
+        })?;
+        let (mark, undecided) = (self.scope.mark(), plain.is_some());
+        self.loops(&binding.indices)?;
+        let value = binding.value.as_mut().map_err(|error| error.clone())?;
+        let shape = self.expr(value)?;
+        self.scope.close(mark);
+        // The language's functions are not Rust's, so only operators can be read both ways.
+        let undecided = undecided && !expression::has_call(value);
+        if undecided {
+            let inputs = binding.rust.as_ref().map(scope::names).unwrap_or_default();
+            self.scope.declare(&name, Meaning::Undecided { inputs, read_as_rust: false });
+        } else if shape.is_data() && binding.indices.is_empty() {
+            binding.rust = None;
+            self.scope.declare(&name, Meaning::Data);
+        } else {
+            binding.rust = None;
+            self.scope.declare(&name, Meaning::Local { arity: scope::arity(&binding.indices), shape });
+        }
+        Ok(())
+    }
+
+    fn relation(&mut self, relation: &mut Relation) -> Result<()> {
+        let sides: Vec<(&mut Expr, Bend)> = match relation {
+            Relation::AtMost(small, large) | Relation::AtLeast(large, small) => {
+                vec![(small, Bend::Convex), (large, Bend::Concave)]
+            }
+            Relation::Equal(left, right) => vec![(left, Bend::Straight), (right, Bend::Straight)],
+            Relation::Between(lower, middle, upper) => {
+                vec![(lower, Bend::Convex), (middle, Bend::Straight), (upper, Bend::Concave)]
+            }
+        };
+        sides.into_iter().try_for_each(|(side, allowed)| self.expr(side)?.require(allowed))
+    }
+
+    fn objective(&mut self, objective: &mut Objective) -> Result<()> {
+        let refuse = |message| Err(Error::new(objective.sense.span(), message));
+        if self.product == Product::Set {
+            return refuse("a set has no objective");
+        } else if self.in_loop || std::mem::replace(&mut self.has_objective, true) {
+            return refuse("a model has one objective; add the parts up with `+` or `sum`");
+        } else if let Some(key) = objective.label.as_ref().and_then(|label| label.key.first()) {
+            return Err(Error::new_spanned(key, "the objective's label has no index"));
+        }
+        objective.via.iter().try_for_each(|via| self.scope.rust(via))?;
+        let (shape, minimizes) = (self.expr(&mut objective.expr)?, objective.sense == "minimize");
+        shape.require(if minimizes { Bend::Convex } else { Bend::Concave })?;
+        shape.uncertain.first().map_or(Ok(()), |(name, span)| {
+            let side = if minimizes { "sup" } else { "inf" };
+            Err(Error::new(
+                *span,
+                format!(
+                    "the objective depends on the uncertain `{name}`; take its worst case: `{} {side} {name}: ..`",
+                    objective.sense
+                ),
+            ))
+        })
+    }
+}

@@ -1,0 +1,92 @@
+//! A checked syntax tree to calls on the builder. No mathematics happens here.
+//!
+//! Each call carries the span of the user's token, so that its `#[track_caller]` line is the user's.
+
+mod data;
+mod expression;
+mod statement;
+
+use proc_macro2::{Span, TokenStream, TokenTree};
+use quote::quote;
+use syn::Ident;
+
+use crate::ast::{Imported, Input, Product, Statement};
+
+struct Expander<'a> {
+    krate: &'a TokenTree,
+}
+
+impl Expander<'_> {
+    /// The name by which the expansion knows `robmod`, as if the user had written it at `span`.
+    /// A path that starts with `$crate` would give errors the line of the whole macro call.
+    fn located(&self, span: Span) -> Ident {
+        Ident::new("__robmod", span)
+    }
+}
+
+/// A local of the expansion, which the user's code cannot see or shadow.
+fn hidden(name: &str) -> Ident {
+    Ident::new(name, Span::mixed_site())
+}
+
+pub fn input(input: &Input, product: Product) -> TokenStream {
+    let (krate, model) = (&input.krate, hidden("model"));
+    let body = Expander { krate }.statements(&input.statements);
+    let start = match &input.base {
+        Some(base) => quote!(<#krate::Model as ::core::clone::Clone>::clone(&#base)),
+        None => quote!(#krate::Model::new()),
+    };
+    let (items, result) = match product {
+        Product::Model => handles(input),
+        Product::Set => (quote!(), quote!(#model)),
+    };
+    let built = quote!({
+        #items
+        #[allow(non_snake_case, unused_parens, unused_braces, unused_imports, unused_mut, clippy::all)]
+        let built = #krate::macro_support::build(|| {
+            use #krate::macro_support::{prelude::*, root as __robmod};
+            let mut #model = #start;
+            #body
+            ::core::result::Result::Ok(#result)
+        });
+        built
+    });
+    if product == Product::Set { quote!(#krate::macro_support::set(#built)) } else { built }
+}
+
+/// A struct with the model and a field for each name declared in it, and the expression that fills it.
+fn handles(input: &Input) -> (TokenStream, TokenStream) {
+    let (krate, model) = (&input.krate, hidden("model"));
+    let vars = |adaptive: bool| if adaptive { quote!(#krate::Vars<#krate::Adaptive>) } else { quote!(#krate::Vars) };
+    let field = |statement: &Statement| match statement {
+        Statement::Var(var) => Some((var.name.clone(), vars(!var.sees.is_empty()))),
+        Statement::Use(name, Imported::Var) => Some((name.clone(), vars(false))),
+        Statement::Use(name, Imported::Adaptive) => Some((name.clone(), vars(true))),
+        Statement::Use(name, Imported::Uncertain(_)) => Some((name.clone(), quote!(#krate::Uncertain))),
+        Statement::Uncertain(binder) => Some((binder.name.clone(), quote!(#krate::Uncertain))),
+        _ => None,
+    };
+    let (names, types): (Vec<_>, Vec<_>) = input.statements.iter().filter_map(field).unzip();
+    let items = quote! {
+        #[allow(non_snake_case, dead_code)]
+        #[derive(Clone)]
+        struct RobustModel { __model: #krate::Model, #(#names: #types,)* }
+        impl ::core::ops::Deref for RobustModel {
+            type Target = #krate::Model;
+            fn deref(&self) -> &#krate::Model { &self.__model }
+        }
+        impl ::core::ops::DerefMut for RobustModel {
+            fn deref_mut(&mut self) -> &mut #krate::Model { &mut self.__model }
+        }
+        impl ::core::convert::From<RobustModel> for #krate::Model {
+            fn from(declared: RobustModel) -> Self { declared.__model }
+        }
+        impl ::core::fmt::Display for RobustModel {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result { ::core::fmt::Display::fmt(&self.__model, f) }
+        }
+        impl ::core::fmt::Debug for RobustModel {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result { ::core::fmt::Display::fmt(&self.__model, f) }
+        }
+    };
+    (items, quote!(RobustModel { __model: #model, #(#names,)* }))
+}

@@ -1,0 +1,124 @@
+//! `var`, `let` and `use`.
+
+use syn::parse::ParseStream;
+use syn::parse::discouraged::Speculative;
+use syn::{Error, Ident, Pat, Result, Token};
+
+use super::clauses::{self, comma_then};
+use super::expression::expr;
+use super::{keyword, peek_word};
+use crate::ast::{Expr, Imported, Let, Rust, Statement, Var};
+
+pub fn var(input: ParseStream) -> Result<Var> {
+    let (name, indices) = (input.parse()?, clauses::declared_indices(input)?);
+    let mut var = Var { name, indices, domain: None, lower: None, upper: None, sees: Vec::new(), via: None };
+    loop {
+        comma_then(input, |ahead| ahead.peek(Token![<=]) || ahead.peek(Token![>=]));
+        if input.parse::<Option<Token![:]>>()?.is_some() {
+            var.domain = domain(input)?;
+        } else if input.parse::<Option<Token![>=]>>()?.is_some() {
+            bound(input, &mut var.lower)?;
+        } else if input.parse::<Option<Token![<=]>>()?.is_some() {
+            bound(input, &mut var.upper)?;
+        } else if input.parse::<Option<Token![in]>>()?.is_some() {
+            range(input, &mut var)?;
+        } else if keyword(input, "sees").is_some() {
+            var.sees.push((input.parse()?, clauses::indices(input)?));
+            while comma_then(input, |ahead| ahead.peek(Ident)) {
+                var.sees.push((input.parse()?, clauses::indices(input)?));
+            }
+        } else if peek_word(input, "via") {
+            var.via = clauses::via(input)?;
+        } else if input.peek(Token![<]) || input.peek(Token![>]) {
+            return Err(input.error("a bound cannot be strict: write `<=` or `>=`"));
+        } else if input.peek(Token![,]) {
+            return Err(input.error("declare each variable with a `var` of its own"));
+        } else if input.peek(syn::token::Bracket) {
+            return Err(input.error("put all indices in one pair of brackets: `x[m, n]`"));
+        } else if input.peek(syn::token::Paren) {
+            return Err(input.error("indices go in square brackets: `x[n]`"));
+        } else {
+            return Ok(var);
+        }
+    }
+}
+
+fn domain(input: ParseStream) -> Result<Option<Ident>> {
+    let span = input.span();
+    match input.parse::<Ident>() {
+        Ok(word) if word == "continuous" => Ok(None),
+        Ok(word) if word == "integer" || word == "binary" => Ok(Some(word)),
+        _ => Err(Error::new(span, "expected `binary`, `integer` or `continuous`")),
+    }
+}
+
+fn bound(input: ParseStream, slot: &mut Option<Expr>) -> Result<()> {
+    let value = expr(input)?;
+    let span = value.span;
+    slot.replace(value).map_or(Ok(()), |_| Err(Error::new(span, "this side has a bound already")))
+}
+
+fn range(input: ParseStream, var: &mut Var) -> Result<()> {
+    let start = input.span();
+    if !input.peek(Token![..]) {
+        bound(input, &mut var.lower)?;
+    }
+    if input.parse::<Option<Token![..=]>>()?.is_some() {
+        return bound(input, &mut var.upper);
+    }
+    let dots = input
+        .parse::<Token![..]>()
+        .map_err(|_| Error::new(start, "write the bounds as a range: `in lower..=upper`"))?;
+    let open = input.is_empty()
+        || input.peek(Token![;])
+        || input.peek(Token![:])
+        || peek_word(input, "sees")
+        || peek_word(input, "via");
+    if open { Ok(()) } else { Err(Error::new_spanned(dots, "a variable may reach its upper bound: write `..=`")) }
+}
+
+pub fn binding(input: ParseStream) -> Result<Let> {
+    let (pattern, indices) = (Pat::parse_single(input)?, clauses::declared_indices(input)?);
+    if input.peek(Token![:]) {
+        return Err(input.error("a `let` in a model takes no type; use `as` on the right-hand side"));
+    }
+    input.parse::<Token![=]>()?;
+    let (as_model, as_rust) = (input.fork(), input.fork());
+    let ends = |ahead: ParseStream| ahead.is_empty() || ahead.peek(Token![;]);
+    let rust = as_rust.parse::<Rust>().ok().filter(|_| ends(&as_rust));
+    let mut value = expr(&as_model);
+    if rust.is_some() {
+        value = value.and_then(|value| {
+            if ends(&as_model) { Ok(value) } else { Err(as_model.error("this is not model arithmetic")) }
+        });
+        input.advance_to(&as_rust);
+    } else {
+        value = Ok(value?);
+        input.advance_to(&as_model);
+    }
+    Ok(Let { pattern, indices, value, rust })
+}
+
+/// `use var x, y`, `use adaptive q`, `use uncertain d` or `use uncertain d ~ P`.
+pub fn imports(input: ParseStream) -> Result<Vec<Statement>> {
+    let kind = ["var", "adaptive", "uncertain"].into_iter().find(|word| keyword(input, word).is_some());
+    let kind =
+        kind.ok_or_else(|| input.error("say what is used: `use var x;`, `use adaptive q;` or `use uncertain d;`"))?;
+    let mut imports = Vec::new();
+    while imports.is_empty() || comma_then(input, |ahead| ahead.peek(Ident)) {
+        let name = input.parse()?;
+        imports.push(Statement::Use(
+            name,
+            match kind {
+                "var" => Imported::Var,
+                "adaptive" => Imported::Adaptive,
+                _ => Imported::Uncertain(if input.parse::<Option<Token![~]>>()?.is_some() {
+                    Some(input.parse()?)
+                } else {
+                    None
+                }),
+            },
+        ));
+    }
+    Ok(imports)
+}

@@ -1,0 +1,179 @@
+//! Statements.
+
+use proc_macro2::{Span, TokenTree};
+use syn::parse::ParseStream;
+use syn::{Error, Ident, Result, Token, braced, token};
+
+use super::clauses::{self, comma_then};
+use super::expression::expr;
+use super::{declaration, keyword, peek_word, semicolon};
+use crate::ast::{Constraint, Label, Objective, Relation, Statement};
+
+pub fn block(input: ParseStream) -> Result<Vec<Statement>> {
+    let mut statements = Vec::new();
+    while !input.is_empty() {
+        let start = input.span();
+        if input.parse::<Option<Token![;]>>()?.is_some() {
+            continue;
+        } else if input.parse::<Option<Token![for]>>()?.is_some() {
+            statements.push(Statement::For(clauses::loops(input)?, body(input)?));
+        } else if input.peek(Token![if]) {
+            statements.push(conditional(input)?);
+        } else if input.parse::<Option<Token![use]>>()?.is_some() {
+            statements.extend(declaration::imports(input)?);
+            semicolon(input, start)?;
+        } else if let Some(declaration) = declared(input)? {
+            statements.push(declaration);
+            semicolon(input, start)?;
+        } else {
+            statements.push(labelled(input, None)?);
+        }
+    }
+    Ok(statements)
+}
+
+fn declared(input: ParseStream) -> Result<Option<Statement>> {
+    if let Some(word) = keyword(input, "extend") {
+        return Err(Error::new(word.span(), "`extend` must be the first statement"));
+    }
+    Ok(if keyword(input, "var").is_some() {
+        Some(Statement::Var(Box::new(declaration::var(input)?)))
+    } else if keyword(input, "uncertain").is_some() {
+        Some(Statement::Uncertain(Box::new(clauses::binder(input)?)))
+    } else if input.parse::<Option<Token![let]>>()?.is_some() {
+        Some(Statement::Let(Box::new(declaration::binding(input)?)))
+    } else {
+        None
+    })
+}
+
+fn body(input: ParseStream) -> Result<Vec<Statement>> {
+    if !input.peek(token::Brace) {
+        return Err(input.error("expected a block: `{ .. }`"));
+    }
+    let inside;
+    braced!(inside in input);
+    block(&inside)
+}
+
+fn conditional(input: ParseStream) -> Result<Statement> {
+    input.parse::<Token![if]>()?;
+    let (condition, then) = (clauses::rust(input)?, body(input)?);
+    let otherwise = match input.parse::<Option<Token![else]>>()? {
+        Some(_) if input.peek(Token![if]) => vec![conditional(input)?],
+        Some(_) => body(input)?,
+        None => Vec::new(),
+    };
+    Ok(Statement::If(Box::new(condition), then, otherwise))
+}
+
+fn label(input: ParseStream) -> Result<Option<Label>> {
+    let is_colon_at = |skipped: usize| {
+        let ahead = input.fork();
+        (0..skipped).all(|_| ahead.parse::<TokenTree>().is_ok()) && ahead.peek(Token![:]) && !ahead.peek(Token![::])
+    };
+    if !input.peek(Ident) || !is_colon_at(if input.peek2(token::Bracket) { 2 } else { 1 }) {
+        return Ok(None);
+    }
+    let label = Label { name: input.parse()?, key: clauses::indices(input)? };
+    input.parse::<Token![:]>()?;
+    Ok(Some(label))
+}
+
+/// A constraint or objective, with its label before or after any `forall`.
+fn labelled(input: ParseStream, outer: Option<Label>) -> Result<Statement> {
+    let (start, label) = (input.span(), if outer.is_some() { outer } else { label(input)? });
+    if keyword(input, "forall").is_some() {
+        let mut binders = vec![clauses::binder(input)?];
+        while comma_then(input, |ahead| ahead.peek(Ident)) {
+            binders.push(clauses::binder(input)?);
+        }
+        let statements = match (input.parse::<Option<Token![:]>>()?, label) {
+            (Some(_), label) if !input.peek(token::Brace) => vec![labelled(input, label)?],
+            (_, Some(label)) if input.peek(token::Brace) => {
+                return Err(Error::new(label.name.span(), "a block has no label; label the constraints in it"));
+            }
+            _ if input.peek(token::Brace) => body(input)?,
+            _ => return Err(input.error("expected `:` and a constraint, or a block, after the set")),
+        };
+        return Ok(Statement::Forall(binders, statements));
+    }
+    let statement = if peek_word(input, "minimize") || peek_word(input, "maximize") {
+        let sense = input.parse()?;
+        let objective = Objective { label, sense, expr: expr(input)?, via: clauses::via(input)? };
+        if input.peek(Token![<]) || input.peek(Token![>]) || input.peek(Token![=]) {
+            return Err(input.error("an objective has no comparison; is a `;` missing before this constraint?"));
+        }
+        Statement::Objective(Box::new(objective))
+    } else {
+        misspelt_opening(input)?;
+        let (relation, span) = relation(input, start)?;
+        Statement::Constraint(Box::new(Constraint { label, relation, span, via: clauses::via(input)? }))
+    };
+    semicolon(input, start).map(|()| statement)
+}
+
+/// Two names in a row start no expression, so the first is a keyword gone wrong.
+fn misspelt_opening(input: ParseStream) -> Result<()> {
+    let Some((word, _)) = input.cursor().ident().filter(|_| input.peek2(Ident) || input.peek2(syn::Lit)) else {
+        return Ok(());
+    };
+    let message = match word.to_string().to_lowercase().as_str() {
+        "sup" | "inf" | "if" => return Ok(()),
+        "min" | "minimise" | "minimize" => "write `minimize`",
+        "max" | "maximise" | "maximize" => "write `maximize`",
+        "subject" | "st" | "constraint" => "a constraint needs no keyword: write it directly, as `name: a <= b;`",
+        _ => "expected `var`, `uncertain`, `let`, `for`, `if`, `forall`, `minimize`, `maximize` or a constraint",
+    };
+    Err(Error::new(word.span(), message))
+}
+
+#[derive(PartialEq)]
+enum Sign {
+    AtMost,
+    AtLeast,
+    Equal,
+}
+
+fn sign(input: ParseStream) -> Result<Option<(Sign, Span)>> {
+    let span = input.span();
+    let refuse = |message| Err(Error::new(span, message));
+    if input.parse::<Option<Token![<=]>>()?.is_some() {
+        Ok(Some((Sign::AtMost, span)))
+    } else if input.parse::<Option<Token![>=]>>()?.is_some() {
+        Ok(Some((Sign::AtLeast, span)))
+    } else if input.parse::<Option<Token![==]>>()?.is_some() {
+        Ok(Some((Sign::Equal, span)))
+    } else if input.peek(Token![<]) || (input.peek(Token![=]) && input.peek2(Token![<])) {
+        refuse("a constraint cannot be strict: write `<=`")
+    } else if input.peek(Token![>]) || input.peek(Token![=>]) {
+        refuse("a constraint cannot be strict: write `>=`")
+    } else if input.peek(Token![=]) {
+        refuse("write `==` for an equality, or `let name = ..` to name an expression")
+    } else if input.peek(Token![!=]) {
+        refuse("`!=` is not convex; choose a side with a binary variable")
+    } else {
+        Ok(None)
+    }
+}
+
+fn relation(input: ParseStream, start: Span) -> Result<(Relation, Span)> {
+    let left = expr(input)?;
+    let Some((first, span)) = sign(input)? else {
+        let at = if input.is_empty() || input.peek(Token![;]) { start } else { input.span() };
+        return Err(Error::new(
+            at,
+            "a constraint needs `<=`, `>=` or `==`; an objective starts with `minimize` or `maximize`",
+        ));
+    };
+    let middle = expr(input)?;
+    let relation = match (first, sign(input)?) {
+        (Sign::AtMost, None) => Relation::AtMost(left, middle),
+        (Sign::AtLeast, None) => Relation::AtLeast(left, middle),
+        (Sign::Equal, None) => Relation::Equal(left, middle),
+        (Sign::AtMost, Some((Sign::AtMost, _))) => Relation::Between(left, middle, expr(input)?),
+        (Sign::AtLeast, Some((Sign::AtLeast, _))) => Relation::Between(expr(input)?, middle, left),
+        (_, Some((_, span))) => return Err(Error::new(span, "a range is written `lower <= expression <= upper`")),
+    };
+    Ok((relation, span))
+}
