@@ -1,1 +1,70 @@
-//! robmod.
+//! Optimization under uncertainty: write the model as it stands on the page, and get back a small
+//! counterpart, a statement of how faithful it is, and a solution checked against its worst case.
+//!
+//! ```
+//! use robmod::prelude::*;
+//!
+//! let (value, weight) = ([6.0, 5.0, 4.0], [3.0, 2.0, 2.0]);
+//! let m = robust_model! {
+//!     var x[3]: binary;
+//!     maximize dot(value, x);
+//!     load: forall z in Budget(3, 1): sum(j in 0..3, (weight[j] + z[j]) * x[j]) <= 5;
+//! }?;
+//! let s = m.solve()?;
+//! assert_eq!(s.values(&m.x), [0.0, 1.0, 1.0]);
+//! assert!(s.certify()?.holds());
+//! # Ok::<(), robmod::Error>(())
+//! ```
+//!
+//! Start with [`robust_model!`], the [`sets`], the [`ambiguity`] sets and [`Solution`].
+
+pub mod ambiguity;
+mod analysis;
+mod counterpart;
+pub mod data;
+mod error;
+mod explanation;
+mod expr;
+#[doc(hidden)]
+pub mod macro_support;
+mod macros;
+mod methods;
+mod model;
+mod options;
+mod passes;
+mod plot;
+mod policy;
+pub mod risk;
+pub mod sets;
+mod solution;
+pub mod via;
+
+pub use analysis::*;
+pub use counterpart::Counterpart;
+pub use error::{Error, ErrorKind, Place, Result};
+pub use explanation::{Explanation, Fidelity, Report, Step};
+pub use expr::{Expr, Vector, abs, dot, max, min, norm, square, sum};
+pub use model::{
+    Adaptive, Constraint, Distribution, Fixed, Model, Objective, RandomVariable, Terms, Uncertain, Variables, Vars,
+};
+pub use options::{CancelToken, Options, Progress};
+pub use plot::Plot;
+pub use policy::Policy;
+pub use robmod_backends::solvers::{Solver, Status};
+pub use robmod_backends::{Sense, formats, solvers};
+pub use solution::Solution;
+pub use {nalgebra, petgraph};
+
+/// The sparse conic program that a model is lowered to.
+pub mod program {
+    pub use robmod_backends::{Affine, Column, Cone, ConeKind, NamedProgram, Program, Row};
+}
+
+/// The names that most models need.
+pub mod prelude {
+    pub use crate::ambiguity::*;
+    pub use crate::risk::*;
+    pub use crate::sets::*;
+    pub use crate::{ErrorKind, Fidelity, Model, Options, Solution, Solver, Status, Variables};
+    pub use crate::{robust_model, uncertainty_set, via};
+}

@@ -1,0 +1,73 @@
+//! Ambiguity sets: families of distributions.
+//!
+//! Like a set, a family is an ordinary value whose bad parameters become the error of the model
+//! that uses it.
+
+#![allow(non_snake_case)]
+
+pub(crate) mod moments;
+
+use std::any::Any;
+use std::fmt::Debug;
+use std::sync::Arc;
+
+pub use moments::*;
+
+use crate::error::Result;
+use crate::sets::Region;
+
+/// Any family of distributions, with its particular type forgotten.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Ambiguity(pub(crate) Result<Law>);
+
+/// A family of distributions, such as [`MeanMAD`].
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a family of distributions",
+    label = "an ambiguity set such as `MeanMAD(..)` is needed here",
+    note = "for the worst case over a set, drop the `~ P` and write `sup z in SET: ..`"
+)]
+pub trait ToAmbiguity {
+    /// The family.
+    #[track_caller]
+    fn to_ambiguity(&self) -> Ambiguity;
+}
+
+impl ToAmbiguity for Ambiguity {
+    fn to_ambiguity(&self) -> Ambiguity {
+        self.clone()
+    }
+}
+
+impl<T: ToAmbiguity> ToAmbiguity for &T {
+    fn to_ambiguity(&self) -> Ambiguity {
+        T::to_ambiguity(self)
+    }
+}
+
+pub(crate) type Law = Arc<dyn Family>;
+
+/// What a model needs to know of a family with valid parameters. Passes downcast for the rest.
+pub(crate) trait Family: Any + Debug + Send + Sync {
+    fn name(&self) -> &str;
+
+    /// Where the random vector lies. A family over scenarios has no components.
+    fn support(&self) -> Region;
+
+    /// The nominal value of the random vector.
+    fn mean(&self) -> Vec<f64>;
+
+    /// The number of scenarios, for a family over scenarios.
+    fn scenarios(&self) -> Option<usize> {
+        None
+    }
+
+    /// The family of the nominal model: all mass at the mean, or the reference probabilities.
+    fn nominal(&self) -> Law;
+}
+
+impl dyn Family {
+    pub fn downcast<T: Family>(&self) -> Option<&T> {
+        (self as &dyn Any).downcast_ref()
+    }
+}

@@ -1,0 +1,241 @@
+//! The adversary: the greatest value of a convex function of the parameters, once decisions are fixed.
+//!
+//! It works in the primal and calls nothing in `passes`, so a fault there shows up here.
+
+use std::collections::BTreeMap;
+
+use crate::error::Result;
+use crate::expr::{Atom, Expr, Term, p_norm};
+use crate::model::Sources;
+use crate::options::Run;
+use crate::sets::Route;
+
+/// Up to this many affine pieces are tried one by one, by a solver and by an oracle.
+const FEW_PIECES: [f64; 2] = [32.0, 512.0];
+/// Up to this many, a mixed-integer program is tried before the set's vertices are trusted.
+const SOME_PIECES: f64 = 4096.0;
+const MANY: usize = 65_536;
+
+/// For each source, by index, a member of its set.
+pub(crate) type Outcomes = BTreeMap<usize, Vec<f64>>;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Peak {
+    /// A value that is reached.
+    pub value: f64,
+    /// A value that is never passed. It equals `value` unless the search was cut short.
+    pub bound: f64,
+    pub outcomes: Outcomes,
+}
+
+/// A function that is at least the true one and, at its peak, at most `slack` above it.
+pub(crate) struct Estimate {
+    pub upper: Expr,
+    pub slack: f64,
+}
+
+pub(crate) struct Adversary<'a> {
+    pub sources: Sources,
+    pub route: Route,
+    pub run: Run<'a>,
+    /// The outcomes behind the inner `sup`s and distributions of the expression in hand.
+    pub inner_outcomes: Outcomes,
+}
+
+impl<'a> Adversary<'a> {
+    pub fn new(sources: &Sources, route: Route, run: Run<'a>) -> Self {
+        Adversary { sources: sources.clone(), route, run, inner_outcomes: Outcomes::new() }
+    }
+
+    /// The peak of a convex expression without variables, over all of its parameters.
+    pub fn maximize(&mut self, expr: &Expr) -> Result<Peak> {
+        let outer = std::mem::take(&mut self.inner_outcomes);
+        let resolved = self.resolve(expr);
+        let inner = std::mem::replace(&mut self.inner_outcomes, outer);
+        let Estimate { upper, slack } = resolved?;
+        let (affine, groups) = self.sources.independent_parts(upper.clone());
+        let mut total = self.linear_peak(&affine)?;
+        for group in &groups {
+            let peak = self.group_peak(group)?;
+            total.bound += peak.bound;
+            self.overlay(&mut total.outcomes, group, peak.outcomes);
+        }
+        total.value = self.value_at(&upper, &total.outcomes) - slack;
+        inner.into_iter().for_each(|(source, outcome)| _ = total.outcomes.entry(source).or_insert(outcome));
+        Ok(total)
+    }
+
+    /// The expression without binders: each becomes a number, or joins the outer search with parameters of its own.
+    pub fn resolve(&mut self, expr: &Expr) -> Result<Estimate> {
+        let (mut upper, mut slack) = (expr.affine_part(), 0.0);
+        for (weight, atom) in expr.atoms() {
+            let part = match atom {
+                Atom::Sup(_, body) if atom.free_params().is_empty() => {
+                    let peak = self.maximize(&(*weight * body.clone()))?;
+                    self.inner_outcomes.extend(peak.outcomes);
+                    Estimate { upper: peak.bound.into(), slack: peak.bound - peak.value }
+                }
+                Atom::Sup(binding, body) => {
+                    let source = self.sources[binding.source].clone();
+                    let twin = self.sources.add(&source.name, source.region.clone(), None)?;
+                    self.resolve(&(*weight * body.with_params_moved(&binding.params, twin.params.start)))?
+                }
+                Atom::Ambiguous(binding, side, body) => {
+                    let source = self.sources[binding.source].clone();
+                    let estimate = self.over_distributions(&source, side.times(*weight), &(*weight * body.clone()))?;
+                    slack += estimate.slack;
+                    self.resolve(&estimate.upper)?
+                }
+                _ => {
+                    let children =
+                        atom.children().iter().map(|child| self.resolve(child)).collect::<Result<Vec<_>>>()?;
+                    let slack = weight.abs() * children.iter().map(|child| child.slack).sum::<f64>();
+                    Estimate {
+                        upper: *weight * atom.with_children(children.into_iter().map(|child| child.upper).collect()),
+                        slack,
+                    }
+                }
+            };
+            upper += part.upper;
+            slack += part.slack;
+        }
+        upper.check()?;
+        Ok(Estimate { upper: upper.normalized(), slack })
+    }
+
+    /// Copies from `part` the components on the factors that `group` touches.
+    fn overlay(&self, whole: &mut Outcomes, group: &Expr, part: Outcomes) {
+        let factors: rustc_hash::FxHashSet<_> =
+            group.free_params().into_iter().map(|param| self.sources.factor(param)).collect();
+        for (index, outcome) in part {
+            let (region, merged) = (&self.sources[index].region, whole.entry(index).or_insert_with(|| outcome.clone()));
+            let theirs = outcome
+                .iter()
+                .enumerate()
+                .filter(|(component, _)| factors.contains(&(index, region.factor_of(*component))));
+            theirs.for_each(|(component, &value)| merged[component] = value);
+        }
+    }
+
+    pub fn param_at(&self, param: u32, outcomes: &Outcomes) -> f64 {
+        let source = self.sources.of(param);
+        let outcome = outcomes.get(&source.index).map(Vec::as_slice).or_else(|| source.region.centre().ok());
+        outcome.map_or(f64::NAN, |outcome| outcome[source.component(param)])
+    }
+
+    pub(super) fn value_at(&self, expr: &Expr, outcomes: &Outcomes) -> f64 {
+        expr.value(&|term| self.param_at(term.param, outcomes))
+    }
+
+    pub(super) fn linear_peak(&self, affine: &Expr) -> Result<Peak> {
+        let mut outcomes = Outcomes::new();
+        for (source, terms) in self.sources.group(&affine.terms, |term| term.param) {
+            let mut direction: Vec<_> = terms.iter().map(|term| (source.component(term.param), term.coef)).collect();
+            if !source.region.is_bounded() {
+                // A coefficient that should be zero, and is off by a solver's tolerance, must not run to infinity.
+                let largest = direction.iter().fold(1.0, |largest: f64, entry| largest.max(entry.1.abs()));
+                direction.retain(|entry| entry.1.abs() > 1e-9 * largest);
+            }
+            outcomes.insert(source.index, source.region.maximize(&direction, self.route)?);
+        }
+        let value = self.value_at(affine, &outcomes);
+        Ok(Peak { value, bound: value, outcomes })
+    }
+
+    /// The peak of the tangent at a point, which is at least as high as that point, and a whole member of each set.
+    fn climb(&self, expr: &Expr, from: &impl Fn(&Term) -> f64) -> Result<Peak> {
+        let outcomes = self.linear_peak(&expr.tangent(from))?.outcomes;
+        let value = self.value_at(expr, &outcomes);
+        Ok(Peak { value, bound: value, outcomes })
+    }
+
+    fn group_peak(&self, group: &Expr) -> Result<Peak> {
+        let (pieces, params) = (group.piece_count(), group.free_params());
+        if pieces <= FEW_PIECES[usize::from(self.route == Route::Fast)] {
+            return self.best_piece(group.affine_part(), group.atoms());
+        }
+        let by_solver = || if pieces.is_finite() { self.mixed_integer_peak(group, &params) } else { Ok(None) };
+        if self.route == Route::Primal
+            && pieces <= SOME_PIECES
+            && let Some(peak) = by_solver()?
+        {
+            return Ok(peak);
+        }
+        if let Some(vertices) = self.sources.vertices(&params, MANY.min(100 * MANY / params.len().max(1))) {
+            let at = |vertex: &[f64], term: &Term| params.binary_search(&term.param).map_or(0.0, |at| vertex[at]);
+            let values = vertices.iter().map(|vertex| (group.value(&|term| at(vertex, term)), vertex));
+            if let Some((value, best)) = values.max_by(|a, b| a.0.total_cmp(&b.0)) {
+                let peak = self.climb(group, &|term| at(best, term))?;
+                return Ok(Peak { bound: peak.bound.max(value), ..peak });
+            }
+        }
+        match by_solver()? {
+            Some(peak) => Ok(peak),
+            None if pieces <= MANY as f64 => self.best_piece(group.affine_part(), group.atoms()),
+            None => self.local_peak(group),
+        }
+    }
+
+    /// The best of `chosen` plus one piece of each of `atoms`.
+    fn best_piece(&self, chosen: Expr, atoms: &[(f64, Atom)]) -> Result<Peak> {
+        let [(weight, atom), rest @ ..] = atoms else { return self.linear_peak(&chosen.normalized()) };
+        let mut best = Peak { value: f64::NEG_INFINITY, ..Peak::default() };
+        let signs: &[f64] =
+            if matches!(atom, Atom::Abs(inner) if inner.atoms().is_empty()) { &[1.0, -1.0] } else { &[1.0] };
+        for piece in
+            atom.children().iter().flat_map(|child| signs.iter().map(move |sign| sign * weight * child.clone()))
+        {
+            let peak = self.best_piece(chosen.clone() + piece.affine_part(), &[piece.atoms(), rest].concat())?;
+            if peak.value > best.value {
+                best = peak;
+            }
+        }
+        Ok(best)
+    }
+
+    /// Climbs from the peak of each argument, and bounds the function by taking each argument's worst case apart.
+    pub(super) fn local_peak(&self, group: &Expr) -> Result<Peak> {
+        const STARTS: usize = 16;
+        const STEPS: usize = 50;
+        let mut best = Peak { value: f64::NEG_INFINITY, ..Peak::default() };
+        for start in group
+            .atoms()
+            .iter()
+            .flat_map(|(_, atom)| atom.children())
+            .filter(|child| !child.terms.is_empty())
+            .take(STARTS)
+        {
+            for sign in [1.0, -1.0] {
+                let mut peak = self.linear_peak(&(sign * start.affine_part()))?;
+                peak.value = self.value_at(group, &peak.outcomes);
+                for _ in 0..STEPS {
+                    let next = self.climb(group, &|term| self.param_at(term.param, &peak.outcomes))?;
+                    if next.value <= peak.value + 1e-12 * peak.value.abs() {
+                        break;
+                    }
+                    peak = next;
+                }
+                best = if peak.value > best.value { peak } else { best };
+            }
+        }
+        Ok(Peak { value: self.value_at(group, &best.outcomes), bound: self.termwise_bound(group)?, ..best })
+    }
+
+    fn termwise_bound(&self, expr: &Expr) -> Result<f64> {
+        let mut bound = self.linear_peak(&expr.affine_part())?.value;
+        for (weight, atom) in expr.atoms() {
+            let size = |child: &Expr| match (atom, child.atoms()) {
+                (Atom::Max(_), _) | (_, [_, ..]) => self.termwise_bound(child),
+                _ => Ok(self.termwise_bound(child)?.max(self.termwise_bound(&-child.clone())?)),
+            };
+            let sizes = atom.children().iter().map(size).collect::<Result<Vec<f64>>>()?.into_iter();
+            bound += weight
+                * match atom {
+                    Atom::Norm(p, _) => p_norm(*p, sizes),
+                    Atom::Square(_) => sizes.sum::<f64>().powi(2),
+                    _ => sizes.fold(f64::NEG_INFINITY, f64::max),
+                };
+        }
+        Ok(bound)
+    }
+}

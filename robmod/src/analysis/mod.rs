@@ -1,0 +1,10 @@
+//! What can be learned about a decision once it is made.
+
+pub(crate) mod adversary;
+mod certify;
+mod mixed_integer;
+mod moments;
+mod statistics;
+
+pub(crate) use certify::Certifier;
+pub use certify::{Certificate, Check, Verdict, WorstCase};

@@ -1,0 +1,134 @@
+//! The deterministic counterpart of a model: to read, measure, snapshot or write to a file.
+
+use std::fmt;
+use std::path::Path;
+
+use robmod_backends::{Affine, ConeKind, NamedProgram, Program, formats};
+
+use crate::data::Shown;
+use crate::error::Result;
+use crate::explanation::{Explanation, Fidelity};
+use crate::model::{Model, sense_word, write_range, write_terms};
+use crate::options::Options;
+use crate::passes::{Lowered, Purpose, lower};
+use crate::policy::Policy;
+
+/// A model with its uncertainty lowered away. Its `Display` is stable: the same model gives the same bytes.
+#[derive(Clone, Debug)]
+pub struct Counterpart(Lowered);
+
+impl Model {
+    /// The counterpart under the default options.
+    pub fn counterpart(&self) -> Result<Counterpart> {
+        self.counterpart_with(&Options::default())
+    }
+
+    /// The counterpart. [`Options::linear`] asks for an LP or MILP. It is always one finite program:
+    /// where `solve` would iterate, the dual form or a safe one stands in.
+    pub fn counterpart_with(&self, options: &Options) -> Result<Counterpart> {
+        lower(self, options, Purpose::Export).map(Counterpart)
+    }
+}
+
+impl Counterpart {
+    /// The number of linear rows.
+    pub fn rows(&self) -> usize {
+        self.program().rows().len()
+    }
+
+    /// The number of columns. The model's own variables come first.
+    pub fn columns(&self) -> usize {
+        self.program().columns().len()
+    }
+
+    /// The number of nonzeros in the linear rows.
+    pub fn nonzeros(&self) -> usize {
+        self.program().nonzeros()
+    }
+
+    /// The number of cones.
+    pub fn cones(&self) -> usize {
+        self.program().cones().len()
+    }
+
+    /// For each statement: which form was used, why, and what it cost.
+    pub fn explain(&self) -> &Explanation {
+        &self.0.explanation
+    }
+
+    /// The weakest fidelity of any statement.
+    pub fn fidelity(&self) -> Fidelity {
+        self.explain().fidelity()
+    }
+
+    /// The sparse program.
+    pub fn program(&self) -> &Program {
+        &self.0.program
+    }
+
+    /// The program with the user's names. A new row or column is named after its statement.
+    pub fn to_named(&self) -> NamedProgram {
+        let mut named = NamedProgram::new(self.program().clone(), self.0.column_names(), self.0.row_names());
+        named.objective_name = self.objective_name().to_owned();
+        named
+    }
+
+    /// Writes `.mps`, `.lp` or `.cbf`, each also with `.gz`. The file appears whole or not at all.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        Ok(formats::write(&self.to_named(), path)?)
+    }
+
+    /// Reads an outside solver's solution of the written file, for [`Model::certify`] to check.
+    pub fn read_solution(&self, path: impl AsRef<Path>) -> Result<Policy> {
+        Ok(self.0.policy(&formats::read_solution(path, &self.to_named())?))
+    }
+
+    fn objective_name(&self) -> &str {
+        self.0.model.ir.objective.as_ref().map_or("objective", |goal| &goal.label.name)
+    }
+}
+
+impl fmt::Display for Counterpart {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (program, names) = (self.program(), self.0.column_names());
+        let sum = |terms: &mut dyn Iterator<Item = (usize, f64)>, constant| {
+            write_terms(terms.map(|(column, value)| (value, &names[column])), constant)
+        };
+        let mut costs = program.columns().iter().map(|column| column.cost).enumerate().filter(|term| term.1 != 0.0);
+        writeln!(
+            f,
+            "{}\n  {}: {}\nsubject to",
+            sense_word(program.sense()),
+            self.objective_name(),
+            sum(&mut costs, program.offset())
+        )?;
+        for (row, name) in program.rows().zip(self.0.row_names()) {
+            writeln!(f, "  {name}: {}", write_range(row.lower, &sum(&mut row.terms(), 0.0), row.upper))?;
+        }
+        for (cone, name) in program.cones().iter().zip(self.0.cone_names()) {
+            let entries: Vec<String> = cone
+                .entries
+                .iter()
+                .map(|Affine { terms, constant, .. }| sum(&mut terms.iter().copied(), *constant))
+                .collect();
+            match (cone.kind, &entries[..]) {
+                (ConeKind::SecondOrder, [head, tail @ ..]) => {
+                    writeln!(f, "  {name}: norm2({}) <= {head}", tail.join(", "))
+                }
+                (ConeKind::Power(alpha), _) => {
+                    writeln!(f, "  {name}: ({}) in power({})", entries.join(", "), Shown(alpha))
+                }
+                _ => writeln!(f, "  {name}: ({}) in exponential", entries.join(", ")),
+            }?;
+        }
+        writeln!(f, "bounds")?;
+        program.columns().iter().zip(&names).try_for_each(|(column, name)| {
+            writeln!(
+                f,
+                "  {}{}",
+                write_range(column.lower, name, column.upper),
+                if column.integer { ", integer" } else { "" }
+            )
+        })
+    }
+}

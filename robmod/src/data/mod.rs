@@ -1,0 +1,11 @@
+//! The traits through which ordinary Rust values become numbers, vectors, matrices and keys.
+
+pub(crate) mod check;
+mod key;
+pub(crate) mod layout;
+mod numbers;
+
+pub use key::{Key, ToKey};
+pub use layout::Pick;
+pub(crate) use numbers::Shown;
+pub use numbers::{Count, Matrix, Number, Numbers};

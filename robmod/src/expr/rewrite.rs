@@ -1,0 +1,138 @@
+//! Substitution and evaluation.
+
+use std::convert::Infallible;
+use std::ops::Range;
+
+use super::{Atom, Expr, NONE, Term};
+
+impl Expr {
+    /// Replaces each atom by the expression that `replace` returns for it, keeping its weight.
+    pub(crate) fn map_atoms<E>(&self, mut replace: impl FnMut(&Atom) -> Result<Expr, E>) -> Result<Expr, E> {
+        let mut result = self.affine_part();
+        for (weight, atom) in self.atoms() {
+            result += *weight * replace(atom)?;
+        }
+        Ok(result.normalized())
+    }
+
+    /// Rebuilds the expression with `write` called on every term at every depth. It is told
+    /// whether an atom in between binds the term's parameter.
+    pub(crate) fn map_terms(&self, write: &mut impl FnMut(Term, bool, &mut Expr)) -> Expr {
+        self.map_terms_within(&mut Vec::new(), write)
+    }
+
+    fn map_terms_within(&self, bound: &mut Vec<Range<u32>>, write: &mut impl FnMut(Term, bool, &mut Expr)) -> Expr {
+        let mut result = Expr::from(self.constant);
+        for &term in &self.terms {
+            write(term, bound.iter().any(|range| range.contains(&term.param)), &mut result);
+        }
+        for (weight, atom) in self.atoms() {
+            bound.push(atom.bound());
+            let children = atom.children().iter().map(|child| child.map_terms_within(bound, write)).collect();
+            bound.pop();
+            result += *weight * atom.with_children(children);
+        }
+        result.normalized()
+    }
+
+    /// Gives a value to each free parameter for which `value` has one.
+    pub(crate) fn at_params(&self, value: impl Fn(u32) -> Option<f64>) -> Expr {
+        self.map_terms(&mut |term, bound, out| match (term.param != NONE && !bound).then(|| value(term.param)) {
+            Some(Some(value)) => out.push(term.var, NONE, term.coef * value),
+            _ => out.push(term.var, term.param, term.coef),
+        })
+    }
+
+    /// Gives `params`, which are ascending, the matching `values`.
+    pub(crate) fn at_outcome(&self, params: &[u32], values: &[f64]) -> Expr {
+        self.at_params(|param| params.binary_search(&param).ok().map(|at| values[at]))
+    }
+
+    /// Gives every variable its value.
+    pub(crate) fn at_vars(&self, values: &[f64]) -> Expr {
+        self.map_terms(&mut |term, _, out| {
+            let value = if term.var == NONE { 1.0 } else { values[term.var as usize] };
+            out.push(NONE, term.param, term.coef * value);
+        })
+    }
+
+    /// Moves the free parameters in `from` to the range that starts at `to`.
+    pub(crate) fn with_params_moved(&self, from: &Range<u32>, to: u32) -> Expr {
+        self.map_terms(&mut |term, bound, out| {
+            let moves = !bound && from.contains(&term.param);
+            out.push(term.var, if moves { to + (term.param - from.start) } else { term.param }, term.coef);
+        })
+    }
+
+    /// Replaces each `Statistic` of `source`, at any depth, by what `replace` returns for it and
+    /// its weight. Statistics under a nested `sup P` of the same source are left to that one.
+    pub(crate) fn map_statistics<E>(
+        &self,
+        source: usize,
+        replace: &mut impl FnMut(f64, &super::Statistic, &super::Random) -> Result<Expr, E>,
+    ) -> Result<Expr, E> {
+        let mut result = self.affine_part();
+        for (weight, atom) in self.atoms() {
+            result += match atom {
+                Atom::Statistic(binding, statistic, random) if binding.source == source => {
+                    replace(*weight, statistic, random)?
+                }
+                Atom::Ambiguous(binding, ..) if binding.source == source => *weight * Expr::from(atom.clone()),
+                _ => {
+                    let children = atom.children().iter().map(|child| child.map_statistics(source, replace));
+                    *weight * atom.with_children(children.collect::<Result<_, E>>()?)
+                }
+            };
+        }
+        Ok(result.normalized())
+    }
+
+    /// The value of an expression without binders, where `factors` gives each term's but for its coefficient.
+    pub(crate) fn value(&self, factors: &impl Fn(&Term) -> f64) -> f64 {
+        let atom = |(weight, atom): &(f64, Atom)| {
+            let values = atom.children().iter().map(|child| child.value(factors));
+            weight
+                * match atom {
+                    Atom::Abs(_) => values.sum::<f64>().abs(),
+                    Atom::Square(_) => values.sum::<f64>().powi(2),
+                    Atom::Norm(p, _) => super::p_norm(*p, values.collect::<Vec<_>>().into_iter()),
+                    _ => values.fold(f64::NEG_INFINITY, f64::max),
+                }
+        };
+        self.constant
+            + self.terms.iter().map(|term| term.coef * factors(term)).sum::<f64>()
+            + self.atoms().iter().map(atom).sum::<f64>()
+    }
+
+    /// The sum of the sizes of the terms at `values`, with parameters as 1: the scale of its rounding errors.
+    pub(crate) fn magnitude(&self, values: &[f64]) -> f64 {
+        let term = |term: &Term| (term.coef * values.get(term.var as usize).unwrap_or(&1.0)).abs();
+        let child = |child: &Expr| child.constant.abs() + child.magnitude(values);
+        let atom = |(weight, atom): &(f64, Atom)| weight.abs() * atom.children().iter().map(child).fold(0.0, f64::max);
+        self.terms.iter().map(term).sum::<f64>() + self.atoms().iter().map(atom).sum::<f64>()
+    }
+
+    /// An affine function that lies below this convex one and touches it where `factors` is read.
+    pub(crate) fn tangent(&self, factors: &impl Fn(&Term) -> f64) -> Expr {
+        let tangent = self.map_atoms(|atom| {
+            let parts: Vec<Expr> = atom.children().iter().map(|child| child.tangent(factors)).collect();
+            let values: Vec<f64> = parts.iter().map(|part| part.value(factors)).collect();
+            let slopes: Vec<f64> = match atom {
+                Atom::Abs(_) => vec![values[0].signum()],
+                Atom::Square(_) => vec![2.0 * values[0]],
+                Atom::Norm(p, _) => {
+                    let length = super::p_norm(*p, values.iter().copied()).max(f64::MIN_POSITIVE);
+                    values.iter().map(|v| v.signum() * (v.abs() / length).powf(p - 1.0)).collect()
+                }
+                _ => {
+                    let best = (0..values.len()).max_by(|&a, &b| values[a].total_cmp(&values[b]));
+                    (0..values.len()).map(|at| f64::from(Some(at) == best)).collect()
+                }
+            };
+            let offset = if matches!(atom, Atom::Square(_)) { -values[0] * values[0] } else { 0.0 };
+            let active = slopes.into_iter().zip(parts).filter(|(slope, _)| *slope != 0.0);
+            Ok::<_, Infallible>(active.map(|(slope, part)| slope * part).sum::<Expr>() + offset)
+        });
+        tangent.unwrap_or_else(|never| match never {})
+    }
+}

@@ -1,0 +1,131 @@
+//! What the macros' expansions call to read ordinary Rust values. It is not for direct use and may change.
+//!
+//! A macro cannot see types, so each helper here has several methods of one name on receivers with
+//! different numbers of `&`, and the compiler picks the first that applies.
+
+#![allow(missing_docs)]
+
+mod lookup;
+
+use std::ops::Range;
+
+pub use lookup::*;
+pub use robmod_macros::{expand_model, expand_set};
+
+use crate::data::{Count, check};
+use crate::error::{Place, Result};
+use crate::expr::Expr;
+use crate::model::Model;
+use crate::sets::Set;
+
+/// The traits whose methods the expansions call.
+pub mod prelude {
+    pub use super::{AtChecked as _, AtIndex as _, AtPointee as _, AtRebuiltKey as _, ByCopy as _, ByReference as _};
+    pub use super::{OverClone as _, OverCount as _, OverItems as _, OverOtherCount as _};
+}
+
+/// The crate's root, which an expansion can import under a name of its own.
+pub mod root {
+    pub use crate::*;
+}
+
+/// A place, to be copied if it can be and borrowed if not, or to be looped over without moving it.
+pub struct Borrowed<'a, T: ?Sized>(pub &'a T);
+
+pub trait ByCopy<T> {
+    fn robmod_pass(&self) -> T;
+}
+
+impl<T: Copy> ByCopy<T> for &Borrowed<'_, T> {
+    #[inline]
+    fn robmod_pass(&self) -> T {
+        *self.0
+    }
+}
+
+pub trait ByReference<'a, T: ?Sized> {
+    fn robmod_pass(&self) -> &'a T;
+}
+
+impl<'a, T: ?Sized> ByReference<'a, T> for Borrowed<'a, T> {
+    #[inline]
+    fn robmod_pass(&self) -> &'a T {
+        self.0
+    }
+}
+
+/// A value, or a copy or borrow of a place, that says what an index runs over.
+pub struct Domain<T>(pub std::cell::Cell<Option<T>>);
+
+impl<T> Domain<T> {
+    #[inline]
+    pub fn new(value: T) -> Self {
+        Domain(Some(value).into())
+    }
+
+    fn take(&self) -> T {
+        self.0.take().expect("a domain is read once")
+    }
+}
+
+pub trait OverCount {
+    fn robmod_each(&self) -> Result<Range<usize>>;
+}
+
+impl OverCount for &&&Domain<usize> {
+    #[inline]
+    fn robmod_each(&self) -> Result<Range<usize>> {
+        Ok(0..self.take())
+    }
+}
+
+pub trait OverOtherCount {
+    #[track_caller]
+    fn robmod_each(&self) -> Result<Range<usize>>;
+}
+
+impl<T: Count> OverOtherCount for &&Domain<T> {
+    fn robmod_each(&self) -> Result<Range<usize>> {
+        let place = Place::caller();
+        Ok(0..check::dimension("a count", self.take()).map_err(|error| error.at(&place))?)
+    }
+}
+
+/// A borrowed range or iterator, which is walked through a clone.
+pub trait OverClone<I> {
+    fn robmod_each(&self) -> Result<I>;
+}
+
+impl<I: Iterator + Clone> OverClone<I> for &Domain<&I> {
+    #[inline]
+    fn robmod_each(&self) -> Result<I> {
+        Ok(self.take().clone())
+    }
+}
+
+pub trait OverItems<T> {
+    fn robmod_each(&self) -> Result<T>;
+}
+
+impl<T> OverItems<T> for Domain<T> {
+    #[inline]
+    fn robmod_each(&self) -> Result<T> {
+        Ok(self.take())
+    }
+}
+
+/// The value of model arithmetic that mentions no declared name.
+pub fn number(expr: Expr) -> Result<f64> {
+    expr.check().map(|()| expr.constant)
+}
+
+/// The set of `uncertainty_set!`.
+#[track_caller]
+pub fn set(model: Result<Model>) -> Set {
+    Set::build("uncertainty_set", || crate::passes::set_of(&model?))
+}
+
+/// Runs the body of a macro, inside which `?` returns the model's error.
+pub fn build<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
+    body()
+}

@@ -1,0 +1,245 @@
+//! Cutting planes: solve with the outcomes found so far, then add the worst outcome of the solution.
+//!
+//! An unbounded master is cut along its ray, by the outcome under which the constraint grows fastest
+//! along it, so no artificial bound is ever needed.
+
+use robmod_backends::solvers::{self, Outcome, Session, Status};
+use robmod_backends::{Affine, Column, Program};
+
+use super::Ending;
+use crate::analysis::adversary::{Adversary, Outcomes};
+use crate::error::{Error, ErrorKind, Result};
+use crate::explanation::counted;
+use crate::expr::{Atom, Expr, NONE, Term};
+use crate::options::Run;
+use crate::passes::{Deferred, Lowered};
+use crate::sets::Route;
+
+/// A violation is cut off if it passes this, plus a share of the sizes of the terms. Both are inside `certify`'s.
+const TOLERANCE: f64 = 3e-7;
+const ROUNDING: f64 = 3e-9;
+/// Past this many rounds the method is not converging.
+const MAX_ROUNDS: usize = 100_000;
+
+struct Cutter<'a> {
+    lowered: &'a Lowered,
+    run: Run<'a>,
+    session: Session,
+    adversary: Adversary<'a>,
+    /// The cuts made for each deferred constraint.
+    counts: Vec<usize>,
+    rounds: usize,
+    /// The best point known to meet every constraint, and its objective.
+    incumbent: Option<(Vec<f64>, f64)>,
+    bound: Option<f64>,
+}
+
+pub(super) fn solve(lowered: &mut Lowered, run: Run<'_>) -> Result<Ending> {
+    let session = Session::new(lowered.program.clone(), &run.options.solver)?;
+    let (adversary, counts) = (Adversary::new(&lowered.sources, Route::Fast, run), vec![0; lowered.deferred.len()]);
+    let mut cutter = Cutter { lowered, run, session, adversary, counts, rounds: 0, incumbent: None, bound: None };
+    let ending = cutter.solve()?;
+    let (counts, rounds) = (cutter.counts, cutter.rounds);
+    for (deferred, count) in lowered.deferred.iter().zip(counts) {
+        lowered.explanation.reports[deferred.report]
+            .note("cuts made", format!("{count} in {}", counted(rounds, "round")));
+    }
+    Ok(ending)
+}
+
+impl Cutter<'_> {
+    fn solve(&mut self) -> Result<Ending> {
+        let program = &self.lowered.program;
+        let start: Vec<f64> = program.columns().iter().map(|column| 0f64.max(column.lower).min(column.upper)).collect();
+        (0..self.counts.len()).for_each(|at| self.cut(at, &Outcomes::new(), &start));
+        if program.has_integers() {
+            // Cuts for the relaxation are cheap, and save most of the integer solves.
+            self.set_columns(|column| column.with_integer(false));
+            let relaxed = self.converge(false)?;
+            if matches!(relaxed.outcome.status, Status::Infeasible | Status::TimeLimit | Status::Cancelled) {
+                let status = relaxed.outcome.status;
+                return Ok(Ending::stopped(relaxed.outcome, status));
+            }
+            self.set_columns(|column| column);
+        }
+        let ending = self.converge(true)?;
+        if ending.outcome.status != Status::Unbounded {
+            return Ok(ending);
+        }
+        // A ray that no outcome cuts off makes the model unbounded only if it is feasible.
+        self.set_columns(|column| column.with_cost(0.0));
+        let feasible = self.converge(false)?.outcome;
+        Ok(if feasible.status == Status::Optimal { ending } else { Ending::stopped(feasible.clone(), feasible.status) })
+    }
+
+    fn set_columns(&mut self, change: impl Fn(Column) -> Column) {
+        self.lowered
+            .program
+            .columns()
+            .iter()
+            .enumerate()
+            .for_each(|(index, &column)| self.session.set_column(index, change(column)));
+    }
+
+    /// Cuts until the master's point is robust. `real` says that the master is not relaxed, so its points count.
+    fn converge(&mut self, real: bool) -> Result<Ending> {
+        let mut last: Option<Outcome> = None;
+        loop {
+            let outcome = self.session.solve(&self.run.settings())?;
+            self.rounds += 1;
+            let (status, stalled) = (outcome.status, last.as_ref().is_some_and(|last| last.values == outcome.values));
+            let Some(point) = outcome.values.clone() else {
+                match self.run.interrupted() {
+                    None if status == Status::Unbounded && self.rounds < MAX_ROUNDS && self.cut_ray()? => continue,
+                    None if matches!(status, Status::Unbounded | Status::Infeasible) => {
+                        return Ok(Ending::stopped(outcome, status));
+                    }
+                    reason => return Ok(self.best_so_far(last.unwrap_or(outcome), reason.unwrap_or(status))),
+                }
+            };
+            let sign = self.lowered.program.sense().sign();
+            if real || self.session.program().columns().iter().any(|column| column.cost != 0.0) {
+                self.bound =
+                    self.bound.into_iter().chain(outcome.bound).max_by(|a, b| (sign * a).total_cmp(&(sign * b)));
+            }
+            // A point that the solver returns again has met its cuts as well as the solver can.
+            let (violated, raised) = self.separate(&point, if stalled { 3.0 } else { 1.0 })?;
+            if real && let Some(raised) = raised {
+                self.offer(raised);
+            }
+            self.run.report(self.rounds, self.incumbent.as_ref().map(|best| best.1), self.bound);
+            if !violated {
+                return Ok(Ending { outcome, robust: true });
+            } else if real && self.gap_is_closed() {
+                return Ok(self.best_so_far(outcome, Status::Optimal));
+            }
+            let stuck = (stalled || self.rounds >= MAX_ROUNDS).then_some(Status::NumericalTrouble);
+            if let Some(reason) = self.run.interrupted().or(stuck) {
+                return Ok(self.best_so_far(outcome, reason));
+            }
+            last = Some(outcome);
+        }
+    }
+
+    fn gap_is_closed(&self) -> bool {
+        let gap = if self.lowered.program.has_integers() { self.run.options.gap } else { 1e-9 };
+        self.incumbent
+            .as_ref()
+            .zip(self.bound)
+            .is_some_and(|((_, best), bound)| (best - bound).abs() <= gap * best.abs())
+    }
+
+    /// The incumbent, or else the master's last point, which is not robust.
+    fn best_so_far(&self, mut outcome: Outcome, status: Status) -> Ending {
+        (outcome.status, outcome.bound, outcome.duals) = (status, self.bound, None);
+        if let Some((point, objective)) = &self.incumbent {
+            (outcome.values, outcome.objective) = (Some(point.clone()), Some(*objective));
+        } else if status == Status::NumericalTrouble {
+            outcome.detail.get_or_insert("cutting planes stalled; drop `via Cuts`, or rescale the data".into());
+            return Ending::stopped(outcome, status);
+        }
+        Ending { outcome, robust: self.incumbent.is_some() }
+    }
+
+    /// Cuts off what `point` violates. Returns whether it did, and the point with each worst case at its true value.
+    fn separate(&mut self, point: &[f64], leniency: f64) -> Result<(bool, Option<Vec<f64>>)> {
+        let (mut violated, mut raised) = (false, point.to_vec());
+        for (at, Deferred { excess, column, report }) in self.lowered.deferred.iter().enumerate() {
+            let peak = self.adversary.maximize(&excess.at_vars(&raised))?;
+            let tolerance = leniency * (TOLERANCE + ROUNDING * excess.magnitude(point));
+            if peak.value > tolerance {
+                self.cut(at, &peak.outcomes, &raised);
+            } else if peak.bound > tolerance && self.run.interrupted().is_none() {
+                let error = Error::new(
+                    ErrorKind::TooLarge,
+                    "the search for the worst case is too large to finish",
+                    "use `via AffineRule`, which is safe",
+                );
+                return Err(error.about(&self.lowered.explanation.reports[*report].name));
+            }
+            if peak.bound > tolerance {
+                (violated, raised[*column]) = (true, raised[*column] + peak.bound);
+            }
+        }
+        let meets = |row: robmod_backends::Row<'_>| {
+            (row.lower - TOLERANCE..=row.upper + TOLERANCE).contains(&row.activity(&raised))
+        };
+        let program = &self.lowered.program;
+        let moved = |term: &(usize, f64)| raised[term.0] != point[term.0];
+        let in_cone = program.cones().iter().flat_map(|cone| &cone.entries).any(|entry| entry.terms.iter().any(moved));
+        let feasible = !in_cone && program.rows().filter(|row| row.terms().any(|term| moved(&term))).all(meets);
+        Ok((violated, feasible.then_some(raised)))
+    }
+
+    fn offer(&mut self, point: Vec<f64>) {
+        let (objective, sign) = (self.lowered.program.objective(&point), self.lowered.program.sense().sign());
+        if self.incumbent.as_ref().is_none_or(|best| sign * objective < sign * best.1) {
+            self.incumbent = Some((point, objective));
+        }
+    }
+
+    /// Adds the tangent at `point` of a deferred constraint under `outcomes`.
+    fn cut(&mut self, at: usize, outcomes: &Outcomes, point: &[f64]) {
+        let fixed = self.lowered.deferred[at].excess.at_params(|param| Some(self.adversary.param_at(param, outcomes)));
+        let tangent = fixed.tangent(&|term| point[term.var as usize]);
+        self.session.add_row(f64::NEG_INFINITY, -tangent.constant, &tangent.entries().collect::<Vec<_>>());
+        self.counts[at] += 1;
+    }
+
+    /// Cuts off an improving ray of the master, if any outcome does.
+    fn cut_ray(&mut self) -> Result<bool> {
+        let Some(ray) =
+            solvers::solve(&recession(self.session.program()), &self.run.options.solver, &self.run.settings())?.values
+        else {
+            return Err(Error::new(
+                ErrorKind::NumericalTrouble,
+                "no ray of the unbounded master was found",
+                "give the variables finite bounds",
+            ));
+        };
+        let mut cut_any = false;
+        for (at, deferred) in self.lowered.deferred.iter().enumerate() {
+            let growth = self.adversary.maximize(&homogeneous(&deferred.excess).at_vars(&ray))?;
+            if growth.value > TOLERANCE {
+                // Far enough along the ray, the tangent has the ray's own slope.
+                let far = 1e6 * (1.0 + deferred.excess.magnitude(&[])) / growth.value.min(1.0);
+                self.cut(at, &growth.outcomes, &ray.iter().map(|step| far * step).collect::<Vec<_>>());
+                cut_any = true;
+            }
+        }
+        Ok(cut_any)
+    }
+}
+
+/// The directions in which the program's feasible set is endless, within the unit box.
+fn recession(program: &Program) -> Program {
+    let side = |side: f64, open: f64| if side.is_finite() { 0.0 } else { side.signum() * open };
+    let mut rays = Program::new(program.sense());
+    for column in program.columns() {
+        rays.add_column(Column::new(side(column.lower, 1.0), side(column.upper, 1.0)).with_cost(column.cost));
+    }
+    for row in program.rows() {
+        rays.add_row(side(row.lower, f64::INFINITY), side(row.upper, f64::INFINITY), row.terms());
+    }
+    for cone in program.cones() {
+        rays.add_cone(
+            cone.kind,
+            cone.entries.iter().map(|entry| Affine::new(entry.terms.iter().copied(), 0.0)).collect(),
+        );
+    }
+    rays
+}
+
+/// The expression without what stays fixed as the variables grow: its rate of growth along a ray.
+fn homogeneous(expr: &Expr) -> Expr {
+    let growing: Vec<Term> = expr.terms.iter().filter(|term| term.var != NONE).copied().collect();
+    let atom = |(weight, atom): &(f64, Atom)| {
+        let children: Vec<Expr> = atom.children().iter().map(homogeneous).collect();
+        match atom {
+            // A square outgrows any line, which a steep one stands in for.
+            Atom::Square(_) => 1e6 * weight * crate::expr::abs(&children[0]),
+            _ => *weight * atom.with_children(children),
+        }
+    };
+    Expr::of_terms(&growing) + expr.atoms().iter().map(atom).sum::<Expr>()
+}

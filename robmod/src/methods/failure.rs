@@ -1,0 +1,90 @@
+//! The error for a solve that ended without a point.
+
+use robmod_backends::solvers::{Outcome, Status};
+
+use crate::error::{Error, ErrorKind};
+use crate::explanation::Fidelity;
+use crate::expr::NONE;
+use crate::model::{Model, Requirement};
+use crate::options::Run;
+use crate::passes::{EQUALITY_HELP, Lowered, Purpose, lower};
+
+pub(super) fn explain(lowered: &Lowered, outcome: &Outcome, run: Run<'_>) -> Error {
+    let error = |kind, cause: &str, help: &str| Error::new(kind, cause, outcome.detail.as_deref().unwrap_or(help));
+    match outcome.status {
+        Status::Infeasible => infeasible(lowered, run),
+        Status::Unbounded => Error::new(
+            ErrorKind::Unbounded,
+            "the model is unbounded",
+            "variables are free unless stated: check their bounds",
+        ),
+        Status::TimeLimit => {
+            let bound =
+                outcome.bound.map_or_else(String::new, |bound| format!("; the optimum is no better than {bound}"));
+            error(ErrorKind::TimeLimit, &format!("time ran out before any point was found{bound}"), "allow more time")
+        }
+        Status::Cancelled => Error::new(ErrorKind::Cancelled, "the solve was cancelled before any point was found", ""),
+        _ => error(
+            ErrorKind::NumericalTrouble,
+            &format!("{} could not solve the model reliably", outcome.solver),
+            "rescale the data, or try another solver",
+        ),
+    }
+}
+
+fn infeasible(lowered: &Lowered, run: Run<'_>) -> Error {
+    if let Some(constraint) = equality_at_fault(&lowered.model, run) {
+        let cause = "the model is infeasible because this equality must hold at every outcome";
+        return constraint.label.blame(Error::new(ErrorKind::UncertainEquality, cause, EQUALITY_HELP));
+    }
+    match lowered.explanation.reports.iter().find(|report| report.fidelity == Fidelity::Safe) {
+        Some(report) => {
+            let help = format!(
+                "`{}` has a safe form, which rules out more than it must; a tighter method may find a point",
+                report.name
+            );
+            Error::new(ErrorKind::Infeasible, "the counterpart is infeasible", help)
+        }
+        None => Error::new(
+            ErrorKind::Infeasible,
+            "the model is infeasible",
+            "try `Model::nominal`; if that solves, the sets are too large for the constraints",
+        ),
+    }
+}
+
+/// The uncertain equality that first makes the model infeasible, if it is feasible with them all at their nominal outcome.
+fn equality_at_fault<'a>(model: &'a Model, run: Run<'_>) -> Option<&'a Requirement> {
+    let constraints = &model.ir.constraints;
+    let is_suspect = |&at: &usize| {
+        constraints[at].lower == constraints[at].upper
+            && constraints[at].expr.terms.iter().any(|term| term.param != NONE)
+    };
+    let suspects: Vec<usize> = (0..constraints.len()).filter(is_suspect).collect();
+    let feasible_with = |kept: usize| {
+        let mut relaxed = model.clone();
+        let ir = relaxed.edit();
+        ir.objective = None;
+        for &at in &suspects[kept..] {
+            let centre = |param: u32| {
+                model
+                    .ir
+                    .sources
+                    .of(param)
+                    .region
+                    .centre()
+                    .ok()
+                    .map(|centre| centre[model.ir.sources.of(param).component(param)])
+            };
+            ir.constraints[at].expr = constraints[at].expr.at_params(centre);
+        }
+        let ending =
+            lower(&relaxed, run.options, Purpose::Solve).and_then(|mut lowered| super::run_lowered(&mut lowered, run));
+        ending.is_ok_and(|ending| ending.outcome.values.is_some())
+    };
+    if suspects.is_empty() || !feasible_with(0) {
+        return None;
+    }
+    let counts: Vec<usize> = (1..suspects.len()).collect();
+    Some(&constraints[suspects[counts.partition_point(|&kept| feasible_with(kept))]])
+}

@@ -1,0 +1,75 @@
+//! Solving: one call of a solver, or a method that calls it many times.
+
+mod columns;
+mod cuts;
+mod failure;
+
+use robmod_backends::solvers::{self, Outcome, Status};
+
+use crate::error::Result;
+use crate::model::Model;
+use crate::options::{Options, Run};
+use crate::passes::{Lowered, Purpose, lower};
+use crate::solution::Solution;
+
+impl Model {
+    /// Solves the model under the default options.
+    pub fn solve(&self) -> Result<Solution> {
+        self.solve_with(&Options::default())
+    }
+
+    /// Solves the model. An infeasible or unbounded one is an error of that [`kind`](crate::Error::kind).
+    pub fn solve_with(&self, options: &Options) -> Result<Solution> {
+        solve_lowered(self, Run::start(options))
+    }
+}
+
+/// How a lowered program's solve ended.
+pub(crate) struct Ending {
+    pub outcome: Outcome,
+    /// Whether the point also meets the deferred constraints.
+    pub robust: bool,
+}
+
+impl Ending {
+    /// An ending with the status given and nothing proven.
+    fn stopped(mut outcome: Outcome, status: Status) -> Ending {
+        (outcome.status, outcome.values, outcome.objective, outcome.duals) = (status, None, None, None);
+        Ending { outcome, robust: false }
+    }
+}
+
+/// Solves a lowered model by whichever method its form calls for.
+pub(crate) fn run_lowered(lowered: &mut Lowered, run: Run<'_>) -> Result<Ending> {
+    if !lowered.deferred.is_empty() {
+        cuts::solve(lowered, run)
+    } else if !lowered.optional.is_empty() {
+        columns::solve(lowered, run)
+    } else {
+        Ok(Ending { outcome: solvers::solve(&lowered.program, &run.options.solver, &run.settings())?, robust: true })
+    }
+}
+
+/// Lowers and solves a model whose adaptive variables, if any, follow affine rules.
+pub(crate) fn solve_lowered(model: &Model, run: Run<'_>) -> Result<Solution> {
+    let mut lowered = lower(model, run.options, Purpose::Solve)?;
+    let Ending { outcome, robust } = run_lowered(&mut lowered, run)?;
+    let (Some(values), Some(objective)) = (&outcome.values, outcome.objective) else {
+        return Err(failure::explain(&lowered, &outcome, run));
+    };
+    let duals = outcome.duals.as_ref().map_or_else(Vec::new, |duals| {
+        lowered.main_rows().map(|rows| rows.map(|row| duals[row]).reduce(|a, b| a + b).map(|dual| dual + 0.0)).collect()
+    });
+    Ok(Solution {
+        model: model.clone(),
+        policy: lowered.policy(values),
+        status: outcome.status,
+        objective: objective + 0.0,
+        bound: outcome.bound,
+        robust,
+        duals,
+        explanation: lowered.explanation,
+        solver: outcome.solver,
+        enumeration_limit: run.options.enumeration_limit,
+    })
+}

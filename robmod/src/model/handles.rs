@@ -1,0 +1,268 @@
+//! Handles: what a model gives back for the things declared in it.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use super::{Source, VarFamily};
+use crate::data::layout::Layout;
+use crate::data::{Key, Pick, ToKey, check};
+use crate::error::{Error, ErrorKind, Place, Result};
+use crate::expr::{Atom, Expr, Random, Side, Statistic, Vector};
+use crate::risk::Measure;
+
+/// Marks variables that are decided before anything is seen.
+#[derive(Clone, Copy, Debug)]
+pub enum Fixed {}
+
+/// Marks variables that are functions of what they see. Their values come from a [`Policy`](crate::Policy).
+#[derive(Clone, Copy, Debug)]
+pub enum Adaptive {}
+
+/// A family of variables of a model.
+#[derive(Clone, Debug)]
+pub struct Vars<K = Fixed> {
+    pub(crate) family: Arc<VarFamily>,
+    owner: u32,
+    kind: PhantomData<K>,
+}
+
+/// A vector of uncertain parameters of a model.
+#[derive(Clone, Debug)]
+pub struct Uncertain {
+    pub(crate) source: Arc<Source>,
+    pub(crate) owner: u32,
+}
+
+/// A family of expressions, as `let stock[t in 0..T] = ..` or a slice `x[i, ..]` makes.
+#[derive(Clone, Debug)]
+pub struct Terms {
+    name: String,
+    layout: Layout,
+    entries: Vec<Expr>,
+}
+
+impl<K> Vars<K> {
+    pub(super) fn new(family: Arc<VarFamily>, owner: u32) -> Self {
+        Vars { family, owner, kind: PhantomData }
+    }
+
+    #[inline]
+    fn keyed(&self) -> (&str, &Layout) {
+        (&self.family.name, &self.family.layout)
+    }
+
+    #[inline]
+    fn entry(&self, position: usize) -> Expr {
+        Expr::var(self.family.first + position).owned_by(self.owner)
+    }
+}
+
+impl Uncertain {
+    pub(super) fn new(source: Arc<Source>, owner: u32) -> Self {
+        Uncertain { source, owner }
+    }
+
+    #[inline]
+    fn keyed(&self) -> (&str, &Layout) {
+        (&self.source.name, &self.source.layout)
+    }
+
+    #[inline]
+    fn entry(&self, position: usize) -> Expr {
+        Expr::param(self.source.params.start + position as u32).owned_by(self.owner)
+    }
+
+    fn bind(&self, atom: Atom) -> Expr {
+        Expr::default().owned_by(self.owner) + Expr::from(atom)
+    }
+
+    /// The greatest value of `body` over the set.
+    pub fn sup(&self, body: impl Into<Expr>) -> Expr {
+        self.bind(Atom::Sup(self.source.binding(), body.into().normalized()))
+    }
+
+    /// The least value of `body` over the set.
+    pub fn inf(&self, body: impl Into<Expr>) -> Expr {
+        -self.sup(-body.into())
+    }
+}
+
+impl Terms {
+    /// A family with these keys and expressions.
+    #[track_caller]
+    pub fn new(name: &str, entries: impl IntoIterator<Item = (impl ToKey, impl Into<Expr>)>) -> Result<Terms> {
+        let place = Place::caller();
+        let (keys, entries) = entries.into_iter().map(|(key, entry)| (Key::of(key), entry.into().normalized())).unzip();
+        Ok(Terms { name: name.to_owned(), layout: Layout::new(name, keys).map_err(|error| error.at(&place))?, entries })
+    }
+
+    fn keyed(&self) -> (&str, &Layout) {
+        (&self.name, &self.layout)
+    }
+
+    fn entry(&self, position: usize) -> Expr {
+        self.entries[position].clone()
+    }
+}
+
+macro_rules! families {
+    ($([$($generics:tt)*] $family:ty),*) => {$(
+        impl<$($generics)*> $family {
+            /// The family's name.
+            pub fn name(&self) -> &str {
+                self.keyed().0
+            }
+
+            /// The number of entries.
+            pub fn len(&self) -> usize {
+                self.keyed().1.len()
+            }
+
+            /// Whether there are no entries.
+            pub fn is_empty(&self) -> bool {
+                self.len() == 0
+            }
+
+            /// The keys, in order.
+            pub fn keys(&self) -> impl ExactSizeIterator<Item = Key> {
+                (0..self.len()).map(|position| self.keyed().1.key(position))
+            }
+
+            /// The entry with this key. A scalar has the key `()`.
+            #[inline]
+            #[track_caller]
+            pub fn at(&self, key: impl ToKey) -> Expr {
+                let (name, layout) = self.keyed();
+                match layout.find(name, &Key::of(key)) {
+                    Ok(position) => self.entry(position),
+                    Err(error) => Expr::faulty(error),
+                }
+            }
+
+            /// The entries that `picks` choose, one pick an index, numbered from 0.
+            #[track_caller]
+            pub fn slice(&self, picks: &[Pick]) -> Result<Terms> {
+                let (place, (name, layout)) = (Place::caller(), self.keyed());
+                let positions = layout.select(name, picks).map_err(|error| error.at(&place))?;
+                let entries: Vec<Expr> = positions.into_iter().map(|position| self.entry(position)).collect();
+                Ok(Terms { name: name.to_owned(), layout: Layout::counted(entries.len()), entries })
+            }
+        }
+
+        impl<$($generics)*> Vector for $family {
+            fn exprs(&self) -> impl ExactSizeIterator<Item = Expr> {
+                (0..self.len()).map(|position| self.entry(position))
+            }
+        }
+
+        /// The only entry of a scalar family.
+        impl<$($generics)*> From<&$family> for Expr {
+            #[track_caller]
+            fn from(family: &$family) -> Expr {
+                family.at(())
+            }
+        }
+    )*};
+}
+families!([K] Vars<K>, [] Uncertain, [] Terms);
+
+/// The unknown distribution `P` of a random vector or scenario index.
+///
+/// Its statistics ([`mean`](Self::mean), [`probability`](Self::probability), [`risk`](Self::risk))
+/// stand inside its [`sup`](Self::sup) or [`inf`](Self::inf).
+#[derive(Clone, Debug)]
+pub struct Distribution {
+    outcome: Uncertain,
+}
+
+impl Distribution {
+    pub(super) fn new(outcome: Uncertain) -> Self {
+        Distribution { outcome }
+    }
+
+    /// The random vector. Outside a statistic it ranges over its whole support.
+    pub fn outcome(&self) -> Uncertain {
+        self.outcome.clone()
+    }
+
+    /// The number of scenarios, for a family over scenarios.
+    #[track_caller]
+    pub fn scenarios(&self) -> Result<usize> {
+        let source = &self.outcome.source;
+        source.law.as_ref().and_then(|law| law.scenarios()).ok_or({
+            let cause = format!(
+                "`{}` is used as a scenario number, but `{}` gives it a random vector",
+                source.name,
+                source.region.name()
+            );
+            let help = format!("write `{}[i]` for a component, outside any Rust call or index", source.name);
+            Error::new(ErrorKind::Unsupported, cause, help).about(&source.name).at(&Place::caller())
+        })
+    }
+
+    /// The greatest value of `body` over the family.
+    pub fn sup(&self, body: impl Into<Expr>) -> Expr {
+        self.outcome.bind(Atom::Ambiguous(self.outcome.source.binding(), Side::Sup, body.into().normalized()))
+    }
+
+    /// The least value of `body` over the family.
+    pub fn inf(&self, body: impl Into<Expr>) -> Expr {
+        self.outcome.bind(Atom::Ambiguous(self.outcome.source.binding(), Side::Inf, body.into().normalized()))
+    }
+
+    /// `E[variable]`.
+    #[track_caller]
+    pub fn mean(&self, variable: impl Into<RandomVariable>) -> Expr {
+        self.statistic(Statistic::Mean, variable.into())
+    }
+
+    /// `Pr[excess > 0]`. For the chance that any of several is positive, give their [`max`](crate::max).
+    #[track_caller]
+    pub fn probability(&self, excess: impl Into<RandomVariable>) -> Expr {
+        self.statistic(Statistic::Probability, excess.into())
+    }
+
+    /// The risk of `loss` under `measure`. A reward is a negative loss.
+    #[track_caller]
+    pub fn risk(&self, measure: &Measure, loss: impl Into<RandomVariable>) -> Expr {
+        match measure.check() {
+            Ok(()) => self.statistic(Statistic::Risk(measure.clone()), loss.into()),
+            Err(error) => Expr::faulty(error),
+        }
+    }
+
+    #[track_caller]
+    fn statistic(&self, statistic: Statistic, RandomVariable(mut random): RandomVariable) -> Expr {
+        let source = &self.outcome.source;
+        let fits = match (&random, source.law.as_ref().and_then(|law| law.scenarios())) {
+            (Random::Scenarios(values), _) => {
+                self.scenarios().and_then(|count| check::length("scenarios", values.len(), count))
+            }
+            (Random::Function(same), Some(count)) => {
+                random = Random::Scenarios(vec![same.clone(); count]);
+                Ok(())
+            }
+            (Random::Function(_), None) => Ok(()),
+        };
+        match fits {
+            Ok(()) => self.outcome.bind(Atom::Statistic(source.binding(), statistic, random)),
+            Err(error) => Expr::faulty(error),
+        }
+    }
+}
+
+/// What a statistic is taken of: an [`Expr`] in the random vector, or a `Vec` of one for each scenario.
+#[derive(Clone, Debug)]
+pub struct RandomVariable(Random);
+
+impl From<Expr> for RandomVariable {
+    fn from(function: Expr) -> Self {
+        RandomVariable(Random::Function(function.normalized()))
+    }
+}
+
+impl From<Vec<Expr>> for RandomVariable {
+    fn from(values: Vec<Expr>) -> Self {
+        RandomVariable(Random::Scenarios(values.into_iter().map(Expr::normalized).collect()))
+    }
+}

@@ -1,0 +1,202 @@
+//! Declarations of variables.
+
+use std::marker::PhantomData;
+use std::ops::Range;
+
+use robmod_backends::Column;
+
+use super::{Adaptive, Fixed, Ir, Uncertain};
+use crate::data::layout::Layout;
+use crate::data::{Key, Number, Pick, ToKey, check};
+use crate::error::{Error, Place, Result};
+use crate::via::Method;
+
+/// A family of variables about to be added to a model: its name, domain, keys and bounds.
+///
+/// ```
+/// # use robmod::prelude::*;
+/// let mut m = Model::new();
+/// let open = m.add_vars(Variables::new("open").over(["north", "south"], 0, 1).integer())?;
+/// let slack = m.add_vars(Variables::new("slack").over([()], 0, f64::INFINITY))?;
+/// assert_eq!((open.len(), slack.len()), (2, 1));
+/// # Ok::<(), robmod::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Variables<K = Fixed> {
+    name: String,
+    integer: bool,
+    binary: bool,
+    keys: Vec<Key>,
+    bounds: Vec<(f64, f64)>,
+    sees: Vec<Vec<Range<u32>>>,
+    /// The models whose parameters are seen; all must be the one that takes the family.
+    owners: Vec<u32>,
+    method: Option<Method>,
+    fault: Option<Error>,
+    kind: PhantomData<K>,
+}
+
+impl Variables<Fixed> {
+    /// A continuous here-and-now family with no entries yet.
+    pub fn new(name: &str) -> Self {
+        Variables::named(name)
+    }
+}
+
+impl Variables<Adaptive> {
+    /// A continuous adaptive family with no entries yet.
+    pub fn adaptive(name: &str) -> Self {
+        Variables::named(name)
+    }
+
+    /// Lets the entry pushed last depend on the `picks` of `uncertain`; no picks means all of it.
+    pub fn sees(&mut self, uncertain: &Uncertain, picks: &[Pick]) {
+        let source = &uncertain.source;
+        self.owners.push(uncertain.owner);
+        self.owners.dedup();
+        self.sees.resize(self.keys.len(), Vec::new());
+        match (source.layout.select(&source.name, picks), self.sees.last_mut()) {
+            (Ok(components), Some(seen)) => {
+                for param in components.into_iter().map(|component| source.params.start + component as u32) {
+                    match seen.last_mut() {
+                        Some(run) if run.end == param => run.end += 1,
+                        _ => seen.push(param..param + 1),
+                    }
+                }
+            }
+            (Ok(_), None) => {
+                _ = self.fault.get_or_insert(check::invalid("`sees` comes before any entry", "`push` the entry first"))
+            }
+            (Err(error), _) => _ = self.fault.get_or_insert(error),
+        }
+    }
+
+    /// How the family adapts. By default each entry is an affine function of what it sees.
+    pub fn via(self, method: impl Into<Method>) -> Self {
+        Variables { method: Some(method.into()), ..self }
+    }
+}
+
+impl<K> Variables<K> {
+    fn named(name: &str) -> Self {
+        let (keys, bounds, sees, owners, method, fault, kind) = Default::default();
+        Variables {
+            name: name.to_owned(),
+            integer: false,
+            binary: false,
+            keys,
+            bounds,
+            sees,
+            owners,
+            method,
+            fault,
+            kind,
+        }
+    }
+
+    /// Makes the entries whole numbers.
+    pub fn integer(self) -> Self {
+        Variables { integer: true, ..self }
+    }
+
+    /// Makes the entries 0 or 1, within their bounds.
+    pub fn binary(self) -> Self {
+        Variables { integer: true, binary: true, ..self }
+    }
+
+    /// Adds one entry. A scalar has the key `()`.
+    #[inline]
+    pub fn push(&mut self, key: impl ToKey, lower: impl Number, upper: impl Number) {
+        self.keys.push(Key::of(key));
+        self.bounds.push((lower.to_f64(), upper.to_f64()));
+    }
+
+    /// Adds an entry for each key, all with the same bounds.
+    pub fn over(mut self, keys: impl IntoIterator<Item = impl ToKey>, lower: impl Number, upper: impl Number) -> Self {
+        keys.into_iter().for_each(|key| self.push(key, &lower, &upper));
+        self
+    }
+
+    pub(super) fn finish(mut self, ir: &Ir, place: &Place) -> Result<VarFamily> {
+        self.fault.take().map_or(Ok(()), Err)?;
+        let beyond = self.sees.iter().flatten().any(|run| run.end > ir.sources.param_count());
+        if beyond || self.owners.iter().any(|&owner| owner != ir.owner) {
+            return Err(crate::expr::foreign_handle().about(&self.name));
+        }
+        super::check_count("variables", ir.var_count() + self.keys.len())?;
+        for (key, (lower, upper)) in self.keys.iter().zip(&mut self.bounds) {
+            let subject = |error: Error| error.about(key.after(&self.name));
+            check::not_nan("lower bound", &[*lower]).and(check::not_nan("upper bound", &[*upper])).map_err(subject)?;
+            if self.binary {
+                (*lower, *upper) = (lower.max(0.0), upper.min(1.0));
+            }
+            if *lower > *upper || *lower == f64::INFINITY || *upper == f64::NEG_INFINITY {
+                return Err(subject(check::invalid(
+                    format!("no value lies between {lower} and {upper}"),
+                    "put the lower bound first",
+                )));
+            }
+        }
+        if self.bounds.windows(2).all(|pair| pair[0] == pair[1]) {
+            self.bounds.truncate(1);
+        }
+        self.bounds.shrink_to_fit();
+        if self.sees.iter().all(Vec::is_empty) {
+            self.sees = Vec::new();
+        }
+        Ok(VarFamily {
+            layout: Layout::new(&self.name, self.keys)?,
+            name: self.name,
+            first: ir.var_count(),
+            integer: self.integer,
+            bounds: self.bounds,
+            sees: self.sees,
+            method: self.method,
+            place: place.clone(),
+        })
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct VarFamily {
+    pub name: String,
+    /// The index of the first entry among the model's variables.
+    pub first: usize,
+    pub layout: Layout,
+    pub integer: bool,
+    /// One pair for each entry, or one for all.
+    pub bounds: Vec<(f64, f64)>,
+    /// The parameters that each entry sees; entries past the end see none.
+    pub sees: Vec<Vec<Range<u32>>>,
+    pub method: Option<Method>,
+    pub place: Place,
+}
+
+impl VarFamily {
+    pub fn indices(&self) -> Range<usize> {
+        self.first..self.first + self.layout.len()
+    }
+
+    pub fn is_adaptive(&self) -> bool {
+        !self.sees.is_empty()
+    }
+
+    /// An entry's bounds and integrality.
+    pub fn column(&self, position: usize) -> Column {
+        let (lower, upper) = self.bounds[position.min(self.bounds.len() - 1)];
+        Column::new(lower, upper).with_integer(self.integer)
+    }
+
+    /// The parameters that an entry sees, ascending.
+    pub fn seen(&self, position: usize) -> Vec<u32> {
+        let mut params: Vec<u32> = self.sees.get(position).into_iter().flatten().cloned().flatten().collect();
+        params.sort_unstable();
+        params.dedup();
+        params
+    }
+
+    pub fn entry_name(&self, position: usize) -> String {
+        self.layout.key(position).after(&self.name)
+    }
+}

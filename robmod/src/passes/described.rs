@@ -1,0 +1,24 @@
+//! A deterministic model read as a set: the feasible values of its first family.
+
+use super::{Purpose, lower};
+use crate::data::check;
+use crate::error::Result;
+use crate::explanation::Fidelity;
+use crate::model::Model;
+use crate::options::Options;
+use crate::sets::{Described, Shape};
+
+pub(crate) fn set_of(model: &Model) -> Result<Shape> {
+    let family = model.ir.families.first().filter(|_| model.ir.objective.is_none() && !model.ir.is_adaptive());
+    let help = "declare the set's components first, then any auxiliary variables and the constraints";
+    let family = family.ok_or_else(|| check::invalid("a set needs variables, and has no objective or rules", help))?;
+    let lowered = lower(model, &Options::default(), Purpose::Export)?;
+    // What is safe for a decision shrinks a set, and a smaller set protects less.
+    if let Some(report) = lowered.explanation.reports.iter().find(|report| report.fidelity != Fidelity::Exact) {
+        return Err(check::invalid(
+            format!("`{}` has no exact form", report.name),
+            "describe the set by convex constraints",
+        ));
+    }
+    Ok(Shape::Described(Described { dim: family.layout.len(), program: Box::new(lowered.program) }))
+}

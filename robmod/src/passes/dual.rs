@@ -1,0 +1,130 @@
+//! The generic dual. For a description `{ u : l ≤ u ≤ h, a ≤ A·u ≤ b, G·u + g ∈ K }`,
+//!
+//! `sup c·u = min Σ (b·y⁺ − a·y⁻) + Σ (h·s⁺ − l·s⁻) + g·w`
+//!
+//! over `y±, s± ≥ 0` and `w ∈ K*` with `Aᵀ(y⁺ − y⁻) + s⁺ − s⁻ − Gᵀw = c`. Any such point bounds the
+//! supremum, so the form is always safe; it is exact if the cones have an interior point.
+
+use robmod_backends::{Column, ConeKind, Program};
+
+use super::Lowering;
+use super::compact::Coefficient;
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::{Expr, NONE};
+use crate::sets::{Region, blocks};
+
+impl Lowering<'_> {
+    /// `out += sup Σ coefficient · z`. `asked` tells the report why no closed form was used.
+    pub(super) fn dual(
+        &mut self,
+        region: &Region,
+        coefficients: &[Coefficient<'_>],
+        asked: bool,
+        out: &mut Expr,
+    ) -> Result<()> {
+        self.report.note("conic dual", if asked { "it was asked for" } else { "the set is unbounded" });
+        self.dualize(region, coefficients, out)
+    }
+
+    /// `out += sup Σ coefficient · z`, from the parts of the description that the coefficients reach.
+    pub(super) fn dualize(&mut self, region: &Region, coefficients: &[Coefficient<'_>], out: &mut Expr) -> Result<()> {
+        let description = region.description().filter(|description| !description.has_integers()).ok_or_else(|| {
+            let cause = format!("`{}` has no conic description, so there is no finite counterpart", region.name());
+            Error::new(
+                ErrorKind::Unsupported,
+                cause,
+                "call `solve`, which uses cutting planes, or list the outcomes in a `Hull`",
+            )
+        })?;
+        let block = blocks(description);
+        let mut reached = vec![false; block.len()];
+        coefficients.iter().for_each(|coefficient| reached[block[coefficient.component]] = true);
+        let reached = |column: usize| reached[block[column]];
+
+        // balance[j] = (Aᵀy − Gᵀw − c)ⱼ, which the bounds' multipliers must cancel.
+        let mut balance = vec![Expr::default(); block.len()];
+        coefficients
+            .iter()
+            .for_each(|coefficient| balance[coefficient.component].add_coefficient(-1.0, coefficient.terms));
+        for row in description.rows().filter(|row| row.terms().next().is_some_and(|term| reached(term.0))) {
+            for (multiplier, sign) in self.multipliers(row.lower, row.upper, out) {
+                row.terms().for_each(|(column, value)| balance[column].push(multiplier, NONE, sign * value));
+            }
+        }
+        self.dualize_cones(description, reached, &mut balance, out)?;
+        for (column, balance) in
+            description.columns().iter().zip(balance).enumerate().filter(|(at, _)| reached(*at)).map(|(_, pair)| pair)
+        {
+            self.balance(column, balance, out);
+        }
+        Ok(())
+    }
+
+    /// The multipliers of `lower ≤ · ≤ upper` with their signs, their cost added to `out`.
+    fn multipliers(&mut self, lower: f64, upper: f64, out: &mut Expr) -> Vec<(u32, f64)> {
+        let (sides, column): (&[_], _) = if lower == upper {
+            (&[(upper, 1.0)], Column::FREE)
+        } else {
+            (&[(upper, 1.0), (lower, -1.0)], Column::NONNEGATIVE)
+        };
+        let multiplier = |&(side, sign): &(f64, f64)| {
+            let multiplier = self.column("dual", column) as u32;
+            out.push(multiplier, NONE, sign * side);
+            (multiplier, sign)
+        };
+        sides.iter().filter(|side| side.0.is_finite()).map(multiplier).collect()
+    }
+
+    /// A bound at zero costs nothing, so its multiplier is the row's own slack.
+    fn balance(&mut self, column: &Column, mut balance: Expr, out: &mut Expr) {
+        let (mut lower, mut upper, mut room) = (column.lower, column.upper, (0.0, 0.0));
+        if lower == 0.0 {
+            (lower, room.1) = (f64::NEG_INFINITY, f64::INFINITY);
+        }
+        if upper == 0.0 {
+            (upper, room.0) = (f64::INFINITY, f64::NEG_INFINITY);
+        }
+        self.multipliers(lower, upper, out)
+            .into_iter()
+            .for_each(|(multiplier, sign)| balance.push(multiplier, NONE, sign));
+        if room != (f64::NEG_INFINITY, f64::INFINITY) {
+            self.row("balance", room.0, balance, room.1);
+        }
+    }
+
+    fn dualize_cones(
+        &mut self,
+        description: &Program,
+        reached: impl Fn(usize) -> bool,
+        balance: &mut [Expr],
+        out: &mut Expr,
+    ) -> Result<()> {
+        for cone in description
+            .cones()
+            .iter()
+            .filter(|cone| cone.entries.iter().flat_map(|entry| &entry.terms).any(|term| reached(term.0)))
+        {
+            self.report.assume("that the set's cones have an interior point; without one the form is still safe");
+            let w: Vec<Expr> = cone.entries.iter().map(|_| self.variable("dual", Column::FREE)).collect();
+            for (entry, w) in cone.entries.iter().zip(&w) {
+                out.add_scaled(entry.constant, w);
+                entry.terms.iter().for_each(|&(column, value)| balance[column].add_scaled(-value, w));
+            }
+            // Each dual cone is a linear image of the cone itself.
+            let entries = match (cone.kind, &w[..]) {
+                (ConeKind::SecondOrder, _) => w,
+                (ConeKind::Exponential, [u, v, w]) => vec![u.clone() - v, -u.clone(), w.clone()],
+                (ConeKind::Power(alpha), [u, v, w]) => vec![u.clone() / alpha, v.clone() / (1.0 - alpha), w.clone()],
+                _ => {
+                    return Err(Error::new(
+                        ErrorKind::InvalidParameter,
+                        "a cone of the set is malformed",
+                        "give exponential and power cones three entries",
+                    ));
+                }
+            };
+            self.cone(cone.kind, entries);
+        }
+        Ok(())
+    }
+}

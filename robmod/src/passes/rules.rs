@@ -1,0 +1,184 @@
+//! Affine decision rules: `y(z) = y₀ + Σₖ Yₖ (zₖ − centreₖ)` over the parameters that `y` sees.
+//!
+//! The variable's own column holds `y₀`. Centring keeps the slopes out of the nominal part of each row.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use robmod_backends::Column;
+use rustc_hash::FxHashMap;
+
+use super::Lowering;
+use crate::error::{Error, ErrorKind, Result};
+use crate::explanation::Fidelity;
+use crate::expr::{Expr, NONE, Term};
+use crate::model::{Label, Namer, VarFamily};
+use crate::sets::{IntervalSet, Shape};
+use crate::via::Robust;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Slope {
+    pub param: u32,
+    pub centre: f64,
+    pub column: usize,
+    /// Whether the slope is this column less the next, both nonnegative, so that its size is their sum.
+    pub split: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Rules {
+    /// For each variable, its run of `slopes`. Empty in a model without rules.
+    runs: Vec<Range<usize>>,
+    /// Ascending by column.
+    slopes: Vec<Slope>,
+    /// For a parameter of a box, its twin in the same box moved to zero, and the distance moved.
+    centred: FxHashMap<u32, (u32, f64)>,
+}
+
+impl Rules {
+    fn of(&self, var: u32) -> &[Slope] {
+        self.runs.get(var as usize).map_or(&[], |run| &self.slopes[run.clone()])
+    }
+
+    /// Every slope, with its variable.
+    pub fn slopes(&self) -> impl Iterator<Item = (usize, &Slope)> {
+        (0..self.runs.len()).flat_map(|var| self.of(var as u32).iter().map(move |slope| (var, slope)))
+    }
+
+    /// Whether `plus` and `minus` are the two columns of one slope.
+    pub(super) fn is_split(&self, plus: u32, minus: u32) -> bool {
+        let found = || self.slopes.binary_search_by_key(&(plus as usize), |slope| slope.column);
+        minus == plus + 1 && found().is_ok_and(|at| self.slopes[at].split)
+    }
+
+    /// With `centred`, parameters of boxes give way to their twins, and no term is made only to cancel.
+    fn write(&self, term: Term, centred: bool, out: &mut Expr) {
+        let twin = |param: u32| self.centred.get(&param).filter(|_| centred);
+        match (term.param != NONE).then(|| twin(term.param)).flatten() {
+            Some(&(twin, centre)) => [(twin, 1.0), (NONE, centre)]
+                .into_iter()
+                .for_each(|(param, by)| out.push(term.var, param, by * term.coef)),
+            None => out.push(term.var, term.param, term.coef),
+        }
+        for slope in self.of(term.var) {
+            let (param, shift) = twin(slope.param).map_or((slope.param, slope.centre), |&(twin, _)| (twin, 0.0));
+            for (column, coef) in [(slope.column, term.coef), (slope.column + 1, -term.coef)]
+                .into_iter()
+                .take(1 + usize::from(slope.split))
+            {
+                out.push(column as u32, param, coef);
+                if shift != 0.0 {
+                    out.push(column as u32, NONE, -shift * coef);
+                }
+            }
+        }
+    }
+}
+
+impl Lowering<'_> {
+    /// Gives every adaptive variable its slopes, and makes its bounds hold at every outcome.
+    pub(super) fn declare_rules(&mut self) -> Result<()> {
+        let ir = self.ir;
+        for family in ir.families.iter().filter(|family| family.is_adaptive()) {
+            self.out.rules.runs.resize(ir.var_count(), 0..0);
+            let label =
+                Label { name: family.name.as_str().into(), method: family.method.clone(), place: family.place.clone() };
+            self.statement(&label, |lowering| lowering.declare_family(family))?;
+        }
+        Ok(())
+    }
+
+    fn declare_family(&mut self, family: &VarFamily) -> Result<()> {
+        self.wants(Robust::AffineRule);
+        for (position, var) in family.indices().enumerate() {
+            let Column { lower, upper, .. } = family.column(position);
+            let first = self.out.rules.slopes.len();
+            for param in family.seen(position) {
+                self.declare_slope(param, lower.is_finite() || upper.is_finite())?;
+            }
+            if first == self.out.rules.slopes.len() {
+                continue;
+            } else if family.integer {
+                let help = "let it adapt piece by piece with `via Split(rounds)`, or make it continuous";
+                return Err(Error::new(
+                    ErrorKind::Unsupported,
+                    "an affine rule cannot keep an integer variable whole",
+                    help,
+                ));
+            }
+            self.report.note("affine rule", "each entry is affine in what it sees; other policies may do better");
+            self.report.approximate(Fidelity::Safe, None);
+            self.out.rules.runs[var] = first..self.out.rules.slopes.len();
+            let rule = self.with_rules(&Expr::var(var))?.into_owned();
+            self.range("bound", lower, Cow::Owned(rule), upper)?;
+        }
+        Ok(())
+    }
+
+    fn declare_slope(&mut self, param: u32, bounded: bool) -> Result<()> {
+        let source = self.ir.sources.of(param);
+        let (centres, component) = (source.region.centre()?, source.component(param));
+        let mut split = false;
+        if let Shape::Interval(interval) = source.region.shape() {
+            if interval.bounds[component].0 == interval.bounds[component].1 {
+                return Ok(());
+            } else if source.region.is_bounded() && !self.out.rules.centred.contains_key(&param) {
+                let halves =
+                    interval.bounds.iter().map(|(lower, upper)| (0.5 * (lower - upper), 0.5 * (upper - lower)));
+                let moved = source.region.reshaped(Shape::Interval(IntervalSet::ordered(halves.collect())));
+                let twin = self.out.sources.add(&source.name, moved, None)?;
+                self.out
+                    .rules
+                    .centred
+                    .extend(source.params.clone().zip(twin.params.clone().zip(centres.iter().copied())));
+            }
+            // The variable's own bounds will need the slope's size.
+            split = bounded;
+        }
+        let column = self.column("slope", if split { Column::NONNEGATIVE } else { Column::FREE });
+        if split {
+            self.column("slope", Column::NONNEGATIVE);
+        }
+        self.out.rules.slopes.push(Slope { param, centre: centres[component], column, split });
+        Ok(())
+    }
+
+    /// The expression with each adaptive variable replaced by its rule.
+    pub(super) fn with_rules<'e>(&self, expr: &'e Expr) -> Result<Cow<'e, Expr>> {
+        let rules = &self.out.rules;
+        if rules.slopes.is_empty() || !expr.any_term(&|term| !rules.of(term.var).is_empty()) {
+            return Ok(Cow::Borrowed(expr));
+        }
+        let (centred, mut product) = (expr.atoms().is_empty(), None);
+        let expanded = expr.map_terms(&mut |term, _, out| {
+            if term.param != NONE && !rules.of(term.var).is_empty() {
+                product = Some(term);
+            }
+            rules.write(term, centred, out);
+        });
+        product.map_or(Ok(Cow::Owned(expanded)), |term| {
+            let cause = format!(
+                "in `{}` an affine rule is multiplied by an uncertain coefficient",
+                Namer(self.ir).factors(&term)
+            );
+            Err(Error::new(
+                ErrorKind::Unsupported,
+                cause,
+                "declare the variable with `via Split(rounds)`, which allows that",
+            ))
+        })
+    }
+}
+
+impl super::Lowered {
+    /// The model's decisions at a point of the program.
+    pub fn policy(&self, point: &[f64]) -> crate::policy::Policy {
+        let mut rules = std::collections::BTreeMap::<usize, Expr>::new();
+        for (var, slope) in self.rules.slopes() {
+            let value = point[slope.column] - if slope.split { point[slope.column + 1] } else { 0.0 };
+            *rules.entry(var).or_default() += value * (Expr::param(slope.param) - slope.centre);
+        }
+        let values = point[..self.model.ir.var_count()].iter().map(|value| value + 0.0);
+        crate::policy::Policy::new(&self.model, values.collect(), rules)
+    }
+}

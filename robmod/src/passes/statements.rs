@@ -1,0 +1,80 @@
+//! Constraints and the objective: which passes each kind goes through.
+
+use std::borrow::Cow;
+
+use super::lowering::MAIN;
+use super::{Lowering, Role};
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::model::{Goal, Requirement};
+
+impl Lowering<'_> {
+    pub(super) fn constraint(&mut self, constraint: &Requirement) -> Result<()> {
+        let expr = self.with_rules(&constraint.expr)?;
+        self.range(MAIN, constraint.lower, expr, constraint.upper)
+    }
+
+    /// Adds `lower ≤ expr ≤ upper` at every outcome, for a normalised expression.
+    pub(super) fn range(&mut self, role: Role, lower: f64, expr: Cow<'_, Expr>, upper: f64) -> Result<()> {
+        if lower.is_infinite() && upper.is_infinite() {
+            return Ok(());
+        } else if expr.atoms().is_empty() && expr.split_terms().0.is_empty() {
+            self.row_of(role, lower - expr.constant, upper - expr.constant, expr.entries());
+            return Ok(());
+        } else if lower.is_finite() && upper.is_finite() {
+            let done = if lower == upper {
+                self.equality(role, &expr, upper)?
+            } else {
+                self.mirrored_range(role, lower, &expr, upper)?
+            };
+            if done {
+                return Ok(());
+            }
+        }
+        if lower.is_finite() {
+            self.flipped = true;
+            self.side(role, lower - expr.as_ref().clone())?;
+            self.flipped = false;
+        }
+        if upper.is_finite() { self.side(role, expr.into_owned() - upper) } else { Ok(()) }
+    }
+
+    fn side(&mut self, role: Role, excess: Expr) -> Result<()> {
+        let excess = self.without_chance(excess)?;
+        self.require(role, excess)
+    }
+
+    /// Over a set that is symmetric about its centre `m`, `inf f = 2 f(m) − sup f`: one worst case serves both sides.
+    fn mirrored_range(&mut self, role: Role, lower: f64, expr: &Expr, upper: f64) -> Result<bool> {
+        let (uncertain, certain) = expr.split_terms();
+        let groups = self.out.sources.group(uncertain, |term| term.param);
+        if self.wants(crate::via::Robust::Dual)
+            || !groups.iter().all(|(source, _)| super::compact::is_symmetric(&source.region))
+        {
+            return Ok(false);
+        }
+        let mut at_centre = Expr::from(expr.constant);
+        at_centre.add_coefficient(1.0, certain);
+        for (source, terms) in groups {
+            let centre = source.region.centre()?;
+            terms.chunks(1).for_each(|term| at_centre.add_coefficient(centre[source.component(term[0].param)], term));
+        }
+        let worst = self.worst_linear(expr)?;
+        let worst = self.linear(worst)?;
+        self.report.note("both sides at once", "the set is symmetric, so they share one worst case");
+        self.row(role, lower, 2.0 * at_centre - worst.clone(), f64::INFINITY);
+        self.row(role, f64::NEG_INFINITY, worst, upper);
+        Ok(true)
+    }
+
+    pub(super) fn objective(&mut self, goal: &Goal) -> Result<()> {
+        let cost = goal.sense.sign() * self.with_rules(&goal.expr)?.into_owned();
+        let cost = self.worst(cost)?;
+        let value = goal.sense.sign() * self.linear(cost)?.normalized();
+        let program = &mut self.out.program;
+        program.set_sense(goal.sense);
+        program.set_offset(value.constant + 0.0);
+        value.entries().for_each(|(column, cost)| program.columns_mut()[column].cost = cost);
+        Ok(())
+    }
+}

@@ -1,0 +1,141 @@
+//! The worst case of an expression: an expression in the decisions alone.
+
+use std::collections::BTreeMap;
+
+use robmod_backends::Column;
+
+use super::compact::Coefficient;
+use super::{Deferred, Lowering, Purpose};
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::{Atom, Expr};
+use crate::model::Source;
+use crate::sets::Region;
+use crate::via::Robust;
+
+impl Lowering<'_> {
+    /// The supremum of a convex expression over all of its free parameters.
+    pub(super) fn worst(&mut self, expr: Expr) -> Result<Expr> {
+        let mut expr = self.open(expr)?;
+        let (certain, uncertain): (Vec<_>, Vec<_>) =
+            expr.take_atoms().into_iter().partition(|(_, atom)| atom.free_params().is_empty());
+        let mut worst = match (uncertain.is_empty(), expr.split_terms().0.is_empty()) {
+            (true, true) => expr,
+            (true, false) => self.worst_linear(&expr)?,
+            (false, _) => self.worst_of_maxima(expr, uncertain)?,
+        };
+        certain.into_iter().for_each(|(weight, atom)| worst.push_atom(weight, atom));
+        Ok(worst)
+    }
+
+    /// The same expression without `sup`. One that depends on no outer parameter is lowered now.
+    /// Any other commutes with the sums and maxima around it, once it has parameters of its own.
+    fn open(&mut self, mut expr: Expr) -> Result<Expr> {
+        if !expr.any_atom(&|atom| matches!(atom, Atom::Sup(..) | Atom::Ambiguous(..))) {
+            return Ok(expr.normalized());
+        }
+        for (weight, atom) in expr.take_atoms() {
+            let closed = matches!(atom, Atom::Sup(..)) && atom.free_params().is_empty();
+            expr += match atom {
+                Atom::Sup(_, body) if closed => weight * self.worst(body)?,
+                Atom::Sup(binding, body) => {
+                    let source = self.out.sources[binding.source].clone();
+                    let twin = self.out.sources.add(&source.name, source.region.clone(), None)?;
+                    weight * self.open(body)?.with_params_moved(&binding.params, twin.params.start)
+                }
+                Atom::Ambiguous(binding, side, body) => {
+                    let source = self.out.sources[binding.source].clone();
+                    let bound = self.over_distributions(&source, side.times(weight), &(weight * body))?;
+                    self.open(bound)?
+                }
+                _ => {
+                    weight
+                        * atom.with_children(
+                            atom.children().iter().map(|child| self.open(child.clone())).collect::<Result<_>>()?,
+                        )
+                }
+            };
+        }
+        expr.check()?;
+        Ok(expr.normalized())
+    }
+
+    /// The supremum of a normalised expression without atoms: a support function for each source.
+    pub(super) fn worst_linear(&mut self, expr: &Expr) -> Result<Expr> {
+        let (uncertain, certain) = expr.split_terms();
+        let mut worst = Expr::from(expr.constant);
+        worst.add_coefficient(1.0, certain);
+        for (source, terms) in self.out.sources.group(uncertain, |term| term.param) {
+            let coefficients = Coefficient::list(&source, terms);
+            let whole = || Expr::of_terms(terms);
+            let finite = self.check_bounded(&source, &coefficients)?;
+            if self.wants(Robust::Vertices) {
+                worst += self.at_every_vertex(&whole())?;
+            } else if self.prefers_cuts(&source.region, &coefficients)? {
+                worst += self.defer(whole());
+            } else if !finite || self.wants(Robust::Dual) {
+                self.dual(&source.region, &coefficients, finite, &mut worst)?;
+            } else {
+                self.support(&source.region, &coefficients, &mut worst)?;
+            }
+        }
+        Ok(worst)
+    }
+
+    fn prefers_cuts(&mut self, region: &Region, coefficients: &[Coefficient<'_>]) -> Result<bool> {
+        let asked = self.wants(Robust::Cuts);
+        let reason = if asked {
+            "they were asked for"
+        } else if coefficients.iter().all(|coefficient| coefficient.as_number().is_some()) || self.wants(Robust::Dual) {
+            return Ok(false);
+        } else if let Some(reason) = super::compact::lacks_counterpart(region) {
+            reason
+        } else {
+            return Ok(false);
+        };
+        if self.purpose == Purpose::Solve {
+            self.report.note("cutting planes", reason);
+        }
+        Ok(self.purpose == Purpose::Solve)
+    }
+
+    /// A column that cutting planes will hold above `expr` at every outcome.
+    pub(super) fn defer(&mut self, expr: Expr) -> Expr {
+        let column = self.column("worst", Column::FREE);
+        let (excess, report) = ((expr - Expr::var(column)).normalized(), self.out.explanation.reports.len());
+        self.out.deferred.push(Deferred { excess, column, report });
+        Expr::var(column)
+    }
+
+    /// Whether each touched component is bounded the way its coefficient can push it. If not, the
+    /// worst case must at least be finite along each variable's own direction, or it is an error.
+    fn check_bounded(&mut self, source: &Source, coefficients: &[Coefficient<'_>]) -> Result<bool> {
+        let region = &source.region;
+        let mut runaway = None;
+        for coefficient in coefficients.iter().filter(|_| !region.is_bounded()) {
+            let ((lower, upper), (least, most)) =
+                (region.outer_range(coefficient.component)?, self.range_of(coefficient.terms));
+            if (upper.is_infinite() && most > 0.0) || (lower.is_infinite() && least < 0.0) {
+                runaway = Some(coefficient.component);
+                break;
+            }
+        }
+        let Some(component) = runaway else { return Ok(true) };
+        let mut directions: BTreeMap<u32, Vec<(usize, f64)>> = BTreeMap::new();
+        for Coefficient { component, terms } in coefficients {
+            terms.iter().for_each(|term| directions.entry(term.var).or_default().push((*component, term.coef)));
+        }
+        for (var, direction) in directions {
+            let (lower, upper) = self.bounds_of(var);
+            let opposite: Vec<_> = direction.iter().map(|&(component, value)| (component, -value)).collect();
+            if (upper > 0.0 && region.support(&direction)?.is_infinite())
+                || (lower < 0.0 && region.support(&opposite)?.is_infinite())
+            {
+                let name = source.layout.key(component).after(&source.name);
+                let cause = format!("`{name}` has no bound in a direction that makes `{}` worse", self.report.name);
+                let help = "bound the set there, or bound the variables so that its coefficient has the harmless sign";
+                return Err(region.blame(Error::new(ErrorKind::UnboundedSet, cause, help)));
+            }
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,126 @@
+//! Affine images of sets.
+
+use std::collections::BTreeMap;
+
+use robmod_backends::{Affine, Program};
+
+use super::region::within;
+use super::{Direction, Geometry, IntervalSet, Region, Route, Shape, description};
+use crate::data::check;
+use crate::error::Result;
+
+/// `{ z : zᵢ = rows[i](u), u ∈ inner }`.
+#[derive(Debug)]
+pub(crate) struct Image {
+    pub inner: Region,
+    pub rows: Vec<Affine>,
+}
+
+impl Image {
+    pub fn of(inner: &Region, matrix: &[Vec<f64>], offset: Vec<f64>) -> Result<Image> {
+        if !matrix.is_empty() {
+            check::length("matrix[0]", check::rectangular("matrix", matrix)?, inner.dim())?;
+        }
+        check::finite("offset", &offset)?;
+        let offset = check::broadcast("offset", offset, matrix.len())?;
+        let rows = matrix.iter().zip(offset).map(|(row, offset)| Affine::new(row.iter().copied().enumerate(), offset));
+        Ok(Image { inner: inner.clone(), rows: rows.collect() })
+    }
+
+    /// `{ factors ∘ u + offsets }`. A box stays a box, and an image stays one image.
+    pub fn componentwise(inner: &Region, factors: &[f64], offsets: &[f64]) -> Shape {
+        let map = |i: usize, row: &Affine| {
+            Affine::new(
+                row.terms.iter().map(|&(k, value)| (k, factors[i] * value)),
+                factors[i] * row.constant + offsets[i],
+            )
+        };
+        let diagonal = (0..inner.dim()).map(|i| map(i, &Affine::column(i)));
+        match inner.shape() {
+            Shape::Interval(interval) => {
+                let bounds = diagonal.zip(&interval.bounds).map(|(row, &range)| stretch(&row, range));
+                Shape::Interval(IntervalSet::ordered(bounds.collect()))
+            }
+            Shape::Image(image) => {
+                let rows = image.rows.iter().enumerate().map(|(i, row)| map(i, row));
+                Shape::Image(Image { inner: image.inner.clone(), rows: rows.collect() })
+            }
+            _ => Shape::Image(Image { inner: inner.clone(), rows: diagonal.collect() }),
+        }
+    }
+
+    fn apply(&self, inner: &[f64]) -> Vec<f64> {
+        self.rows.iter().map(|row| row.value(inner)).collect()
+    }
+}
+
+/// The range of a row with at most one term, given that term's.
+fn stretch(row: &Affine, (lower, upper): (f64, f64)) -> (f64, f64) {
+    let (a, b) = row.terms.first().map_or((0.0, 0.0), |&(_, factor)| (factor * lower, factor * upper));
+    (row.constant + a.min(b), row.constant + a.max(b))
+}
+
+impl Geometry for Image {
+    fn dim(&self) -> usize {
+        self.rows.len()
+    }
+
+    fn describe(&self) -> Option<Program> {
+        let mut program = description::with_free_columns(self.dim());
+        let inner = description::graft(&mut program, self.inner.description()?, []);
+        for (component, row) in self.rows.iter().enumerate() {
+            let terms = row.terms.iter().map(|&(k, value)| (inner[k], -value));
+            program.add_row(row.constant, row.constant, std::iter::once((component, 1.0)).chain(terms));
+        }
+        Some(program)
+    }
+
+    fn oracle(&self, direction: &Direction, route: Route) -> Option<Result<Vec<f64>>> {
+        let terms = direction
+            .iter()
+            .flat_map(|&(i, weight)| self.rows[i].terms.iter().map(move |&(k, value)| (k, weight * value)));
+        Some(self.inner.maximize(&Affine::new(terms, 0.0).terms, route).map(|inner| self.apply(&inner)))
+    }
+
+    fn range(&self, component: usize) -> Option<(f64, f64)> {
+        let row = &self.rows[component];
+        match row.terms[..] {
+            [] => Some((row.constant, row.constant)),
+            [(only, _)] => Some(stretch(row, self.inner.range(only).ok()?)),
+            _ => None,
+        }
+    }
+
+    fn is_bounded(&self) -> bool {
+        self.inner.is_bounded()
+    }
+
+    fn centre(&self) -> Option<Result<Vec<f64>>> {
+        Some(self.inner.centre().map(|inner| self.apply(inner)))
+    }
+
+    /// Inverts a diagonal map; any other goes to the description.
+    fn contains(&self, outcome: &[f64]) -> Option<Result<bool>> {
+        let diagonal = |(i, row): (usize, &Affine)| matches!(row.terms[..], [(k, _)] if k == i);
+        if self.dim() == self.inner.dim() && self.rows.iter().enumerate().all(diagonal) {
+            let inner: Vec<f64> =
+                self.rows.iter().zip(outcome).map(|(row, z)| (z - row.constant) / row.terms[0].1).collect();
+            return Some(self.inner.contains(&inner));
+        }
+        let fixed_elsewhere =
+            |(row, &z): (&Affine, &f64)| row.terms.is_empty() && !within(z, row.constant, row.constant);
+        self.rows.iter().zip(outcome).any(fixed_elsewhere).then_some(Ok(false))
+    }
+
+    fn vertices(&self, components: &[usize], limit: usize) -> Option<Vec<Vec<f64>>> {
+        let mut places: BTreeMap<usize, usize> =
+            components.iter().flat_map(|&i| &self.rows[i].terms).map(|term| (term.0, 0)).collect();
+        places.values_mut().enumerate().for_each(|(at, place)| *place = at);
+        let touched: Vec<usize> = places.keys().copied().collect();
+        let value = |row: &Affine, inner: &[f64]| {
+            row.constant + row.terms.iter().map(|(k, value)| value * inner[places[k]]).sum::<f64>()
+        };
+        let image = |inner: Vec<f64>| components.iter().map(|&i| value(&self.rows[i], &inner)).collect();
+        Some(self.inner.vertices(&touched, limit)?.into_iter().map(image).collect())
+    }
+}

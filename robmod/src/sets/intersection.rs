@@ -1,0 +1,93 @@
+//! Intersections of sets.
+
+use robmod_backends::Program;
+
+use super::{BudgetSet, Geometry, Image, IntervalSet, Region, Shape, description};
+use crate::data::check;
+use crate::error::Result;
+
+#[derive(Debug)]
+pub(crate) struct Intersection {
+    pub parts: Vec<Region>,
+}
+
+/// Two boxes meet in a box, and a cube meets a 1-norm ball in a budgeted set.
+pub(super) fn intersect(left: &Region, right: &Region) -> Result<Shape> {
+    check::length(right.name(), right.dim(), left.dim())?;
+    if let (Shape::Interval(a), Shape::Interval(b)) = (left.shape(), right.shape()) {
+        let bounds = a.bounds.iter().zip(&b.bounds).map(|(a, b)| (a.0.max(b.0), a.1.min(b.1)));
+        return IntervalSet::new(bounds.collect()).map(Shape::Interval);
+    }
+    for (cube, ball) in [(left, right), (right, left)] {
+        if let (Some(side), Shape::Ball(ball)) = (half_side(cube), ball.shape())
+            && ball.p == 1.0
+        {
+            let budget = left.reshaped(Shape::Budget(BudgetSet::new(ball.dim, ball.radius / side)));
+            return Ok(Image::componentwise(&budget, &vec![side; ball.dim], &vec![0.0; ball.dim]));
+        }
+    }
+    let mut parts = Vec::new();
+    for side in [left, right] {
+        side.need_description()?;
+        match side.shape() {
+            Shape::Intersection(nested) => parts.extend(nested.parts.iter().cloned()),
+            _ => parts.push(side.clone()),
+        }
+    }
+    Ok(Shape::Intersection(Intersection { parts }))
+}
+
+/// `r`, if the set is `[−r, r]ⁿ` with `0 < r < ∞`.
+fn half_side(region: &Region) -> Option<f64> {
+    let side = match region.shape() {
+        Shape::Ball(ball) if ball.p.is_infinite() => ball.radius,
+        Shape::Interval(interval) => {
+            let side = interval.bounds.first()?.1;
+            interval.bounds.iter().all(|&bounds| bounds == (-side, side)).then_some(side)?
+        }
+        _ => return None,
+    };
+    side.is_normal().then_some(side)
+}
+
+impl Intersection {
+    fn keeps_zeroing(&self) -> bool {
+        self.parts.iter().all(Region::keeps_zeroing)
+    }
+}
+
+impl Geometry for Intersection {
+    fn dim(&self) -> usize {
+        self.parts[0].dim()
+    }
+
+    fn describe(&self) -> Option<Program> {
+        let mut program = description::with_free_columns(self.dim());
+        for part in &self.parts {
+            description::graft(&mut program, part.description()?, 0..self.dim());
+        }
+        Some(program)
+    }
+
+    fn is_bounded(&self) -> bool {
+        self.parts.iter().any(Region::is_bounded)
+    }
+
+    /// Zero or the centre of a part, if all parts hold it.
+    fn centre(&self) -> Option<Result<Vec<f64>>> {
+        if self.keeps_zeroing() {
+            return Some(Ok(vec![0.0; self.dim()]));
+        }
+        let mut centres = self.parts.iter().filter_map(|part| part.centre().ok());
+        centres.find(|centre| matches!(self.contains(centre), Some(Ok(true)))).map(|centre| Ok(centre.to_vec()))
+    }
+
+    fn contains(&self, outcome: &[f64]) -> Option<Result<bool>> {
+        Some(self.parts.iter().try_fold(true, |inside, part| Ok(inside && part.contains(outcome)?)))
+    }
+
+    fn restrict(&self, components: &[usize]) -> Option<Shape> {
+        let parts = self.keeps_zeroing().then(|| self.parts.iter().map(|part| part.restrict(components)))?;
+        Some(Shape::Intersection(Intersection { parts: parts.collect::<Option<_>>()? }))
+    }
+}

@@ -1,0 +1,319 @@
+//! A set with valid parameters, and the questions that passes and checks ask of it.
+
+use std::sync::{Arc, OnceLock};
+
+use robmod_backends::Program;
+
+use super::custom::Custom;
+use super::hull::HullSet;
+use super::integer::Lattice;
+use super::intersection::Intersection;
+use super::product::Product;
+use super::{BallSet, BudgetSet, Described, Image, IntervalSet, SmoothSet, description};
+use crate::data::check;
+use crate::error::{Error, ErrorKind, Place, Result};
+
+/// A sparse vector: `(component, value)`, ascending and distinct.
+pub(crate) type Direction = [(usize, f64)];
+
+/// How far outside a set, relative to its size, a member may lie.
+pub(super) const MEMBERSHIP: f64 = 1e-7;
+
+/// How a linear function is maximised over a set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Route {
+    /// By the set's own oracle, if it has one.
+    Fast,
+    /// By a solver on the set's description, so that no closed form is trusted.
+    Primal,
+}
+
+/// What each kind of set knows of itself. `None` sends the question to the description.
+pub(crate) trait Geometry {
+    fn dim(&self) -> usize;
+
+    /// A program whose feasible points, in their first `dim` columns, are the set.
+    fn describe(&self) -> Option<Program>;
+
+    /// A maximiser of `direction · z`.
+    fn oracle(&self, _direction: &Direction, _route: Route) -> Option<Result<Vec<f64>>> {
+        None
+    }
+
+    /// The least and greatest value of one component.
+    fn range(&self, _component: usize) -> Option<(f64, f64)> {
+        None
+    }
+
+    /// True only if the set is known, cheaply, to be bounded.
+    fn is_bounded(&self) -> bool {
+        false
+    }
+
+    /// A member in the middle of the set, or the error that it has none.
+    fn centre(&self) -> Option<Result<Vec<f64>>> {
+        None
+    }
+
+    fn contains(&self, _outcome: &[f64]) -> Option<Result<bool>> {
+        None
+    }
+
+    /// At most `limit` members, restricted to `components`, whose hull is the hull of that restriction.
+    fn vertices(&self, _components: &[usize], _limit: usize) -> Option<Vec<Vec<f64>>> {
+        None
+    }
+
+    /// The restriction to `components`, for a set in which the others can always rest at the centre.
+    fn restrict(&self, _components: &[usize]) -> Option<Shape> {
+        None
+    }
+}
+
+#[derive(Debug)]
+pub(crate) enum Shape {
+    Interval(IntervalSet),
+    Budget(BudgetSet),
+    Ball(BallSet),
+    Hull(HullSet),
+    Smooth(SmoothSet),
+    Described(Described),
+    Image(Image),
+    Product(Product),
+    Intersection(Intersection),
+    Integer(Lattice),
+    Custom(Custom),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Region(Arc<Body>);
+
+#[derive(Debug)]
+struct Body {
+    name: Box<str>,
+    place: Option<Place>,
+    shape: Shape,
+    description: OnceLock<Option<Box<Program>>>,
+    centre: OnceLock<Result<Vec<f64>>>,
+    outer_bounds: OnceLock<Vec<(f64, f64)>>,
+    ranges: OnceLock<Vec<OnceLock<Result<(f64, f64)>>>>,
+}
+
+impl Region {
+    pub fn new(name: &str, place: Option<Place>, shape: Shape) -> Region {
+        let (description, centre, outer_bounds, ranges) = Default::default();
+        Region(Arc::new(Body { name: name.into(), place, shape, description, centre, outer_bounds, ranges }))
+    }
+
+    /// Another shape that answers for this set in messages.
+    pub fn reshaped(&self, shape: Shape) -> Region {
+        Region::new(self.name(), self.0.place.clone(), shape)
+    }
+
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    pub fn shape(&self) -> &Shape {
+        &self.0.shape
+    }
+
+    fn geometry(&self) -> &dyn Geometry {
+        match self.shape() {
+            Shape::Interval(set) => set,
+            Shape::Budget(set) => set,
+            Shape::Ball(set) => set,
+            Shape::Hull(set) => set,
+            Shape::Smooth(set) => set,
+            Shape::Described(set) => set,
+            Shape::Image(set) => set,
+            Shape::Product(set) => set,
+            Shape::Intersection(set) => set,
+            Shape::Integer(set) => set,
+            Shape::Custom(set) => set,
+        }
+    }
+
+    /// Marks an error as this set's.
+    pub fn blame(&self, error: Error) -> Error {
+        let error = error.about(self.name());
+        match &self.0.place {
+            Some(place) => error.at(place),
+            None => error,
+        }
+    }
+
+    pub fn dim(&self) -> usize {
+        self.geometry().dim()
+    }
+
+    pub fn description(&self) -> Option<&Program> {
+        self.0.description.get_or_init(|| self.geometry().describe().map(Box::new)).as_deref()
+    }
+
+    pub(super) fn need_description(&self) -> Result<&Program> {
+        self.description().ok_or_else(|| {
+            let help = "implement `describe` for it, or fold this condition into its oracle";
+            self.blame(Error::new(ErrorKind::Unsupported, "the set has an oracle but no description", help))
+        })
+    }
+
+    pub fn check_nonempty(&self) -> Result<()> {
+        match self.shape() {
+            Shape::Interval(_) | Shape::Budget(_) | Shape::Ball(_) | Shape::Hull(_) => Ok(()),
+            _ => self.centre().map(drop),
+        }
+    }
+
+    /// The nominal outcome.
+    pub fn centre(&self) -> Result<&[f64]> {
+        let by_description = || description::inner_point(self.need_description()?, self.dim());
+        let find = || self.geometry().centre().unwrap_or_else(by_description).map_err(|error| self.blame(error));
+        self.0.centre.get_or_init(find).as_deref().map_err(Clone::clone)
+    }
+
+    pub fn restrict(&self, components: &[usize]) -> Option<Region> {
+        let shape = (components.len() < self.dim()).then(|| self.geometry().restrict(components))??;
+        Some(self.reshaped(shape))
+    }
+
+    /// A member that maximises `direction · z`.
+    pub fn maximize(&self, direction: &Direction, route: Route) -> Result<Vec<f64>> {
+        if direction.is_empty() {
+            return Ok(self.centre()?.to_vec());
+        }
+        let by_description = || {
+            let components: Vec<usize> = direction.iter().map(|entry| entry.0).collect();
+            let Some(restricted) = self.restrict(&components) else {
+                return description::maximize(self.need_description()?, self.dim(), direction);
+            };
+            let renumbered: Vec<_> = direction.iter().map(|entry| entry.1).enumerate().collect();
+            let mut outcome = self.centre()?.to_vec();
+            for (component, value) in components.into_iter().zip(restricted.maximize(&renumbered, route)?) {
+                outcome[component] = value;
+            }
+            Ok(outcome)
+        };
+        self.geometry().oracle(direction, route).unwrap_or_else(by_description).map_err(|error| self.blame(error))
+    }
+
+    /// `sup direction · z`, which may be infinite.
+    pub fn support(&self, direction: &Direction) -> Result<f64> {
+        match self.maximize(direction, Route::Fast) {
+            Ok(outcome) => Ok(direction.iter().map(|&(component, value)| value * outcome[component]).sum()),
+            Err(error) if error.kind() == ErrorKind::UnboundedSet => Ok(f64::INFINITY),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// The least and greatest value of one component.
+    pub fn range(&self, component: usize) -> Result<(f64, f64)> {
+        self.geometry().range(component).map(Ok).unwrap_or_else(|| {
+            let ranges = self.0.ranges.get_or_init(|| vec![OnceLock::new(); self.dim()]);
+            let solve = || Ok((-self.support(&[(component, -1.0)])?, self.support(&[(component, 1.0)])?));
+            ranges[component].get_or_init(solve).clone()
+        })
+    }
+
+    /// Bounds on one component that are finite exactly where its range is, and cheaper to find.
+    pub fn outer_range(&self, component: usize) -> Result<(f64, f64)> {
+        if let Some(range) = self.geometry().range(component) {
+            return Ok(range);
+        }
+        let implied =
+            self.0.outer_bounds.get_or_init(|| self.description().map_or_else(Vec::new, description::implied_bounds));
+        match implied.get(component) {
+            Some(&(lower, upper)) if lower.is_finite() && upper.is_finite() => Ok((lower, upper)),
+            _ => self.range(component),
+        }
+    }
+
+    /// True only if the set is known, cheaply, to be bounded.
+    pub fn is_bounded(&self) -> bool {
+        self.geometry().is_bounded()
+    }
+
+    pub fn contains(&self, outcome: &[f64]) -> Result<bool> {
+        check::length("outcome", outcome.len(), self.dim())?;
+        check::finite("outcome", outcome)?;
+        self.geometry().contains(outcome).unwrap_or_else(|| description::contains(self.need_description()?, outcome))
+    }
+
+    /// At most `limit` members, restricted to `components`, on which every convex function peaks.
+    pub fn vertices(&self, components: &[usize], limit: usize) -> Option<Vec<Vec<f64>>> {
+        let ends = || match components {
+            &[only] if limit >= 2 => self.range(only).ok().filter(|range| (range.1 - range.0).is_finite()),
+            _ => None,
+        };
+        let mut vertices =
+            self.geometry().vertices(components, limit).or_else(|| ends().map(|(a, b)| vec![vec![a], vec![b]]))?;
+        let mut seen = rustc_hash::FxHashSet::default();
+        vertices.retain(|vertex| seen.insert(vertex.iter().map(|value| (value + 0.0).to_bits()).collect::<Vec<_>>()));
+        Some(vertices)
+    }
+
+    /// A label for `component` that differs between components that vary independently.
+    pub fn factor_of(&self, component: usize) -> usize {
+        match self.shape() {
+            Shape::Interval(_) => component,
+            Shape::Ball(ball) if ball.p.is_infinite() => component,
+            Shape::Smooth(smooth) => smooth.tight().component[component],
+            Shape::Product(product) => {
+                let (start, factor) = product.factor(component);
+                start + factor.factor_of(component - start)
+            }
+            _ => 0,
+        }
+    }
+
+    /// Whether setting any components of a member to zero gives a member.
+    pub(super) fn keeps_zeroing(&self) -> bool {
+        match self.shape() {
+            Shape::Budget(_) | Shape::Ball(_) => true,
+            Shape::Interval(interval) => interval.bounds.iter().all(|&(lower, upper)| lower <= 0.0 && 0.0 <= upper),
+            Shape::Intersection(intersection) => intersection.parts.iter().all(Region::keeps_zeroing),
+            Shape::Integer(lattice) => lattice.inner.keeps_zeroing(),
+            _ => false,
+        }
+    }
+}
+
+pub(super) fn within(value: f64, lower: f64, upper: f64) -> bool {
+    let slack = MEMBERSHIP * value.abs().max(1.0);
+    lower - slack <= value && value <= upper + slack
+}
+
+pub(super) fn empty(cause: impl Into<String>) -> Error {
+    let help = "widen the set: over an empty one every constraint would hold and protect nothing";
+    Error::new(ErrorKind::EmptySet, format!("the set is empty: {}", cause.into()), help)
+}
+
+pub(super) fn unbounded() -> Error {
+    Error::new(
+        ErrorKind::UnboundedSet,
+        "the set is unbounded in the direction asked",
+        "give its components finite bounds",
+    )
+}
+
+/// Every way to pick one part from each list and join them, if there are at most `limit`.
+pub(crate) fn combinations(
+    lists: impl IntoIterator<Item = Option<Vec<Vec<f64>>>>,
+    limit: usize,
+) -> Option<Vec<Vec<f64>>> {
+    let mut count = 1usize;
+    let counted = |list: Option<Vec<Vec<f64>>>| {
+        count = count.checked_mul(list.as_ref()?.len()).filter(|&count| count <= limit)?;
+        list
+    };
+    let lists: Vec<_> = lists.into_iter().map(counted).collect::<Option<_>>()?;
+    let pick = |mut index: usize| {
+        let mut joined = Vec::new();
+        for list in &lists {
+            joined.extend(&list[index % list.len()]);
+            index /= list.len();
+        }
+        joined
+    };
+    Some((0..count).map(pick).collect())
+}

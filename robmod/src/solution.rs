@@ -1,0 +1,144 @@
+//! A solved model.
+
+use robmod_backends::solvers::Status;
+
+use crate::analysis::{Certificate, Certifier, WorstCase};
+use crate::data::Key;
+use crate::error::{Error, ErrorKind, Result};
+use crate::explanation::{Explanation, Fidelity};
+use crate::expr::Expr;
+use crate::model::{Fixed, Model, Vars};
+use crate::options::Options;
+use crate::policy::Policy;
+
+/// A point, what is known of it, and the means to check it.
+///
+/// A solve that ends without a point is an [`Error`], so a solution always has values.
+#[derive(Clone, Debug)]
+pub struct Solution {
+    pub(crate) model: Model,
+    pub(crate) policy: Policy,
+    pub(crate) status: Status,
+    pub(crate) objective: f64,
+    pub(crate) bound: Option<f64>,
+    pub(crate) robust: bool,
+    /// For each constraint; empty if the solver gave none.
+    pub(crate) duals: Vec<Option<f64>>,
+    pub(crate) explanation: Explanation,
+    pub(crate) solver: String,
+    pub(crate) enumeration_limit: usize,
+}
+
+impl Solution {
+    /// `Optimal`, or why the search stopped short of proving that.
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// The objective. Under a safe form it is a guarantee that the decision may beat.
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// A value that no point of the lowered model can beat, where one is proven.
+    pub fn bound(&self) -> Option<f64> {
+        self.bound
+    }
+
+    /// The distance from the objective to the bound, relative to the objective or to 1.
+    pub fn gap(&self) -> Option<f64> {
+        self.bound.map(|bound| (bound - self.objective).abs() / self.objective.abs().max(1.0))
+    }
+
+    /// Whether the method proved that the point meets every constraint at every outcome. It is false
+    /// for a sampled or optimistic form, and when cutting planes are stopped before they find such a point.
+    pub fn is_robust(&self) -> bool {
+        self.robust && self.fidelity() <= Fidelity::Safe
+    }
+
+    /// The weakest fidelity of any statement.
+    pub fn fidelity(&self) -> Fidelity {
+        self.explanation.fidelity()
+    }
+
+    /// What became of each statement.
+    pub fn explain(&self) -> &Explanation {
+        &self.explanation
+    }
+
+    /// The name of the solver that gave the point.
+    pub fn solver(&self) -> &str {
+        &self.solver
+    }
+
+    /// All decisions, the adaptive ones as rules to evaluate.
+    pub fn policy(&self) -> &Policy {
+        &self.policy
+    }
+
+    /// The values of a here-and-now family, in the order of its keys. They are NaN if the model has no
+    /// such family; [`values_of`](Self::values_of) makes that an error.
+    pub fn values(&self, vars: &Vars<Fixed>) -> Vec<f64> {
+        match self.policy.family(vars) {
+            Ok(family) if !family.is_adaptive() => self.policy.nominal_values()[family.indices()].to_vec(),
+            _ => vec![f64::NAN; vars.len()],
+        }
+    }
+
+    /// The keys of a here-and-now family with their values.
+    pub fn entries(&self, vars: &Vars<Fixed>) -> Vec<(Key, f64)> {
+        vars.keys().zip(self.values(vars)).collect()
+    }
+
+    /// The values of the here-and-now family called `name`.
+    #[track_caller]
+    pub fn values_of(&self, name: &str) -> Result<Vec<f64>> {
+        Ok(self.values(&self.model.vars(name)?))
+    }
+
+    /// The value of a scalar variable, of an entry such as `m.x.at(3)`, or of any expression that is not uncertain.
+    #[track_caller]
+    pub fn value(&self, expr: impl Into<Expr>) -> Result<f64> {
+        let expr = expr.into().normalized();
+        self.model.check_readable(&expr)?;
+        expr.at_vars(self.policy.nominal_values()).as_constant().ok_or_else(|| {
+            Error::new(
+                ErrorKind::Unsupported,
+                "the expression takes a worst case",
+                "label the statement and call `worst_case`",
+            )
+        })
+    }
+
+    /// The value of the variable called `name`, such as `t`, `x[3]` or `ship[Oslo,2]`.
+    pub fn value_of(&self, name: &str) -> Result<f64> {
+        let squeezed = |name: &str| name.replace(", ", ",");
+        let (ir, wanted) = (&self.model.ir, squeezed(name));
+        let family = ir.family(name).or_else(|_| ir.family(name.split('[').next().unwrap_or(name)))?;
+        let position = (0..family.layout.len()).find(|&position| squeezed(&family.entry_name(position)) == wanted);
+        let position = position.ok_or_else(|| family.layout.missing(&family.name, format!("there is no `{name}`")))?;
+        self.value(Expr::var(family.first + position))
+    }
+
+    /// The rate at which the objective changes as the right-hand side of the constraint `name` grows.
+    pub fn dual(&self, name: &str) -> Result<f64> {
+        self.duals.get(self.model.ir.constraint(name)?).copied().flatten().ok_or_else(|| {
+            let help = "duals need a continuous model, a constraint that lowers to linear rows, and `Options::duals(true)` or a solver that gives them";
+            Error::new(ErrorKind::Unsupported, "there is no dual value", help).about(name)
+        })
+    }
+
+    fn options(&self) -> Options {
+        Options::new().enumeration_limit(self.enumeration_limit)
+    }
+
+    /// The outcome that is worst for the constraint or objective called `name`. An unlabelled objective is `"objective"`.
+    pub fn worst_case(&self, name: &str) -> Result<WorstCase> {
+        Certifier::new(&self.model, &self.policy, &self.options())?.worst_case(name)
+    }
+
+    /// Solves each statement's adversary afresh, in the primal, and checks the objective too.
+    pub fn certify(&self) -> Result<Certificate> {
+        Certifier::new(&self.model, &self.policy, &self.options())?.certify(Some(self.objective))
+    }
+}

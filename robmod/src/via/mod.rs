@@ -1,0 +1,29 @@
+//! The methods that `via` and [`Options::method`](crate::Options::method) choose among.
+//!
+//! After `via` these names are in scope without an import.
+
+#![allow(non_upper_case_globals, non_snake_case)]
+
+mod robust;
+
+use std::fmt;
+
+pub(crate) use robust::Robust;
+pub use robust::{AffineRule, Columns, Cuts, Dual, QuadraticRule, Vertices};
+
+/// A way to lower or solve a constraint, an objective or a family of adaptive variables.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Method(pub(crate) Kind);
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Robust(Robust),
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.0 {
+            Kind::Robust(method) => write!(f, "{method:?}"),
+        }
+    }
+}
