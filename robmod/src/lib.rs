@@ -18,25 +18,35 @@
 //!
 //! Start with [`robust_model!`], the [`sets`], the [`ambiguity`] sets and [`Solution`].
 
+pub mod adaptive;
 pub mod ambiguity;
 mod analysis;
+pub mod combinatorial;
 mod counterpart;
 pub mod data;
 mod error;
 mod explanation;
 mod expr;
+pub mod learn;
 #[doc(hidden)]
 pub mod macro_support;
 mod macros;
+#[cfg(doctest)]
+mod manual;
 mod methods;
 mod model;
 mod options;
 mod passes;
 mod plot;
 mod policy;
+mod refinement;
 pub mod risk;
+pub mod robustify;
 pub mod sets;
+pub mod simulate;
 mod solution;
+mod solve;
+mod stored;
 pub mod via;
 
 pub use analysis::*;

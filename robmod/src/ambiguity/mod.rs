@@ -5,13 +5,16 @@
 
 #![allow(non_snake_case)]
 
+pub(crate) mod empirical;
 pub(crate) mod moments;
 
 use std::any::Any;
 use std::fmt::Debug;
 use std::sync::Arc;
 
+pub use empirical::*;
 pub use moments::*;
+use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::sets::Region;
@@ -62,8 +65,29 @@ pub(crate) trait Family: Any + Debug + Send + Sync {
         None
     }
 
-    /// The family of the nominal model: all mass at the mean, or the reference probabilities.
-    fn nominal(&self) -> Law;
+    /// The family shrunk towards its nominal member: itself at a `share` of 1, and at 0 all mass at
+    /// the mean, or the reference probabilities.
+    fn shrunk(&self, share: f64) -> Law;
+
+    /// What to store, or why the family cannot be stored.
+    fn recipe(&self) -> Result<Recipe>;
+}
+
+/// A family as it is stored: the arguments from which it is built, and so validated, again.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Recipe {
+    Moments(moments::MomentsRecipe),
+    Empirical(empirical::EmpiricalRecipe),
+}
+
+impl Recipe {
+    pub fn build(self) -> Result<Law> {
+        match self {
+            Recipe::Moments(recipe) => recipe.build(),
+            Recipe::Empirical(recipe) => recipe.build(),
+        }
+    }
 }
 
 impl dyn Family {

@@ -4,7 +4,9 @@ pub(crate) mod adversary;
 mod certify;
 mod mixed_integer;
 mod moments;
+mod risk;
 mod statistics;
 
+pub use self::{moments::*, risk::*};
 pub(crate) use certify::Certifier;
 pub use certify::{Certificate, Check, Verdict, WorstCase};

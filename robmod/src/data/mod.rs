@@ -4,8 +4,10 @@ pub(crate) mod check;
 mod key;
 pub(crate) mod layout;
 mod numbers;
+mod real;
 
 pub use key::{Key, ToKey};
 pub use layout::Pick;
 pub(crate) use numbers::Shown;
 pub use numbers::{Count, Matrix, Number, Numbers};
+pub(crate) use real::Real;

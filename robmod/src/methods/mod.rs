@@ -8,21 +8,9 @@ use robmod_backends::solvers::{self, Outcome, Status};
 
 use crate::error::Result;
 use crate::model::Model;
-use crate::options::{Options, Run};
+use crate::options::Run;
 use crate::passes::{Lowered, Purpose, lower};
 use crate::solution::Solution;
-
-impl Model {
-    /// Solves the model under the default options.
-    pub fn solve(&self) -> Result<Solution> {
-        self.solve_with(&Options::default())
-    }
-
-    /// Solves the model. An infeasible or unbounded one is an error of that [`kind`](crate::Error::kind).
-    pub fn solve_with(&self, options: &Options) -> Result<Solution> {
-        solve_lowered(self, Run::start(options))
-    }
-}
 
 /// How a lowered program's solve ended.
 pub(crate) struct Ending {

@@ -284,7 +284,7 @@ impl Model {
         let ir = nominal.edit();
         for source in self.ir.sources.iter() {
             let point = source.region.reshaped(Shape::Interval(IntervalSet::point(&source.nominal()?)));
-            ir.sources.replace(source.index, point, source.law.as_ref().map(|law| law.nominal()));
+            ir.sources.replace(source.index, point, source.law.as_ref().map(|law| law.shrunk(0.0)));
         }
         let labels = ir.constraints.iter_mut().map(|constraint| &mut constraint.label);
         labels.chain(ir.objective.as_mut().map(|goal| &mut goal.label)).for_each(|label| label.method = None);

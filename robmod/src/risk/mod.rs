@@ -4,7 +4,7 @@ use crate::data::{Number, check};
 use crate::error::Result;
 
 /// A risk measure, written in a model as `CVaR(0.3)[loss = ..]` or `CVaR(0.3)[reward = ..]`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Measure {
     level: f64,
 }

@@ -4,10 +4,16 @@
 
 #![allow(non_upper_case_globals, non_snake_case)]
 
+pub(crate) mod adaptive;
+pub(crate) mod combinatorial;
 mod robust;
+pub(crate) mod stochastic;
 
 use std::fmt;
 
+use serde::{Deserialize, Serialize};
+
+pub use self::{adaptive::*, combinatorial::*, stochastic::*};
 pub(crate) use robust::Robust;
 pub use robust::{AffineRule, Columns, Cuts, Dual, QuadraticRule, Vertices};
 
@@ -15,15 +21,21 @@ pub use robust::{AffineRule, Columns, Cuts, Dual, QuadraticRule, Vertices};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Method(pub(crate) Kind);
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Kind {
     Robust(Robust),
+    Stochastic(Stochastic),
+    Adaptation(Adaptation),
+    Combinatorial(Combinatorial),
 }
 
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {
             Kind::Robust(method) => write!(f, "{method:?}"),
+            Kind::Stochastic(method) => method.fmt(f),
+            Kind::Adaptation(method) => method.fmt(f),
+            Kind::Combinatorial(method) => method.fmt(f),
         }
     }
 }

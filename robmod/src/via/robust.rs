@@ -2,7 +2,7 @@
 
 use super::{Kind, Method};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Robust {
     Dual,
     Vertices,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::ambiguity::{Ambiguity, Family, Law, ToAmbiguity};
+use crate::ambiguity::{Ambiguity, Family, Law, Recipe, ToAmbiguity};
 use crate::data::{Numbers, Shown, check};
 use crate::error::{Place, Result};
 use crate::sets::{IntervalSet, Region, Shape};
@@ -27,7 +27,7 @@ pub fn MeanMAD(lower: impl Numbers, mean: impl Numbers, upper: impl Numbers, mad
     let place = Place::caller();
     let marginals = marginals([lower.to_numbers(), mean.to_numbers(), upper.to_numbers(), mad.to_numbers()]);
     let family = marginals.map_err(|error| error.about("MeanMAD").at(&place));
-    MeanMadFamily(family.map(|marginals| Arc::new(MeanMad { marginals, place })))
+    MeanMadFamily(family.map(|marginals| Arc::new(MeanMad { marginals, beta: None, place })))
 }
 
 /// The family that [`MeanMAD`] returns.
@@ -44,6 +44,8 @@ impl ToAmbiguity for MeanMadFamily {
 #[derive(Clone, Debug)]
 pub(crate) struct MeanMad {
     pub marginals: Vec<Marginal>,
+    /// For each component, `Pr[z ≥ mean]`, if that is known.
+    pub beta: Option<Vec<f64>>,
     place: Place,
 }
 
@@ -107,8 +109,19 @@ impl Family for MeanMad {
         self.marginals.iter().map(|marginal| marginal.mean).collect()
     }
 
-    fn nominal(&self) -> Law {
-        let marginals = self.mean().into_iter().map(|mean| Marginal { lower: mean, mean, upper: mean, mad: 0.0 });
-        Arc::new(MeanMad { marginals: marginals.collect(), ..self.clone() })
+    fn shrunk(&self, share: f64) -> Law {
+        let shrink = |&Marginal { lower, mean, upper, mad }: &Marginal| Marginal {
+            lower: mean + share * (lower - mean),
+            mean,
+            upper: mean + share * (upper - mean),
+            mad: share * mad,
+        };
+        Arc::new(MeanMad { marginals: self.marginals.iter().map(shrink).collect(), ..self.clone() })
+    }
+
+    fn recipe(&self) -> Result<Recipe> {
+        let list = |field: fn(&Marginal) -> f64| self.marginals.iter().map(field).collect();
+        let (lower, upper, mad) = (list(|m| m.lower), list(|m| m.upper), list(|m| m.mad));
+        Ok(Recipe::Moments(super::MomentsRecipe::MeanMad { lower, mean: self.mean(), upper, mad }))
     }
 }

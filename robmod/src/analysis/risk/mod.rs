@@ -1,0 +1,1 @@
+//! Worst-case risks at fixed decisions.

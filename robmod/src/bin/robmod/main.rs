@@ -1,0 +1,3 @@
+//! The `robmod` command.
+
+fn main() {}

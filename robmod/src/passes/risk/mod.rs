@@ -1,0 +1,1 @@
+//! Risk measures, and families round an empirical distribution.

@@ -1,0 +1,1 @@
+//! Robust versions of a linear program that comes from a file.

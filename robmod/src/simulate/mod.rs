@@ -1,0 +1,1 @@
+//! The behaviour of a decision on sampled or held-out outcomes.

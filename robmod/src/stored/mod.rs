@@ -1,0 +1,1 @@
+//! Models, solutions and policies as JSON.
