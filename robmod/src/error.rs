@@ -1,13 +1,12 @@
 //! The one error type: a cause, a place and a way out.
 
-use std::borrow::Cow;
 use std::fmt;
 use std::panic::Location;
 use std::sync::Arc;
 
 use robmod_backends::formats::FormatError;
 use robmod_backends::solvers::SolverError;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 /// A result whose error is an [`Error`].
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -57,27 +56,33 @@ pub enum ErrorKind {
     NumericalTrouble,
     /// The solver is missing, or cannot take the program.
     Solver,
+    /// Something cannot be stored, or what is stored cannot be read as a model.
+    Storage,
     /// A file could not be read or written.
     File,
 }
 
 /// A line of the user's source.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub struct Place {
-    file: Cow<'static, str>,
+    file: &'static str,
     line: u32,
 }
 
 impl Place {
+    /// The place of what no user wrote, such as a loaded model. Errors leave it out.
+    pub(crate) const NOWHERE: Place = Place { file: "", line: 0 };
+
     #[track_caller]
     pub(crate) fn caller() -> Self {
         let location = Location::caller();
-        Place { file: Cow::Borrowed(location.file()), line: location.line() }
+        let ours = location.file().starts_with(file!().trim_end_matches("error.rs"));
+        if ours { Place::NOWHERE } else { Place { file: location.file(), line: location.line() } }
     }
 
     /// The file, as the compiler names it.
     pub fn file(&self) -> &str {
-        &self.file
+        self.file
     }
 
     /// The line, from 1.
@@ -127,7 +132,9 @@ impl Error {
 
     /// Gives the place, unless a more specific one is known already.
     pub(crate) fn at(mut self, place: &Place) -> Self {
-        self.0.place.get_or_insert_with(|| place.clone());
+        if *place != Place::NOWHERE {
+            self.0.place.get_or_insert_with(|| place.clone());
+        }
         self
     }
 

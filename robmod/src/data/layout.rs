@@ -3,9 +3,10 @@
 use std::ops::{Bound, Range, RangeBounds};
 
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use super::key::Part;
-use super::{Count, Key, ToKey};
+use super::{Count, Key, ToKey, check};
 use crate::error::{Error, ErrorKind, Result};
 
 /// One index of a slice such as `x[i, ..t]`: a key or a range.
@@ -62,7 +63,40 @@ impl Choice {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+/// A layout as it is stored.
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum StoredLayout {
+    Grid(Vec<(i64, i64)>),
+    Listed(Vec<Key>),
+}
+
+impl From<Layout> for StoredLayout {
+    fn from(layout: Layout) -> Self {
+        match layout {
+            Layout::Grid(axes) => StoredLayout::Grid(axes.into_iter().map(|axis| (axis.start, axis.end)).collect()),
+            Layout::Listed { keys, .. } => StoredLayout::Listed(keys),
+        }
+    }
+}
+
+impl TryFrom<StoredLayout> for Layout {
+    type Error = Error;
+
+    fn try_from(stored: StoredLayout) -> Result<Layout> {
+        match stored {
+            StoredLayout::Listed(keys) => Layout::new("a key", keys),
+            StoredLayout::Grid(axes) => {
+                let size = |&(start, end): &(i64, i64)| check::dimension("an axis", end.saturating_sub(start));
+                axes.iter().try_fold(1usize, |total, axis| check::dimension("a grid", total * size(axis)?.max(1)))?;
+                Ok(Layout::Grid(axes.into_iter().map(|(start, end)| start..end).collect()))
+            }
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(into = "StoredLayout", try_from = "StoredLayout")]
 pub(crate) enum Layout {
     /// Every combination of these integer ranges, the last running fastest. No ranges: a scalar.
     Grid(Vec<Range<i64>>),

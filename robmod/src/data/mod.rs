@@ -5,6 +5,7 @@ mod key;
 pub(crate) mod layout;
 mod numbers;
 mod real;
+pub(crate) mod versioned;
 
 pub use key::{Key, ToKey};
 pub use layout::Pick;

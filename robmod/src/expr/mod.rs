@@ -4,10 +4,10 @@ mod atom;
 mod functions;
 mod operators;
 mod rewrite;
+mod stored;
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
 pub(crate) use atom::{Atom, Binding, Random, Side, Statistic};
@@ -23,7 +23,7 @@ pub(crate) const NONE: u32 = u32::MAX;
 pub(crate) const MAX_DEPTH: u32 = 64;
 
 /// `coef · x[var] · z[param]`, where one of the two factors may be [`NONE`].
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Term {
     pub var: u32,
     pub param: u32,

@@ -2,8 +2,10 @@
 
 mod display;
 mod handles;
+mod shrink;
 mod source;
 mod statement;
+mod stored;
 mod validate;
 mod variables;
 
@@ -22,9 +24,11 @@ pub(crate) use variables::VarFamily;
 pub use variables::Variables;
 
 use crate::ambiguity::ToAmbiguity;
+use crate::data::layout::Layout;
+use crate::data::{Key, ToKey};
 use crate::error::{Error, ErrorKind, Place, Result};
 use crate::expr::{Expr, NONE};
-use crate::sets::{IntervalSet, Shape, ToSet};
+use crate::sets::ToSet;
 
 /// An optimisation model under uncertainty, written with [`robust_model!`](crate::robust_model)
 /// or with the builder methods here. Cloning is cheap.
@@ -81,6 +85,33 @@ impl Ir {
         position.ok_or_else(|| unknown("constraint", name, names))
     }
 
+    fn check_constraint(&self, requirement: &Requirement, labelled: bool) -> Result<()> {
+        validate::constraint(self, requirement).map_err(|error| requirement.label.blame(error))?;
+        if labelled && self.labels.contains_key(&requirement.label.name) {
+            let help = "give each its own label; inside a loop, index the label: `name[i]: ..`";
+            let error = Error::new(ErrorKind::DuplicateName, "two constraints have this label", help);
+            return Err(requirement.label.blame(error));
+        }
+        Ok(())
+    }
+
+    fn push_constraint(&mut self, requirement: Requirement, labelled: bool) {
+        if labelled {
+            self.labels.insert(requirement.label.name.clone(), self.constraints.len());
+        }
+        self.constraints.push(requirement);
+    }
+
+    /// Swaps the constraints for others, which are valid in this model.
+    pub fn replace_constraints(&mut self, constraints: impl IntoIterator<Item = Requirement>) {
+        let labels = std::mem::take(&mut self.labels);
+        self.constraints.clear();
+        for constraint in constraints {
+            let labelled = labels.contains_key(&constraint.label.name);
+            self.push_constraint(constraint, labelled);
+        }
+    }
+
     pub fn is_adaptive(&self) -> bool {
         self.families.iter().any(|family| family.is_adaptive())
     }
@@ -133,16 +164,8 @@ impl Model {
     #[track_caller]
     fn declare<K>(&mut self, variables: Variables<K>) -> Result<Vars<K>> {
         let place = Place::caller();
-        let family = Arc::new(variables.finish(&self.ir, &place).map_err(|error| error.at(&place))?);
-        if self.ir.families.iter().any(|other| other.name == family.name) {
-            let error = Error::new(
-                ErrorKind::DuplicateName,
-                "the model has a variable of this name already",
-                "rename one of them",
-            );
-            return Err(error.about(&family.name).at(&place));
-        }
-        self.edit().families.push(family.clone());
+        let family = variables.finish(&self.ir, &place).and_then(|family| self.edit().add_family(family));
+        let family = family.map_err(|error| error.at(&place))?;
         Ok(Vars::new(family, self.ir.owner))
     }
 
@@ -166,17 +189,15 @@ impl Model {
 
     /// Gives the components of `uncertain` these keys, in order, in place of `0..dim`.
     #[track_caller]
-    pub fn set_keys(
-        &mut self,
-        uncertain: &Uncertain,
-        keys: impl IntoIterator<Item = impl crate::data::ToKey>,
-    ) -> Result<Uncertain> {
+    pub fn set_keys(&mut self, uncertain: &Uncertain, keys: impl IntoIterator<Item = impl ToKey>) -> Result<Uncertain> {
         let place = Place::caller();
         if uncertain.owner != self.ir.owner {
             return Err(crate::expr::foreign_handle().at(&place));
         }
-        let keys = keys.into_iter().map(crate::data::Key::of).collect();
-        let source = self.edit().sources.set_keys(uncertain.source.index, keys).map_err(|error| error.at(&place))?;
+        let keys = keys.into_iter().map(Key::of).collect();
+        let layout = Layout::new(uncertain.name(), keys);
+        let source = layout.and_then(|layout| self.edit().sources.set_layout(uncertain.source.index, layout));
+        let source = source.map_err(|error| error.at(&place))?;
         Ok(Uncertain::new(source, self.ir.owner))
     }
 
@@ -186,23 +207,9 @@ impl Model {
         let labelled = constraint.is_named();
         let requirements = constraint.finish(self.ir.constraints.len(), Place::caller());
         for requirement in &requirements {
-            validate::constraint(&self.ir, requirement).map_err(|error| requirement.label.blame(error))?;
-            if labelled && self.ir.labels.contains_key(&requirement.label.name) {
-                let help = "give each its own label; inside a loop, index the label: `name[i]: ..`";
-                return Err(requirement.label.blame(Error::new(
-                    ErrorKind::DuplicateName,
-                    "two constraints have this label",
-                    help,
-                )));
-            }
+            self.ir.check_constraint(requirement, labelled)?;
         }
-        let ir = self.edit();
-        for requirement in requirements {
-            if labelled {
-                ir.labels.insert(requirement.label.name.clone(), ir.constraints.len());
-            }
-            ir.constraints.push(requirement);
-        }
+        requirements.into_iter().for_each(|requirement| self.edit().push_constraint(requirement, labelled));
         Ok(())
     }
 
@@ -275,23 +282,6 @@ impl Model {
             return Err(error.about(name).at(&Place::caller()));
         }
         Ok(Distribution::new(uncertain))
-    }
-
-    /// The same model with every set shrunk to its centre and every family of distributions to its
-    /// nominal member. This model's handles work on it, and no statement keeps its `via`.
-    pub fn nominal(&self) -> Result<Model> {
-        let mut nominal = self.clone();
-        let ir = nominal.edit();
-        for source in self.ir.sources.iter() {
-            let point = source.region.reshaped(Shape::Interval(IntervalSet::point(&source.nominal()?)));
-            ir.sources.replace(source.index, point, source.law.as_ref().map(|law| law.shrunk(0.0)));
-        }
-        let labels = ir.constraints.iter_mut().map(|constraint| &mut constraint.label);
-        labels.chain(ir.objective.as_mut().map(|goal| &mut goal.label)).for_each(|label| label.method = None);
-        for family in ir.families.iter_mut().filter(|family| family.method.is_some()) {
-            Arc::make_mut(family).method = None;
-        }
-        Ok(nominal)
     }
 }
 

@@ -7,8 +7,8 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use crate::ambiguity::Law;
+use crate::data::check;
 use crate::data::layout::Layout;
-use crate::data::{Key, check};
 use crate::error::Result;
 use crate::expr::{Binding, Expr, NONE};
 use crate::sets::Region;
@@ -58,11 +58,11 @@ impl Sources {
         (source.region, source.law) = (region, law);
     }
 
-    pub(super) fn set_keys(&mut self, index: usize, keys: Vec<Key>) -> Result<Arc<Source>> {
+    pub(super) fn set_layout(&mut self, index: usize, layout: Layout) -> Result<Arc<Source>> {
         let source = self.0.get_mut(index).ok_or_else(crate::expr::foreign_handle)?;
-        check::length(&source.name, keys.len(), source.params.len())
+        check::length(&source.name, layout.len(), source.params.len())
             .map_err(|error| error.about(source.region.name()))?;
-        Arc::make_mut(source).layout = Layout::new(&source.name, keys)?;
+        Arc::make_mut(source).layout = layout;
         Ok(source.clone())
     }
 

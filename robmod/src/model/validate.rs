@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Goal, Ir, Namer, Requirement};
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::{Atom, Expr, NONE, Statistic, foreign_handle};
+use crate::expr::{Atom, Expr, NONE, Random, Statistic, foreign_handle};
 
 /// Which ways an expression is pushed, and so which curvature it may have.
 #[derive(Clone, Copy, PartialEq)]
@@ -103,6 +103,17 @@ fn check(ir: &Ir, expr: &Expr, need: Need, distributions: &[usize]) -> Result<()
                 .nth(binding.source)
                 .filter(|source| source.binding() == *binding)
                 .ok_or_else(foreign_handle)?;
+        }
+        if let Atom::Statistic(binding, _, random) = atom {
+            let law = ir.sources[binding.source].law.as_ref().ok_or_else(foreign_handle)?;
+            let listed = matches!(random, Random::Scenarios(_)).then(|| atom.children().len());
+            if listed != law.scenarios() {
+                return Err(Error::new(
+                    ErrorKind::LengthMismatch,
+                    "a statistic does not have one value for each scenario",
+                    "",
+                ));
+            }
         }
         match atom {
             Atom::Statistic(binding, ..) if !distributions.contains(&binding.source) => {

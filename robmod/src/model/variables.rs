@@ -2,13 +2,14 @@
 
 use std::marker::PhantomData;
 use std::ops::Range;
+use std::sync::Arc;
 
 use robmod_backends::Column;
 
 use super::{Adaptive, Fixed, Ir, Uncertain};
 use crate::data::layout::Layout;
 use crate::data::{Key, Number, Pick, ToKey, check};
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, ErrorKind, Place, Result};
 use crate::via::Method;
 
 /// A family of variables about to be added to a model: its name, domain, keys and bounds.
@@ -120,23 +121,11 @@ impl<K> Variables<K> {
 
     pub(super) fn finish(mut self, ir: &Ir, place: &Place) -> Result<VarFamily> {
         self.fault.take().map_or(Ok(()), Err)?;
-        let beyond = self.sees.iter().flatten().any(|run| run.end > ir.sources.param_count());
-        if beyond || self.owners.iter().any(|&owner| owner != ir.owner) {
+        if self.owners.iter().any(|&owner| owner != ir.owner) {
             return Err(crate::expr::foreign_handle().about(&self.name));
         }
-        super::check_count("variables", ir.var_count() + self.keys.len())?;
-        for (key, (lower, upper)) in self.keys.iter().zip(&mut self.bounds) {
-            let subject = |error: Error| error.about(key.after(&self.name));
-            check::not_nan("lower bound", &[*lower]).and(check::not_nan("upper bound", &[*upper])).map_err(subject)?;
-            if self.binary {
-                (*lower, *upper) = (lower.max(0.0), upper.min(1.0));
-            }
-            if *lower > *upper || *lower == f64::INFINITY || *upper == f64::NEG_INFINITY {
-                return Err(subject(check::invalid(
-                    format!("no value lies between {lower} and {upper}"),
-                    "put the lower bound first",
-                )));
-            }
+        if self.binary {
+            self.bounds.iter_mut().for_each(|bounds| *bounds = (bounds.0.clamp(0.0, 2.0), bounds.1.clamp(-1.0, 1.0)));
         }
         if self.bounds.windows(2).all(|pair| pair[0] == pair[1]) {
             self.bounds.truncate(1);
@@ -155,6 +144,34 @@ impl<K> Variables<K> {
             method: self.method,
             place: place.clone(),
         })
+    }
+}
+
+impl Ir {
+    /// Checks a family whose entries follow the model's others, and adds it.
+    pub fn add_family(&mut self, family: VarFamily) -> Result<Arc<VarFamily>> {
+        let (count, params) = (family.layout.len(), self.sources.param_count());
+        super::check_count("variables", family.first.saturating_add(count))?;
+        if self.families.iter().any(|other| other.name == family.name) {
+            let cause = "the model has a variable of this name already";
+            return Err(Error::new(ErrorKind::DuplicateName, cause, "rename one of them").about(&family.name));
+        } else if family.sees.len() > count
+            || family.sees.iter().flatten().any(|run| run.is_empty() || run.end > params)
+        {
+            return Err(crate::expr::foreign_handle().about(&family.name));
+        } else if family.bounds.len() != count.min(1) {
+            check::length("bounds", family.bounds.len(), count).map_err(|error| error.about(&family.name))?;
+        }
+        for (position, &(lower, upper)) in family.bounds.iter().enumerate() {
+            let subject = |error: Error| error.about(family.entry_name(position));
+            check::not_nan("lower bound", &[lower]).and(check::not_nan("upper bound", &[upper])).map_err(subject)?;
+            if lower > upper || lower == f64::INFINITY || upper == f64::NEG_INFINITY {
+                let cause = format!("no value lies between {lower} and {upper}");
+                return Err(subject(check::invalid(cause, "put the lower bound first")));
+            }
+        }
+        self.families.push(Arc::new(family));
+        Ok(self.families[self.families.len() - 1].clone())
     }
 }
 

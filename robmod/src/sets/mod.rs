@@ -19,6 +19,7 @@ mod polyhedron;
 mod product;
 mod region;
 mod smooth;
+mod stored;
 
 pub use ball::Ball;
 pub use budget::Budget;

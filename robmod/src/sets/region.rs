@@ -110,6 +110,19 @@ impl Region {
         Region::new(self.name(), self.0.place.clone(), shape)
     }
 
+    /// The same set under another name, if nothing else holds it yet.
+    pub(super) fn renamed(mut self, name: &str) -> Region {
+        if let Some(body) = Arc::get_mut(&mut self.0) {
+            body.name = name.into();
+        }
+        self
+    }
+
+    /// A number that clones share and other sets do not.
+    pub fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     pub fn name(&self) -> &str {
         &self.0.name
     }
@@ -170,6 +183,23 @@ impl Region {
         let by_description = || description::inner_point(self.need_description()?, self.dim());
         let find = || self.geometry().centre().unwrap_or_else(by_description).map_err(|error| self.blame(error));
         self.0.centre.get_or_init(find).as_deref().map_err(Clone::clone)
+    }
+
+    /// A member of the relative interior, or for a set without a conic description, a mixture of extreme members.
+    pub fn interior(&self) -> Result<Vec<f64>> {
+        let symmetric = matches!(self.shape(), Shape::Interval(_) | Shape::Budget(_) | Shape::Ball(_) | Shape::Hull(_));
+        match self.description().filter(|description| !description.has_integers()) {
+            _ if symmetric && self.is_bounded() => Ok(self.centre()?.to_vec()),
+            Some(description) => description::inner_point(description, self.dim()),
+            None => {
+                let mut mean = vec![0.0; self.dim()];
+                for axis in (0..self.dim()).flat_map(|component| [(component, 1.0), (component, -1.0)]) {
+                    let outcome = self.maximize(&[axis], Route::Fast)?;
+                    mean.iter_mut().zip(outcome).for_each(|(mean, value)| *mean += 0.5 * value / self.dim() as f64);
+                }
+                Ok(mean)
+            }
+        }
     }
 
     pub fn restrict(&self, components: &[usize]) -> Option<Region> {

@@ -55,8 +55,8 @@ pub fn Smooth(graph: impl Network, bounds: impl SmoothBounds) -> Set {
 #[derive(Debug)]
 pub(crate) struct SmoothSet {
     pub links: Arc<Links>,
-    centre: Vec<f64>,
-    radius: Vec<f64>,
+    pub(super) centre: Vec<f64>,
+    pub(super) radius: Vec<f64>,
     tight: OnceLock<Box<Tight>>,
 }
 

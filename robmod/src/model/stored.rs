@@ -1,0 +1,172 @@
+//! Models as they are stored. Loading makes the checks that the builder makes.
+
+use robmod_backends::Sense;
+use rustc_hash::FxHashMap;
+use serde::de::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::{Goal, Label, Model, Requirement, VarFamily, validate};
+use crate::ambiguity::Recipe;
+use crate::data::layout::Layout;
+use crate::data::{Real, versioned};
+use crate::error::{Error, ErrorKind, Place, Result};
+use crate::expr::Expr;
+use crate::sets::Set;
+use crate::via::{Kind, Method};
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Stored {
+    /// Each set once, however many sources use it.
+    sets: Vec<Set>,
+    sources: Vec<StoredSource>,
+    variables: Vec<StoredFamily>,
+    constraints: Vec<StoredConstraint>,
+    objective: Option<StoredObjective>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredSource {
+    name: String,
+    keys: Layout,
+    within: Within,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Within {
+    Set(usize),
+    Family(Recipe),
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredFamily {
+    name: String,
+    keys: Layout,
+    integer: bool,
+    bounds: Vec<(Real, Real)>,
+    sees: Vec<Vec<(u32, u32)>>,
+    via: Option<Kind>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredConstraint {
+    name: String,
+    labelled: bool,
+    lower: Real,
+    expr: Expr,
+    upper: Real,
+    via: Option<Kind>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredObjective {
+    name: String,
+    sense: Sense,
+    expr: Expr,
+    via: Option<Kind>,
+}
+
+impl Stored {
+    fn of(model: &Model) -> Result<Stored> {
+        let ir = &model.ir;
+        let (mut sets, mut positions, mut sources) = (Vec::new(), FxHashMap::default(), Vec::new());
+        for source in ir.sources.iter() {
+            let within = match &source.law {
+                Some(law) => Within::Family(law.recipe()?),
+                None => Within::Set(*positions.entry(source.region.identity()).or_insert_with(|| {
+                    sets.push(Set::from(source.region.clone()));
+                    sets.len() - 1
+                })),
+            };
+            sources.push(StoredSource { name: source.name.clone(), keys: source.layout.clone(), within });
+        }
+        let via = |method: &Option<Method>| method.clone().map(|method| method.0);
+        let variables = ir.families.iter().map(|family| StoredFamily {
+            name: family.name.clone(),
+            keys: family.layout.clone(),
+            integer: family.integer,
+            bounds: family.bounds.iter().map(|&(lower, upper)| (Real(lower), Real(upper))).collect(),
+            sees: family.sees.iter().map(|runs| runs.iter().map(|run| (run.start, run.end)).collect()).collect(),
+            via: via(&family.method),
+        });
+        let constraints =
+            ir.constraints.iter().enumerate().map(|(position, Requirement { label, lower, expr, upper })| {
+                StoredConstraint {
+                    name: label.name.to_string(),
+                    labelled: ir.labels.get(&label.name) == Some(&position),
+                    lower: Real(*lower),
+                    expr: expr.clone(),
+                    upper: Real(*upper),
+                    via: via(&label.method),
+                }
+            });
+        let objective = ir.objective.as_ref().map(|Goal { label, sense, expr }| StoredObjective {
+            name: label.name.to_string(),
+            sense: *sense,
+            expr: expr.clone(),
+            via: via(&label.method),
+        });
+        Ok(Stored { sets, sources, variables: variables.collect(), constraints: constraints.collect(), objective })
+    }
+
+    fn build(self) -> Result<Model> {
+        let mut model = Model::new();
+        let ir = model.edit();
+        for StoredSource { name, keys, within } in self.sources {
+            let (region, law) = match within {
+                Within::Family(recipe) => recipe.build().map(|law| (law.support(), Some(law)))?,
+                Within::Set(at) => match self.sets.get(at) {
+                    Some(set) => (set.region()?.clone(), None),
+                    None => {
+                        return Err(
+                            Error::new(ErrorKind::IndexOutOfRange, format!("there is no set {at}"), "").about(name)
+                        );
+                    }
+                },
+            };
+            let index = ir.sources.add(&name, region, law)?.index;
+            ir.sources.set_layout(index, keys)?;
+        }
+        for StoredFamily { name, keys: layout, integer, bounds, sees, via } in self.variables {
+            let bounds = bounds.into_iter().map(|(lower, upper)| (lower.0, upper.0)).collect();
+            let sees = sees.into_iter().map(|runs| runs.into_iter().map(|(start, end)| start..end).collect()).collect();
+            let (first, method, place) = (ir.var_count(), via.map(Method), Place::NOWHERE);
+            ir.add_family(VarFamily { name, first, layout, integer, bounds, sees, method, place })?;
+        }
+        let label = |name: String, via: Option<Kind>| Label {
+            name: name.into(),
+            method: via.map(Method),
+            place: Place::NOWHERE,
+        };
+        for StoredConstraint { name, labelled, lower, mut expr, upper, via } in self.constraints {
+            let constant = std::mem::take(&mut expr.constant);
+            let requirement =
+                Requirement { label: label(name, via), lower: lower.0 - constant, expr, upper: upper.0 - constant };
+            ir.check_constraint(&requirement, labelled)?;
+            ir.push_constraint(requirement, labelled);
+        }
+        if let Some(StoredObjective { name, sense, expr, via }) = self.objective {
+            let goal = Goal { label: label(name, via), sense, expr };
+            validate::objective(ir, &goal).map_err(|error| goal.label.blame(error))?;
+            ir.objective = Some(goal);
+        }
+        Ok(model)
+    }
+}
+
+impl Serialize for Model {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        versioned::serialize("model", Stored::of(self).map_err(serde::ser::Error::custom)?, serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Model {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Model, D::Error> {
+        versioned::deserialize::<Stored, D>("model", deserializer)?.build().map_err(D::Error::custom)
+    }
+}
