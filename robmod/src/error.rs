@@ -5,7 +5,7 @@ use std::panic::Location;
 use std::sync::Arc;
 
 use robmod_backends::formats::FormatError;
-use robmod_backends::solvers::SolverError;
+use robmod_backends::solvers::{SolverError, Status};
 use serde::Serialize;
 
 /// A result whose error is an [`Error`].
@@ -141,6 +141,18 @@ impl Error {
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
+    }
+
+    /// The status, if this is a solve that ended without a point and not a mistake in the input.
+    pub fn status(&self) -> Option<Status> {
+        match self.kind() {
+            ErrorKind::Infeasible | ErrorKind::UncertainEquality => Some(Status::Infeasible),
+            ErrorKind::Unbounded => Some(Status::Unbounded),
+            ErrorKind::TimeLimit => Some(Status::TimeLimit),
+            ErrorKind::Cancelled => Some(Status::Cancelled),
+            ErrorKind::NumericalTrouble => Some(Status::NumericalTrouble),
+            _ => None,
+        }
     }
 
     /// The set, variable or constraint at fault.

@@ -24,6 +24,7 @@ mod analysis;
 pub mod combinatorial;
 mod counterpart;
 pub mod data;
+mod diagnosis;
 mod error;
 mod explanation;
 mod expr;
@@ -36,6 +37,7 @@ mod manual;
 mod methods;
 mod model;
 mod options;
+mod pareto;
 mod passes;
 mod plot;
 mod policy;
@@ -47,10 +49,12 @@ pub mod simulate;
 mod solution;
 mod solve;
 mod stored;
+mod sweep;
 pub mod via;
 
 pub use analysis::*;
 pub use counterpart::Counterpart;
+pub use diagnosis::{Conflict, Diagnosis, Runaway, Warning};
 pub use error::{Error, ErrorKind, Place, Result};
 pub use explanation::{Explanation, Fidelity, Report, Step};
 pub use expr::{Expr, Vector, abs, dot, max, min, norm, square, sum};
@@ -63,6 +67,7 @@ pub use policy::Policy;
 pub use robmod_backends::solvers::{Solver, Status};
 pub use robmod_backends::{Sense, formats, solvers};
 pub use solution::Solution;
+pub use sweep::{Sweep, SweepPoint, sweep, sweep_with};
 pub use {nalgebra, petgraph};
 
 /// The sparse conic program that a model is lowered to.

@@ -14,13 +14,25 @@ impl Model {
 
     /// Solves the model. An infeasible or unbounded one is an error of that [`kind`](crate::Error::kind).
     pub fn solve_with(&self, options: &Options) -> Result<Solution> {
-        options.check()?;
-        let run = Run::start(options);
-        for method in [combinatorial::solve, adaptive::solve, refinement::solve] {
-            if let Some(solution) = method(self, run)? {
-                return Ok(solution);
-            }
-        }
-        methods::solve_lowered(self, run)
+        solve(self, Run::start(options))
     }
+}
+
+pub(crate) fn solve(model: &Model, run: Run<'_>) -> Result<Solution> {
+    solve_or(model, run, methods::solve_lowered)
+}
+
+/// The solution by a special method if the model calls for one, and otherwise by `plain`.
+pub(crate) fn solve_or(
+    model: &Model,
+    run: Run<'_>,
+    plain: impl FnOnce(&Model, Run<'_>) -> Result<Solution>,
+) -> Result<Solution> {
+    run.options.check()?;
+    for method in [combinatorial::solve, adaptive::solve, refinement::solve] {
+        if let Some(solution) = method(model, run)? {
+            return Ok(solution);
+        }
+    }
+    plain(model, run)
 }

@@ -58,11 +58,12 @@ impl Expander<'_> {
             quote!(#family.sees(&#source, #picks);)
         });
         let entries = self.keyed_loops(&var.indices, |key| quote!(#family.push(#key, #lower, #upper); #(#sees)*));
+        let added = quote_spanned!(name.span()=> #model.#add(#family)?);
         quote! {
             let #name = {
                 let mut #family = #krate::Variables::#new(#label) #(.#domain())* #via;
                 #entries
-                #model.#add(#family)?
+                #added
             };
         }
     }
@@ -122,10 +123,11 @@ impl Expander<'_> {
             let (name, key) = (text(&label.name), self.key(&label.key));
             quote!(.named_at(#name, #key))
         });
-        let add = Ident::new("add", constraint.label.as_ref().map_or(constraint.span, |label| label.name.span()));
+        let span = constraint.label.as_ref().map_or(constraint.span, |label| label.name.span());
+        let added = quote_spanned!(span=> #model.add(#built)?;);
         quote! {
             let #built = #subject.#method(#(#others),*) #label #via;
-            #model.#add(#built)?;
+            #added
         }
     }
 

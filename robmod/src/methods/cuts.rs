@@ -189,7 +189,8 @@ impl Cutter<'_> {
     /// Cuts off an improving ray of the master, if any outcome does.
     fn cut_ray(&mut self) -> Result<bool> {
         let Some(ray) =
-            solvers::solve(&recession(self.session.program()), &self.run.options.solver, &self.run.settings())?.values
+            solvers::solve(&recession(self.session.program(), 1.0), &self.run.options.solver, &self.run.settings())?
+                .values
         else {
             return Err(Error::new(
                 ErrorKind::NumericalTrouble,
@@ -211,12 +212,12 @@ impl Cutter<'_> {
     }
 }
 
-/// The directions in which the program's feasible set is endless, within the unit box.
-fn recession(program: &Program) -> Program {
+/// The directions in which the program's feasible set is endless, with no entry past `reach`.
+pub(crate) fn recession(program: &Program, reach: f64) -> Program {
     let side = |side: f64, open: f64| if side.is_finite() { 0.0 } else { side.signum() * open };
     let mut rays = Program::new(program.sense());
     for column in program.columns() {
-        rays.add_column(Column::new(side(column.lower, 1.0), side(column.upper, 1.0)).with_cost(column.cost));
+        rays.add_column(Column::new(side(column.lower, reach), side(column.upper, reach)).with_cost(column.cost));
     }
     for row in program.rows() {
         rays.add_row(side(row.lower, f64::INFINITY), side(row.upper, f64::INFINITY), row.terms());

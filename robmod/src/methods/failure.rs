@@ -16,7 +16,7 @@ pub(super) fn explain(lowered: &Lowered, outcome: &Outcome, run: Run<'_>) -> Err
         Status::Unbounded => Error::new(
             ErrorKind::Unbounded,
             "the model is unbounded",
-            "variables are free unless stated: check their bounds",
+            "variables are free unless stated; `diagnose` names the ones that run away",
         ),
         Status::TimeLimit => {
             let bound =
@@ -30,6 +30,16 @@ pub(super) fn explain(lowered: &Lowered, outcome: &Outcome, run: Run<'_>) -> Err
             "rescale the data, or try another solver",
         ),
     }
+}
+
+/// The error for an inner solve that had to finish and did not.
+pub(crate) fn unfinished(status: Status) -> Error {
+    let (kind, help) = match status {
+        Status::TimeLimit => (ErrorKind::TimeLimit, "allow more time"),
+        Status::Cancelled => (ErrorKind::Cancelled, ""),
+        _ => (ErrorKind::NumericalTrouble, "rescale the data, or try another solver"),
+    };
+    Error::new(kind, format!("a solve along the way ended in the status \"{status}\""), help)
 }
 
 fn infeasible(lowered: &Lowered, run: Run<'_>) -> Error {
@@ -48,7 +58,7 @@ fn infeasible(lowered: &Lowered, run: Run<'_>) -> Error {
         None => Error::new(
             ErrorKind::Infeasible,
             "the model is infeasible",
-            "try `Model::nominal`; if that solves, the sets are too large for the constraints",
+            "`diagnose` names the constraints that conflict",
         ),
     }
 }

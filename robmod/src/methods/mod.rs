@@ -3,9 +3,11 @@
 mod columns;
 mod cuts;
 mod failure;
+mod warm;
 
 use robmod_backends::solvers::{self, Outcome, Status};
 
+pub(crate) use self::{cuts::recession, failure::unfinished, warm::Warm};
 use crate::error::Result;
 use crate::model::Model;
 use crate::options::Run;
@@ -41,7 +43,12 @@ pub(crate) fn run_lowered(lowered: &mut Lowered, run: Run<'_>) -> Result<Ending>
 /// Lowers and solves a model whose adaptive variables, if any, follow affine rules.
 pub(crate) fn solve_lowered(model: &Model, run: Run<'_>) -> Result<Solution> {
     let mut lowered = lower(model, run.options, Purpose::Solve)?;
-    let Ending { outcome, robust } = run_lowered(&mut lowered, run)?;
+    let ending = run_lowered(&mut lowered, run)?;
+    conclude(lowered, ending, run)
+}
+
+/// The solution, or the error, that a lowered model's solve comes to.
+pub(crate) fn conclude(lowered: Lowered, Ending { outcome, robust }: Ending, run: Run<'_>) -> Result<Solution> {
     let (Some(values), Some(objective)) = (&outcome.values, outcome.objective) else {
         return Err(failure::explain(&lowered, &outcome, run));
     };
@@ -49,7 +56,7 @@ pub(crate) fn solve_lowered(model: &Model, run: Run<'_>) -> Result<Solution> {
         lowered.main_rows().map(|rows| rows.map(|row| duals[row]).reduce(|a, b| a + b).map(|dual| dual + 0.0)).collect()
     });
     Ok(Solution {
-        model: model.clone(),
+        model: lowered.model.clone(),
         policy: lowered.policy(values),
         status: outcome.status,
         objective: objective + 0.0,

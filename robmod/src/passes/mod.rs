@@ -15,6 +15,7 @@ mod convex;
 mod described;
 mod dual;
 mod equality;
+mod inner_cost;
 mod linearize;
 mod lowering;
 mod maxima;
@@ -34,6 +35,7 @@ use robmod_backends::Program;
 
 pub(crate) use described::set_of;
 pub(crate) use equality::EQUALITY_HELP;
+pub(crate) use inner_cost::lower_with_inner_cost;
 use lowering::{Lowering, Role};
 pub(crate) use rules::Rules;
 
@@ -80,14 +82,21 @@ pub(crate) struct Lowered {
 }
 
 pub(crate) fn lower(model: &Model, options: &Options, purpose: Purpose) -> Result<Lowered> {
-    options.check()?;
-    let mut lowering = Lowering::new(model, options, purpose);
-    lowering.declare_rules()?;
-    for constraint in &model.ir.constraints {
-        lowering.statement(&constraint.label, |lowering| lowering.constraint(constraint))?;
-    }
+    let mut lowering = Lowering::with_constraints(model, options, purpose)?;
     if let Some(goal) = &model.ir.objective {
         lowering.statement(&goal.label, |lowering| lowering.objective(goal))?;
     }
     Ok(lowering.out)
+}
+
+impl<'a> Lowering<'a> {
+    fn with_constraints(model: &'a Model, options: &'a Options, purpose: Purpose) -> Result<Self> {
+        options.check()?;
+        let mut lowering = Lowering::new(model, options, purpose);
+        lowering.declare_rules()?;
+        for constraint in &model.ir.constraints {
+            lowering.statement(&constraint.label, |lowering| lowering.constraint(constraint))?;
+        }
+        Ok(lowering)
+    }
 }

@@ -65,7 +65,7 @@ impl Lowered {
     /// For each constraint of the model, the rows that carry its right-hand side.
     pub fn main_rows(&self) -> impl Iterator<Item = impl Iterator<Item = usize>> {
         let ir = &self.model.ir;
-        let families = self.explanation.reports.len() - ir.constraints.len() - usize::from(ir.objective.is_some());
+        let families = ir.families.iter().filter(|family| family.is_adaptive()).count();
         let spans = self.spans(0, Report::rows).skip(families).take(ir.constraints.len());
         spans.map(|(_, span)| span.filter(|&row| role_at(&self.row_roles, row) == MAIN))
     }

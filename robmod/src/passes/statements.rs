@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use robmod_backends::Sense;
+
 use super::lowering::MAIN;
 use super::{Lowering, Role};
 use crate::error::Result;
@@ -69,10 +71,15 @@ impl Lowering<'_> {
 
     pub(super) fn objective(&mut self, goal: &Goal) -> Result<()> {
         let cost = goal.sense.sign() * self.with_rules(&goal.expr)?.into_owned();
+        self.set_cost(goal.sense, cost)
+    }
+
+    /// Makes the worst case of `cost`, which is to be small, the program's objective in the direction `sense`.
+    pub(super) fn set_cost(&mut self, sense: Sense, cost: Expr) -> Result<()> {
         let cost = self.worst(cost)?;
-        let value = goal.sense.sign() * self.linear(cost)?.normalized();
+        let value = sense.sign() * self.linear(cost)?.normalized();
         let program = &mut self.out.program;
-        program.set_sense(goal.sense);
+        program.set_sense(sense);
         program.set_offset(value.constant + 0.0);
         value.entries().for_each(|(column, cost)| program.columns_mut()[column].cost = cost);
         Ok(())

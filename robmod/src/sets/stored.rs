@@ -151,7 +151,10 @@ impl Named {
             Shape::Described(_) | Shape::Custom(_) => match region.description() {
                 Some(program) => Recipe::Described(Description::of(region.dim(), program)),
                 None => {
-                    return Err(refusal("a set that is only an oracle cannot be stored", "implement `describe` for it"));
+                    return Err(refusal(
+                        "a set that is only an oracle cannot be stored",
+                        "implement `describe` for it",
+                    ));
                 }
             },
         };

@@ -3,5 +3,13 @@
 #![allow(non_snake_case, mixed_script_confusables, confusable_idents)]
 
 mod agreement;
+mod bad_input;
+mod diagnosis;
+mod export;
+mod iterative;
+mod language;
 mod maxima;
+mod pitfalls;
 mod reference;
+mod snapshots;
+mod sweeps;
