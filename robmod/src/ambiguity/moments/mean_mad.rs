@@ -1,14 +1,16 @@
-//! Independent components with known support, mean and mean absolute deviation.
+//! Components with known support, mean and mean absolute deviation.
 
 use std::sync::Arc;
 
+use super::MomentsRecipe;
+use super::covariance::Covariance;
 use crate::ambiguity::{Ambiguity, Family, Law, Recipe, ToAmbiguity};
-use crate::data::{Numbers, Shown, check};
+use crate::data::{Matrix, Numbers, Real, Shown, check};
 use crate::error::{Place, Result};
 use crate::sets::{IntervalSet, Region, Shape};
 
 /// The distributions of independent components with `lower ≤ z ≤ upper`, `E z = mean` and
-/// `E|z − mean| = mad`. One number stands for all components.
+/// `E|z − mean| = mad`. One number stands for all components, and an end may be infinite.
 ///
 /// The worst case of a convex function is the law on `lower`, `mean` and `upper` of Ben-Tal and
 /// Hochman, as used in Postek, "Distributionally and Integer Adjustable Robust Optimization".
@@ -24,16 +26,119 @@ use crate::sets::{IntervalSet, Region, Shape};
 /// ```
 #[track_caller]
 pub fn MeanMAD(lower: impl Numbers, mean: impl Numbers, upper: impl Numbers, mad: impl Numbers) -> MeanMadFamily {
-    let place = Place::caller();
-    let marginals = marginals([lower.to_numbers(), mean.to_numbers(), upper.to_numbers(), mad.to_numbers()]);
-    let family = marginals.map_err(|error| error.about("MeanMAD").at(&place));
-    MeanMadFamily(family.map(|marginals| Arc::new(MeanMad { marginals, beta: None, place })))
+    MeanMadFamily::new(lower.to_numbers(), mean.to_numbers(), upper.to_numbers(), Some(mad.to_numbers()))
 }
 
-/// The family that [`MeanMAD`] returns.
+/// The distributions of independent components with `lower ≤ z ≤ upper` and `E z = mean`.
+///
+/// The worst case of a convex function is Edmundson and Madansky's law on the two ends, and the best is Jensen's,
+/// with all mass at the mean.
+///
+/// ```
+/// # use robmod::prelude::*;
+/// let m = robust_model! {
+///     var order in 0..=60;
+///     minimize sup P in MeanSupport(0, 50, 100), demand ~ P: E[max(0, demand - order)];
+/// }?;
+/// assert!((m.solve()?.objective() - 20.0).abs() < 1e-6);
+/// # Ok::<(), robmod::Error>(())
+/// ```
+#[track_caller]
+pub fn MeanSupport(lower: impl Numbers, mean: impl Numbers, upper: impl Numbers) -> MeanMadFamily {
+    MeanMadFamily::new(lower.to_numbers(), mean.to_numbers(), upper.to_numbers(), None)
+}
+
+/// The family that [`MeanMAD`] and [`MeanSupport`] return.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct MeanMadFamily(Result<Arc<MeanMad>>);
+pub struct MeanMadFamily(pub(crate) Result<Arc<MeanMad>>);
+
+impl MeanMadFamily {
+    #[track_caller]
+    fn new(lower: Vec<f64>, mean: Vec<f64>, upper: Vec<f64>, mad: Option<Vec<f64>>) -> Self {
+        let (place, knows_mad) = (Place::caller(), mad.is_some());
+        let marginals = marginals(lower, mean, upper, mad).map_err(|error| error.about(name(knows_mad)).at(&place));
+        MeanMadFamily(marginals.map(|marginals| {
+            Arc::new(MeanMad { marginals, beta: None, independent: true, knows_mad, covariance: None, place })
+        }))
+    }
+
+    fn change(self, change: impl FnOnce(&mut MeanMad) -> Result<()>) -> Self {
+        MeanMadFamily(self.0.and_then(|mut family| {
+            change(Arc::make_mut(&mut family)).map_err(|error| error.about(family.name()).at(&family.place))?;
+            Ok(family)
+        }))
+    }
+
+    /// Adds `Pr[z ≥ mean] = probabilities`. The best case of a convex function, `inf P: E[..]`, is then the law
+    /// with mass `β` at `mean + mad/2β` and the rest at `mean − mad/2(1 − β)`.
+    ///
+    /// ```
+    /// # use robmod::prelude::*;
+    /// let m = robust_model! {
+    ///     var order in 0..=60;
+    ///     minimize inf P in MeanMAD(0, 50, 100, 25).beta(0.5), demand ~ P: E[max(0, demand - order)];
+    /// }?;
+    /// assert!((m.solve()?.objective() - 7.5).abs() < 1e-6);
+    /// # Ok::<(), robmod::Error>(())
+    /// ```
+    pub fn beta(self, probabilities: impl Numbers) -> Self {
+        self.change(|family| {
+            if !family.knows_mad {
+                return Err(check::invalid("`beta` is given without a deviation", "use `MeanMAD`"));
+            }
+            let mut beta = check::broadcast("beta", probabilities.to_numbers(), family.marginals.len())?;
+            check::finite("beta", &beta)?;
+            for (i, (beta, marginal)) in beta.iter_mut().zip(&family.marginals).enumerate() {
+                let (least, most) = marginal.beta_range();
+                let inside = marginal.mad == 0.0 || (0.0 < *beta && *beta < 1.0);
+                if !inside || *beta < least - 1e-9 || most + 1e-9 < *beta {
+                    let (least, most) = (Shown(least), Shown(most));
+                    let cause = format!("`beta[{i}]` is {beta}, but the other moments allow only {least} to {most}");
+                    return Err(check::invalid(cause, "give a probability in that range, and neither 0 nor 1"));
+                }
+                *beta = beta.max(least).min(most);
+            }
+            family.beta = Some(beta);
+            Ok(())
+        })
+    }
+
+    /// Drops the assumption that the components are independent.
+    ///
+    /// ```
+    /// # use robmod::prelude::*;
+    /// let m = robust_model! {
+    ///     var cover in 0..=1;
+    ///     minimize sup P in MeanMAD([-1, -1], 0, 1, 0.5).any_dependence(), z ~ P: E[max(0, z[0] + z[1] - cover)];
+    /// }?;
+    /// assert!((m.solve()?.objective() - 0.25).abs() < 1e-6);
+    /// # Ok::<(), robmod::Error>(())
+    /// ```
+    pub fn any_dependence(self) -> Self {
+        self.change(|family| {
+            family.independent = false;
+            Ok(())
+        })
+    }
+
+    /// Drops independence, and adds that the covariance is at most `covariance`, in the semidefinite order.
+    /// [`Aggregate`](crate::via::Aggregate) and [`Cantelli`](crate::via::Cantelli) use it.
+    pub fn covariance(self, covariance: impl Matrix) -> Self {
+        self.any_dependence().change(|family| {
+            let covariance = Covariance::new(covariance.to_rows(), family.marginals.len())?;
+            for (i, marginal) in family.marginals.iter().enumerate().filter(|_| family.knows_mad) {
+                let (variance, mad) = (covariance.rows[i][i], marginal.mad);
+                if variance < mad * mad * (1.0 - 1e-9) {
+                    let cause = format!("`covariance[{i}][{i}]` is {variance}, below the square of `mad[{i}]`, {mad}");
+                    return Err(check::invalid(cause, "no distribution has both: raise the variance"));
+                }
+            }
+            family.covariance = Some(covariance);
+            Ok(())
+        })
+    }
+}
 
 impl ToAmbiguity for MeanMadFamily {
     fn to_ambiguity(&self) -> Ambiguity {
@@ -46,9 +151,14 @@ pub(crate) struct MeanMad {
     pub marginals: Vec<Marginal>,
     /// For each component, `Pr[z ≥ mean]`, if that is known.
     pub beta: Option<Vec<f64>>,
+    pub independent: bool,
+    /// If not, each marginal has the largest deviation that its support allows.
+    pub knows_mad: bool,
+    pub covariance: Option<Covariance>,
     place: Place,
 }
 
+/// One component. Its ends may be infinite.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Marginal {
     pub lower: f64,
@@ -58,36 +168,64 @@ pub(crate) struct Marginal {
 }
 
 impl Marginal {
+    pub fn below(&self) -> f64 {
+        self.mean - self.lower
+    }
+
+    pub fn above(&self) -> f64 {
+        self.upper - self.mean
+    }
+
+    pub fn is_bounded(&self) -> bool {
+        (self.upper - self.lower).is_finite()
+    }
+
     /// The deviation of the law on the two ends, which none exceeds.
-    fn largest_mad(&self) -> f64 {
-        let (below, above) = (self.mean - self.lower, self.upper - self.mean);
-        if below + above > 0.0 { 2.0 * below * above / (below + above) } else { 0.0 }
+    pub fn largest_mad(&self) -> f64 {
+        2.0 / (self.below().abs().recip() + self.above().abs().recip())
+    }
+
+    /// The least and the most that `Pr[z ≥ mean]` can be.
+    pub fn beta_range(&self) -> (f64, f64) {
+        if self.mad == 0.0 {
+            return (0.0, 1.0);
+        }
+        let least = 0.5 * self.mad / self.above();
+        (least, least.max(1.0 - 0.5 * self.mad / self.below()))
+    }
+
+    /// The marginal of `mean + factor · (z − mean)`, for a factor that is not negative.
+    pub fn stretched(&self, factor: f64) -> Marginal {
+        let end = |end: f64| if factor == 0.0 { self.mean } else { self.mean + factor * (end - self.mean) };
+        Marginal { lower: end(self.lower), mean: self.mean, upper: end(self.upper), mad: factor * self.mad }
     }
 }
 
-fn marginals(lists: [Vec<f64>; 4]) -> Result<Vec<Marginal>> {
-    let dim = lists.iter().map(Vec::len).find(|&len| len != 1).unwrap_or(1);
-    let mut full = Vec::new();
-    for (name, list) in ["lower", "mean", "upper", "mad"].into_iter().zip(lists) {
-        check::finite(name, &list)?;
-        full.push(check::broadcast(name, list, dim)?);
-    }
-    check::nonnegative("mad", &full[3])?;
+fn marginals(lower: Vec<f64>, mean: Vec<f64>, upper: Vec<f64>, mad: Option<Vec<f64>>) -> Result<Vec<Marginal>> {
+    let dim = [&lower, &mean, &upper].into_iter().chain(&mad).map(Vec::len).find(|&len| len != 1).unwrap_or(1);
+    check::not_nan("lower", &lower)?;
+    check::finite("mean", &mean)?;
+    check::not_nan("upper", &upper)?;
+    mad.iter().try_for_each(|mad| check::finite("mad", mad).and(check::nonnegative("mad", mad)))?;
+    let (lower, mean) = (check::broadcast("lower", lower, dim)?, check::broadcast("mean", mean, dim)?);
+    let upper = check::broadcast("upper", upper, dim)?;
+    let mad = mad.map(|mad| check::broadcast("mad", mad, dim)).transpose()?;
     let marginal = |i: usize| {
-        let given @ Marginal { lower, mean, upper, mad } =
-            Marginal { lower: full[0][i], mean: full[1][i], upper: full[2][i], mad: full[3][i] };
+        let given @ Marginal { lower, mean, upper, .. } =
+            Marginal { lower: lower[i], mean: mean[i], upper: upper[i], mad: 0.0 };
         if mean < lower || upper < mean {
-            return Err(check::invalid(
-                format!("`mean[{i}]` is {mean}, outside [{lower}, {upper}]"),
-                "put each mean within its support",
-            ));
+            let cause = format!("`mean[{i}]` is {mean}, outside [{lower}, {upper}]");
+            return Err(check::invalid(cause, "put each mean within its support"));
         }
         let largest = given.largest_mad();
-        if mad > largest * (1.0 + 1e-9) {
-            let cause = format!(
-                "`mad[{i}]` is {mad}, but on [{lower}, {upper}] with mean {mean} it is at most {}",
-                Shown(largest)
-            );
+        let mad = mad.as_ref().map_or(largest, |mad| mad[i]);
+        if mad.is_infinite() {
+            let cause = format!("component {i} has neither a finite end nor a deviation");
+            return Err(check::invalid(cause, "bound it on one side, or use `MeanMAD`"));
+        } else if mad > largest * (1.0 + 1e-9) {
+            let largest = Shown(largest);
+            let cause =
+                format!("`mad[{i}]` is {mad}, but on [{lower}, {upper}] with mean {mean} it is at most {largest}");
             return Err(check::invalid(cause, "lower the deviation or widen the support"));
         }
         Ok(Marginal { mad: mad.min(largest), ..given })
@@ -95,9 +233,13 @@ fn marginals(lists: [Vec<f64>; 4]) -> Result<Vec<Marginal>> {
     (0..dim).map(marginal).collect()
 }
 
+fn name(knows_mad: bool) -> &'static str {
+    if knows_mad { "MeanMAD" } else { "MeanSupport" }
+}
+
 impl Family for MeanMad {
     fn name(&self) -> &str {
-        "MeanMAD"
+        name(self.knows_mad)
     }
 
     fn support(&self) -> Region {
@@ -110,18 +252,21 @@ impl Family for MeanMad {
     }
 
     fn shrunk(&self, share: f64) -> Law {
-        let shrink = |&Marginal { lower, mean, upper, mad }: &Marginal| Marginal {
-            lower: mean + share * (lower - mean),
-            mean,
-            upper: mean + share * (upper - mean),
-            mad: share * mad,
-        };
-        Arc::new(MeanMad { marginals: self.marginals.iter().map(shrink).collect(), ..self.clone() })
+        let marginals = self.marginals.iter().map(|marginal| marginal.stretched(share)).collect();
+        let covariance = self.covariance.as_ref().map(|covariance| covariance.shrunk(share));
+        Arc::new(MeanMad { marginals, covariance, ..self.clone() })
     }
 
     fn recipe(&self) -> Result<Recipe> {
-        let list = |field: fn(&Marginal) -> f64| self.marginals.iter().map(field).collect();
-        let (lower, upper, mad) = (list(|m| m.lower), list(|m| m.upper), list(|m| m.mad));
-        Ok(Recipe::Moments(super::MomentsRecipe::MeanMad { lower, mean: self.mean(), upper, mad }))
+        let ends = |end: fn(&Marginal) -> f64| self.marginals.iter().map(end).map(Real).collect();
+        Ok(Recipe::Moments(MomentsRecipe::MeanMad {
+            lower: ends(|marginal| marginal.lower),
+            mean: self.mean(),
+            upper: ends(|marginal| marginal.upper),
+            mad: self.knows_mad.then(|| self.marginals.iter().map(|marginal| marginal.mad).collect()),
+            beta: self.beta.clone(),
+            any_dependence: !self.independent,
+            covariance: self.covariance.as_ref().map(|covariance| covariance.rows.clone()),
+        }))
     }
 }

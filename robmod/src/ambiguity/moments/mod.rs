@@ -1,23 +1,57 @@
 //! Families given by moments of a random vector.
 
+pub(crate) mod covariance;
 pub(crate) mod mean_mad;
+pub(crate) mod shape;
 
-pub use mean_mad::{MeanMAD, MeanMadFamily};
+pub use covariance::{Gaussian, MeanCovariance};
+pub use mean_mad::{MeanMAD, MeanMadFamily, MeanSupport};
 use serde::{Deserialize, Serialize};
 
 use super::{Law, ToAmbiguity};
+use crate::data::Real;
 use crate::error::Result;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum MomentsRecipe {
-    MeanMad { lower: Vec<f64>, mean: Vec<f64>, upper: Vec<f64>, mad: Vec<f64> },
+    MeanMad {
+        lower: Vec<Real>,
+        mean: Vec<f64>,
+        upper: Vec<Real>,
+        mad: Option<Vec<f64>>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        beta: Option<Vec<f64>>,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        any_dependence: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        covariance: Option<Vec<Vec<f64>>>,
+    },
+    Gaussian {
+        mean: Vec<f64>,
+        covariance: Vec<Vec<f64>>,
+    },
+    MeanCovariance {
+        mean: Vec<f64>,
+        covariance: Vec<Vec<f64>>,
+    },
 }
 
 impl MomentsRecipe {
     pub fn build(self) -> Result<Law> {
         match self {
-            MomentsRecipe::MeanMad { lower, mean, upper, mad } => MeanMAD(lower, mean, upper, mad).to_ambiguity().0,
+            MomentsRecipe::MeanMad { lower, mean, upper, mad, beta, any_dependence, covariance } => {
+                let [lower, upper] = [lower, upper].map(|ends| ends.iter().map(|end| end.0).collect::<Vec<_>>());
+                let mut family = match mad {
+                    Some(mad) => MeanMAD(lower, mean, upper, mad),
+                    None => MeanSupport(lower, mean, upper),
+                };
+                family = beta.into_iter().fold(family, MeanMadFamily::beta);
+                family = covariance.into_iter().fold(family, MeanMadFamily::covariance);
+                if any_dependence { family.any_dependence() } else { family }.to_ambiguity().0
+            }
+            MomentsRecipe::Gaussian { mean, covariance } => Gaussian(mean, covariance).0,
+            MomentsRecipe::MeanCovariance { mean, covariance } => MeanCovariance(mean, covariance).0,
         }
     }
 }

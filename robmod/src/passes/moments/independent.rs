@@ -1,0 +1,113 @@
+//! Expectations of convex terms under independent mean-MAD components, by the product of their extremal laws.
+//!
+//! Each term enumerates only the components that it touches. An infinite end adds `d/2` times the
+//! term's rate of growth towards it, which is the limit of the three-point law.
+
+use super::laws::{Points, each_outcome, extreme_law, largest_variance, three_points, two_points};
+use crate::ambiguity::moments::mean_mad::{Marginal, MeanMad};
+use crate::ambiguity::moments::shape::RandomVector;
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::{Atom, Expr, NONE, Side, square};
+use crate::passes::Lowering;
+
+pub(super) const INDEPENDENCE: &str = "independent components";
+
+/// How many scenarios the worst case of these components has.
+pub(super) fn scenario_count(family: &MeanMad, components: &[usize]) -> f64 {
+    components.iter().map(|&component| three_points(&family.marginals[component]).len() as f64).product()
+}
+
+impl Lowering<'_> {
+    /// `sup E[term]`.
+    pub(super) fn worst_independent(&mut self, z: RandomVector<'_>, family: &MeanMad, term: &Expr) -> Result<Expr> {
+        let components = z.components(term);
+        if components.len() > 1 {
+            self.report.assume(INDEPENDENCE);
+        }
+        if let Some((weight, inner)) = z.square(term) {
+            self.report.note("mean and variances", "the expectation of a square needs no scenarios");
+            let mut total = square(inner.centre);
+            for (component, coefficient) in inner.weights {
+                let variance = largest_variance(&family.marginals[component]);
+                total +=
+                    Some(variance).filter(|variance| variance.is_finite()).ok_or_else(endless)? * square(coefficient);
+            }
+            return Ok(weight * total);
+        }
+        let marginals: Vec<_> = components.iter().map(|&j| (z.param(j), family.marginals[j])).collect();
+        self.three_point_mean(term, &marginals)
+    }
+
+    /// `E[term]` under the three-point laws of these parameters, ascending.
+    pub(super) fn three_point_mean(&mut self, term: &Expr, marginals: &[(u32, Marginal)]) -> Result<Expr> {
+        self.report.note("three-point law", "it is the worst case for every convex term");
+        let (params, laws): (Vec<_>, Vec<_>) = marginals.iter().map(|(param, of)| (*param, three_points(of))).unzip();
+        let mut total = self.product_mean(term, &params, &laws)?;
+        for (param, marginal) in marginals {
+            for end in [marginal.lower, marginal.upper].into_iter().filter(|end| end.is_infinite()) {
+                self.report.note("rate of growth", "an infinite end has no mass, but half of the deviation");
+                total += 0.5 * marginal.mad * growth(term, *param, end.signum())?;
+            }
+        }
+        Ok(total)
+    }
+
+    /// `inf E[term]`.
+    pub(super) fn best_case(&mut self, z: RandomVector<'_>, family: &MeanMad, term: &Expr) -> Result<Expr> {
+        if !family.knows_mad {
+            self.report.note("at the mean", "by Jensen's inequality that is the best case");
+            return Ok(z.at_mean(term));
+        }
+        self.report.note("two-point law", "it is the best case for every convex term");
+        let components = z.components(term);
+        let laws = match (&components[..], &family.beta) {
+            (&[only], Some(beta)) => vec![two_points(&family.marginals[only], beta[only])],
+            _ => {
+                self.report.assume(INDEPENDENCE);
+                components.iter().map(|&j| extreme_law(family, Side::Inf, j)).collect::<Result<_>>()?
+            }
+        };
+        self.product_mean(term, &components.iter().map(|&j| z.param(j)).collect::<Vec<_>>(), &laws)
+    }
+
+    fn product_mean(&mut self, term: &Expr, params: &[u32], laws: &[Points]) -> Result<Expr> {
+        // Three copies keep the counterpart linear in the model's size, and need no limit.
+        let count: f64 = laws.iter().map(|law| law.len() as f64).product();
+        if count > 3.0 {
+            let way_out = "let each term touch fewer components, or use `via Aggregate` or `via Convolution`";
+            self.enumerate("scenarios", count, term.size(), way_out)?;
+        }
+        let mut total = Expr::default();
+        each_outcome(laws, |outcome, probability| total += probability * term.at_outcome(params, outcome));
+        Ok(total)
+    }
+}
+
+pub(super) fn endless() -> Error {
+    let cause = "a square of a component with an infinite end has no finite worst-case expectation";
+    Error::new(ErrorKind::UnboundedSet, cause, "give the component finite ends")
+}
+
+/// `lim expr(t · direction) / t`, as the one parameter runs to infinity.
+fn growth(expr: &Expr, param: u32, direction: f64) -> Result<Expr> {
+    let mut rate = Expr::default();
+    expr.terms
+        .iter()
+        .filter(|term| term.param == param)
+        .for_each(|term| rate.push(term.var, NONE, direction * term.coef));
+    for (weight, atom) in expr.atoms().iter().filter(|(_, atom)| atom.free_params().contains(&param)) {
+        let children = atom.children().iter().map(|child| growth(child, param, direction));
+        let mut children = children.collect::<Result<Vec<_>>>()?;
+        rate += *weight
+            * match atom {
+                Atom::Square(_) => return Err(endless()),
+                Atom::Max(_) | Atom::Abs(_) | Atom::Norm(..) => atom.with_children(children),
+                Atom::Sup(..) => children.pop().unwrap_or_default(),
+                _ => {
+                    let cause = "a component with an infinite end is inside another family's expectation";
+                    return Err(Error::new(ErrorKind::Unsupported, cause, "give the component finite ends"));
+                }
+            };
+    }
+    Ok(rate.normalized())
+}

@@ -1,0 +1,3 @@
+//! Expectations and chance constraints under families given by moments.
+
+mod dependence;
