@@ -26,6 +26,7 @@ pub struct Options {
     pub(crate) gap: f64,
     pub(crate) method: Option<Method>,
     pub(crate) duals: bool,
+    pub(crate) interior_point: Option<bool>,
     pub(crate) linear: bool,
     pub(crate) accuracy: f64,
     pub(crate) enumeration_limit: usize,
@@ -50,6 +51,7 @@ impl Default for Options {
             gap: 1e-6,
             method: None,
             duals: false,
+            interior_point: None,
             linear: false,
             accuracy: 1e-4,
             enumeration_limit: 100_000,
@@ -88,6 +90,12 @@ impl Options {
     /// Whether to insist on a solver that gives dual values. By default they are there if the chosen one has them.
     pub fn duals(self, duals: bool) -> Self {
         Options { duals, ..self }
+    }
+
+    /// Whether HiGHS solves an LP by its interior-point method and not by simplex. By default it does so for the
+    /// flow duals of large smooth sets.
+    pub fn interior_point(self, interior_point: bool) -> Self {
+        Options { interior_point: Some(interior_point), ..self }
     }
 
     /// Whether to replace every cone by a polyhedron inside it, so that the counterpart is an LP or MILP.
@@ -180,6 +188,7 @@ impl<'a> Run<'a> {
         let mut settings = Settings::default();
         settings.time_limit = self.remaining();
         settings.gap = self.options.gap;
+        settings.interior_point = self.options.interior_point == Some(true);
         settings.need_duals = self.options.duals;
         settings.cancel = self.options.cancel.as_ref().map(|token| token.0.clone());
         settings

@@ -240,7 +240,7 @@ fn check_arity(name: &Ident, arity: &Arity, given: usize, as_list: bool) -> Resu
     let count = |count: usize| if count == 1 { "1 index".to_owned() } else { format!("{count} indices") };
     let fix = match (given, *arity.end()) {
         (_, 0) => "drop the brackets, or declare it with an index".to_owned(),
-        (0, _) => format!("write `{name}[..]` with an index, or use the whole family in `sum` or `dot`"),
+        (0, _) => format!("write `{name}[i]`, or use the whole family in `sum` or `dot`"),
         (_, 1) => format!("give one; a key that is a tuple goes in parentheses, `{name}[(i, j)]`"),
         _ if as_list => "write `..` for an index that runs over everything".to_owned(),
         _ => "give one for each".to_owned(),

@@ -62,7 +62,7 @@ pub(super) fn solve(lowered: &Lowered, run: Run<'_>) -> Result<Ending> {
     let mut round = 0;
     loop {
         round += 1;
-        let mut settings = run.settings();
+        let mut settings = super::settings(lowered, run);
         settings.need_duals = true;
         let mut outcome = session.solve(&settings)?;
         outcome.values = outcome.values.map(|values| {

@@ -5,7 +5,7 @@ mod cuts;
 mod failure;
 mod warm;
 
-use robmod_backends::solvers::{self, Outcome, Status};
+use robmod_backends::solvers::{self, Outcome, Settings, Status};
 
 pub(crate) use self::{cuts::recession, failure::unfinished, warm::Warm};
 use crate::error::Result;
@@ -29,6 +29,17 @@ impl Ending {
     }
 }
 
+/// From this many balance rows on, an interior-point method beats simplex on a flow dual.
+const MANY_FLOW_ROWS: usize = 1000;
+
+/// The settings for the next solve of a lowered program.
+fn settings(lowered: &Lowered, run: Run<'_>) -> Settings {
+    let mut settings = run.settings();
+    let many_flows = lowered.flow_rows >= MANY_FLOW_ROWS && !lowered.program.has_integers();
+    settings.interior_point = run.options.interior_point.unwrap_or(many_flows);
+    settings
+}
+
 /// Solves a lowered model by whichever method its form calls for.
 pub(crate) fn run_lowered(lowered: &mut Lowered, run: Run<'_>) -> Result<Ending> {
     if !lowered.deferred.is_empty() {
@@ -36,7 +47,10 @@ pub(crate) fn run_lowered(lowered: &mut Lowered, run: Run<'_>) -> Result<Ending>
     } else if !lowered.optional.is_empty() {
         columns::solve(lowered, run)
     } else {
-        Ok(Ending { outcome: solvers::solve(&lowered.program, &run.options.solver, &run.settings())?, robust: true })
+        Ok(Ending {
+            outcome: solvers::solve(&lowered.program, &run.options.solver, &settings(lowered, run))?,
+            robust: true,
+        })
     }
 }
 

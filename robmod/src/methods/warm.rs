@@ -22,7 +22,7 @@ impl Warm {
         let mut lowered = lower(model, run.options, Purpose::Solve)?;
         let can_edit = lowered.deferred.is_empty() && lowered.optional.is_empty() && lowered.program.cones().is_empty();
         let ending = if can_edit {
-            let mut outcome = self.session_for(&lowered.program, run)?.solve(&run.settings())?;
+            let mut outcome = self.session_for(&lowered.program, run)?.solve(&super::settings(&lowered, run))?;
             outcome.duals = outcome.duals.map(|duals| self.places.iter().map(|&place| duals[place]).collect());
             // A session cannot change its constant.
             let shift =

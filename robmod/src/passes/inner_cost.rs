@@ -11,7 +11,7 @@ use crate::options::Options;
 
 /// Lowers a model that has no objective, and gives it `cost` at inner points to minimise.
 pub(crate) fn lower_with_inner_cost(model: &Model, options: &Options, cost: &Expr) -> Result<Lowered> {
-    let mut lowering = Lowering::with_constraints(model, options, Purpose::Solve)?;
+    let mut lowering = Lowering::with_constraints(model, options, Purpose::Solve, Default::default())?;
     let cost = without_binders(lowering.with_rules(cost)?.as_ref())?;
     let mut points = FxHashMap::default();
     for (source, _) in lowering.out.sources.group(&cost.free_params(), |&param| param) {

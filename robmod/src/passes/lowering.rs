@@ -43,7 +43,7 @@ impl<'a> Lowering<'a> {
         for family in &ir.families {
             (0..family.layout.len()).for_each(|position| _ = program.add_column(family.column(position)));
         }
-        let (explanation, rules, deferred, optional, row_roles, column_roles) = Default::default();
+        let (explanation, rules, deferred, optional, flow_rows, refining, row_roles, column_roles) = Default::default();
         let sources = ir.sources.clone();
         let mut out = Lowered {
             model: model.clone(),
@@ -53,6 +53,8 @@ impl<'a> Lowering<'a> {
             sources,
             deferred,
             optional,
+            flow_rows,
+            refining,
             row_roles,
             column_roles,
         };

@@ -76,13 +76,26 @@ pub(crate) struct Lowered {
     pub deferred: Vec<Deferred>,
     /// Columns that may stay out, at zero, until their reduced cost calls for them.
     pub optional: Vec<Range<usize>>,
+    /// The balance rows of flow duals.
+    pub flow_rows: usize,
+    /// What the forms that are refined over several solves start from, and leave for the next.
+    pub refining: moments::Refining,
     /// Each run of rows, and of columns, with one role: where it starts, and the role.
     row_roles: Vec<(usize, Role)>,
     column_roles: Vec<(usize, Role)>,
 }
 
 pub(crate) fn lower(model: &Model, options: &Options, purpose: Purpose) -> Result<Lowered> {
-    let mut lowering = Lowering::with_constraints(model, options, purpose)?;
+    lower_refining(model, options, purpose, moments::Refining::default())
+}
+
+pub(crate) fn lower_refining(
+    model: &Model,
+    options: &Options,
+    purpose: Purpose,
+    refining: moments::Refining,
+) -> Result<Lowered> {
+    let mut lowering = Lowering::with_constraints(model, options, purpose, refining)?;
     if let Some(goal) = &model.ir.objective {
         lowering.statement(&goal.label, |lowering| lowering.objective(goal))?;
     }
@@ -90,9 +103,15 @@ pub(crate) fn lower(model: &Model, options: &Options, purpose: Purpose) -> Resul
 }
 
 impl<'a> Lowering<'a> {
-    fn with_constraints(model: &'a Model, options: &'a Options, purpose: Purpose) -> Result<Self> {
+    fn with_constraints(
+        model: &'a Model,
+        options: &'a Options,
+        purpose: Purpose,
+        refining: moments::Refining,
+    ) -> Result<Self> {
         options.check()?;
         let mut lowering = Lowering::new(model, options, purpose);
+        lowering.out.refining = refining;
         lowering.declare_rules()?;
         for constraint in &model.ir.constraints {
             lowering.statement(&constraint.label, |lowering| lowering.constraint(constraint))?;

@@ -120,6 +120,7 @@ impl Lowering<'_> {
             self.report.note("column generation", "it was asked for");
             self.out.optional.push(first..self.out.program.columns().len());
         }
+        self.out.flow_rows += balance.len();
         balance.into_values().for_each(|row| self.row("balance", 0.0, row, 0.0));
         Ok(())
     }
