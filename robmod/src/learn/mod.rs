@@ -1,7 +1,8 @@
 //! Uncertainty sets learned from data.
 //!
 //! [`Scenarios`] is a table of observed outcomes, from memory or a CSV file. It gives a set of each
-//! kind, with one parameter for its size.
+//! kind, with one parameter for its size. A [`Tuner`] searches for the mixture of kinds and sizes, a
+//! [`Recipe`], whose decisions do best on other scenarios.
 //!
 //! ```
 //! use robmod::{learn::Scenarios, prelude::*};
@@ -17,9 +18,15 @@
 //! ```
 
 mod csv;
+mod recipe;
 mod scenarios;
+mod score;
 mod sets;
+mod tuner;
 
 pub use self::csv::{CsvOptions, Decimal};
+pub use recipe::{Recipe, SetKind};
 pub use scenarios::Scenarios;
+pub use score::Score;
 pub use sets::{Coverage, smooth_from_moments};
+pub use tuner::{Tuned, Tuner};

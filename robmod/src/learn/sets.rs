@@ -24,11 +24,11 @@ impl Coverage {
         let bounds = bounds.max(1) as f64;
         match self {
             Coverage::Deviations(z) => checked_size(z),
-            Coverage::Gaussian(ε) | Coverage::AnyDistribution(ε) if !(ε > 0.0 && ε < 1.0) => {
-                Err(check::invalid(format!("`ε` is {ε}"), "give a probability between 0 and 1, such as 0.05"))
+            Coverage::Gaussian(epsilon) | Coverage::AnyDistribution(epsilon) if !(epsilon > 0.0 && epsilon < 1.0) => {
+                Err(check::invalid(format!("`epsilon` is {epsilon}"), "give a probability between 0 and 1, such as 0.05"))
             }
-            Coverage::Gaussian(ε) => Ok(std::f64::consts::SQRT_2 * erfc_inv(ε / bounds)),
-            Coverage::AnyDistribution(ε) => Ok((bounds / ε).sqrt()),
+            Coverage::Gaussian(epsilon) => Ok(std::f64::consts::SQRT_2 * erfc_inv(epsilon / bounds)),
+            Coverage::AnyDistribution(epsilon) => Ok((bounds / epsilon).sqrt()),
         }
     }
 }

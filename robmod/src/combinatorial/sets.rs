@@ -1,0 +1,116 @@
+//! The sets of model D and of weighted worst cases.
+
+#![allow(non_snake_case)]
+
+use robmod_backends::{Affine, Column, Program, Sense};
+
+use crate::data::{Number, Numbers, check};
+use crate::sets::{Described, Image, Region, Set, Shape, ToSet};
+
+/// The set `Σ weightₖ · setₖ`, whose worst case is the weighted sum of the sets' worst cases: the mixed
+/// uncertainty of Dokka, Goerigk and Roy. The weights are nonnegative, and need not sum to 1.
+///
+/// ```
+/// use robmod::{combinatorial::Mixture, prelude::*};
+///
+/// let mixed = Mixture([(0.5, Interval([0, 0], [2, 2])), (0.25, Hull([[4, 0], [0, 8]]))]);
+/// assert_eq!(mixed.maximize([1, 1])?, [1.0, 3.0]);
+/// # Ok::<(), robmod::Error>(())
+/// ```
+#[track_caller]
+pub fn Mixture(parts: impl IntoIterator<Item = (impl Number, impl ToSet)>) -> Set {
+    let (weights, sets): (Vec<f64>, Vec<Set>) =
+        parts.into_iter().map(|(weight, set)| (weight.to_f64(), set.to_set())).unzip();
+    Set::build("Mixture", || {
+        check::finite("weight", &weights)?;
+        check::nonnegative("weight", &weights)?;
+        let [first, others @ ..] = &sets[..] else {
+            return Err(check::invalid("the mixture has no parts", "give at least one pair of a weight and a set"));
+        };
+        let dim = first.dim()?;
+        for (at, set) in sets.iter().enumerate() {
+            check::length(&format!("parts[{at}]"), set.dim()?, dim)?;
+        }
+        let product = others.iter().fold(first.clone(), |product, set| product.product(set));
+        let row = |i: usize| Affine::new(weights.iter().enumerate().map(|(at, &weight)| (at * dim + i, weight)), 0.0);
+        Ok(Shape::Image(Image { inner: product.region()?.clone(), rows: (0..dim).map(row).collect() }))
+    })
+}
+
+/// Model D of Bertsimas and Sim: a budget that grows with the root of the number of uncertain items chosen.
+///
+/// The set has `n + 1` components: `n` costs and a constant. At a 0-1 vector `x` that picks `k` items
+/// with `σⱼ > 0`, the worst case of `dot(c[..n], x) + c[n]` is
+///
+/// `mean·x + max { Σ σⱼ xⱼ zⱼ : 0 ≤ z ≤ 1, Σ zⱼ ≤ radius·√k }`.
+///
+/// That function is not subadditive, so it is the worst case of `dot(c, x)` over no set; hence the constant.
+/// The members are a device for stating it, and not costs that can occur.
+///
+/// ```
+/// use robmod::{combinatorial::RootBudget, prelude::*};
+///
+/// let m = robust_model! {
+///     var x[5]: binary;
+///     sum(x) == 4;
+///     minimize sup c in RootBudget([1, 1, 1, 1, 1], [9, 4, 3, 2, 1], 1): dot(c[..5], x) + c[5];
+/// }?;
+/// assert!((m.solve()?.objective() - (4.0 + 4.0 + 3.0)).abs() < 1e-6);
+/// # Ok::<(), robmod::Error>(())
+/// ```
+#[track_caller]
+pub fn RootBudget(mean: impl Numbers, deviation: impl Numbers, radius: impl Number) -> Set {
+    Set::build("RootBudget", || {
+        let (mean, deviation, radius) = (mean.to_numbers(), deviation.to_numbers(), radius.to_f64());
+        check::finite("mean", &mean)?;
+        for (name, values) in [("deviation", &deviation[..]), ("radius", &[radius])] {
+            check::finite(name, values)?;
+            check::nonnegative(name, values)?;
+        }
+        let n = if mean.len() == 1 { deviation.len() } else { mean.len() };
+        let (mean, deviation) = (check::broadcast("mean", mean, n)?, check::broadcast("deviation", deviation, n)?);
+        let uncertain: Vec<usize> = (0..n).filter(|&j| deviation[j] > 0.0).collect();
+        // The adversary claims items `y` to earn its budget, and pays `price` for each that is not chosen.
+        // A claim never earns more than the largest deviation, so at that price it claims exactly `x`.
+        let (m, price) = (uncertain.len(), deviation.iter().copied().fold(0.0, f64::max));
+        let mut rows: Vec<Affine> = mean.iter().map(|&mean| Affine::new([], mean)).collect();
+        for (at, &j) in uncertain.iter().enumerate() {
+            rows[j] = Affine::new([(at, deviation[j]), (m + at, price)], mean[j]);
+        }
+        rows.push(Affine::new([(2 * m, -price)], 0.0));
+        let claims = Described { dim: 2 * m + 1, program: Box::new(claims(m, radius)) };
+        Ok(Shape::Image(Image { inner: Region::new("RootBudget", None, Shape::Described(claims)), rows }))
+    })
+}
+
+/// `{ (z, y, K) : 0 ≤ z ≤ y ≤ 1, K = Σy, Σz = radius·r }`, with `r` under the chords of `√K` between whole numbers.
+fn claims(m: usize, radius: f64) -> Program {
+    let mut program = Program::new(Sense::Maximize);
+    (0..2 * m).for_each(|_| _ = program.add_column(Column::new(0.0, 1.0)));
+    let [count, root] = [(); 2].map(|()| program.add_column(Column::new(0.0, m as f64)));
+    program.add_row(0.0, 0.0, (0..m).map(|z| (z, 1.0)).chain([(root, -radius)]));
+    program.add_row(0.0, 0.0, (m..2 * m).map(|y| (y, 1.0)).chain([(count, -1.0)]));
+    for at in 0..m {
+        let (k, slope) = (at as f64, 1.0 / ((at as f64).sqrt() + (at as f64 + 1.0).sqrt()));
+        program.add_row(f64::NEG_INFINITY, 0.0, [(at, 1.0), (m + at, -1.0)]);
+        program.add_row(f64::NEG_INFINITY, k.sqrt() - slope * k, [(count, -slope), (root, 1.0)]);
+    }
+    program
+}
+
+/// The number of items and the radius, if this is the inner set of a [`RootBudget`].
+pub(super) fn as_claims(set: &Described) -> Option<(usize, f64)> {
+    let m = set.dim / 2;
+    let radius = set.program.rows().next()?.terms().nth(m).map_or(0.0, |term| -term.1);
+    (set.dim == 2 * m + 1 && radius >= 0.0 && *set.program == claims(m, radius)).then_some((m, radius))
+}
+
+/// Whether the set is built on a [`RootBudget`], so that its last component is a constant.
+pub(super) fn has_constant(region: &Region) -> bool {
+    match region.shape() {
+        Shape::Described(set) => as_claims(set).is_some(),
+        Shape::Image(image) => has_constant(&image.inner),
+        Shape::Product(product) => product.factors.iter().any(|(_, factor)| has_constant(factor)),
+        _ => false,
+    }
+}
