@@ -57,7 +57,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             (offset + estimate - speed.iter().sum::<f64>() / n as f64).abs()
         };
         let inside = future.rows().iter().filter(|speed| set.contains(speed).is_ok_and(|inside| inside)).count();
-        println!("\n{name}: the estimate is within {:.2} mph of the mean speed ({})", solution.objective(), solution.status());
+        println!(
+            "\n{name}: the estimate is within {:.2} mph of the mean speed ({})",
+            solution.objective(),
+            solution.status()
+        );
         println!("  certificate {certificate}");
         println!(
             "  of {} later readings, {inside} lie in the set; the largest error is {:.2} mph",

@@ -47,7 +47,12 @@ pub fn minimize_with(oracle: &(impl Oracle + ?Sized), costs: &impl ToSet, option
             structure.plain.entries().for_each(|(item, cost)| plain[item] = cost);
             let nominal = |task: &Task<'_>| ask(oracle, task);
             let linear = (&plain[..], structure.plain.constant);
-            Search::new(&nominal, strategy, 1.0, run).run(linear, &structure.deviations, &structure.general, &mut report)?
+            Search::new(&nominal, strategy, 1.0, run).run(
+                linear,
+                &structure.deviations,
+                &structure.general,
+                &mut report,
+            )?
         }
     };
     let Ending { point, objective, bound, status, solves } = ending;
@@ -75,10 +80,15 @@ fn ask(oracle: &(impl Oracle + ?Sized), task: &Task<'_>) -> Result<Reply> {
         } else if sorted.windows(2).any(|pair| pair[0] == pair[1]) {
             Some("an item twice")
         } else {
-            (!required.iter().all(holds) || banned.iter().any(holds)).then_some("a solution that breaks its restriction")
+            (!required.iter().all(holds) || banned.iter().any(holds))
+                .then_some("a solution that breaks its restriction")
         };
         if let Some(fault) = fault {
-            return Err(Error::new(ErrorKind::Solver, format!("the oracle returned {fault}"), "see the contract of `Oracle`"));
+            return Err(Error::new(
+                ErrorKind::Solver,
+                format!("the oracle returned {fault}"),
+                "see the contract of `Oracle`",
+            ));
         }
     }
     Ok(Reply { point: items.map(|items| Point { items, ..Point::default() }), lower: None, stopped: None })

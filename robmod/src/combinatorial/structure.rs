@@ -187,7 +187,9 @@ impl Structure {
         let agree = |(z, y): (&Term, &Term)| z.var == y.var && y.coef == price && z.coef > 0.0 && z.coef <= price;
         let in_order = terms.iter().zip(0..).all(|(term, component)| term.param == component);
         (in_order && deviations.iter().zip(claims).all(agree)).then_some(())?;
-        let counted = |sigma: &[f64]| Allowance::Growing(Root::new(radius, sigma.iter().map(|&sigma| f64::from(sigma > 0.0)).collect()));
+        let counted = |sigma: &[f64]| {
+            Allowance::Growing(Root::new(radius, sigma.iter().map(|&sigma| f64::from(sigma > 0.0)).collect()))
+        };
         self.add_budget(1.0, deviations, counted)
     }
 }

@@ -119,7 +119,8 @@ impl Deviation {
 
     /// A bound on the probability that `Σ σⱼ sⱼ xⱼ` exceeds this, for independent `sⱼ ∈ [−1, 1]` of mean 0.
     pub fn exceedance(&self, items: &[usize]) -> f64 {
-        let hoeffding = |margin: f64, squares: f64| if squares > 0.0 { (-0.5 * margin * margin / squares).exp() } else { 0.0 };
+        let hoeffding =
+            |margin: f64, squares: f64| if squares > 0.0 { (-0.5 * margin * margin / squares).exp() } else { 0.0 };
         match self {
             Deviation::Root(root) => hoeffding(root.value(items), total(&root.weights, items)),
             Deviation::Budgeted(term) => {

@@ -21,7 +21,8 @@ pub(crate) fn solve(model: &Model, run: Run<'_>) -> Result<Option<Solution>> {
     let strategy = Strategy::of(asked.or(run.options.method.as_ref())).map_err(|error| goal.label.blame(error))?;
     let Some(strategy) = strategy else { return Ok(None) };
     let structure = (!model.ir.is_adaptive()).then(|| Structure::of_objective(&model.ir));
-    let applies = |structure: &Structure| !structure.deviations.is_empty() || (structure.folded && !structure.has_remainder());
+    let applies =
+        |structure: &Structure| !structure.deviations.is_empty() || (structure.folded && !structure.has_remainder());
     match (structure.filter(applies), asked) {
         (Some(structure), _) => Ok(Some(search(model, &structure, strategy, run)?.0)),
         (None, Some(method)) if goal.expr.any_atom(&|_| true) => Err(goal.label.blame(Error::new(
@@ -37,7 +38,12 @@ pub(crate) fn solve(model: &Model, run: Run<'_>) -> Result<Option<Solution>> {
 }
 
 /// The solution, and the number of nominal solves behind it. The model has an objective, and `structure` is its.
-pub(super) fn search(model: &Model, structure: &Structure, strategy: Strategy, run: Run<'_>) -> Result<(Solution, usize)> {
+pub(super) fn search(
+    model: &Model,
+    structure: &Structure,
+    strategy: Strategy,
+    run: Run<'_>,
+) -> Result<(Solution, usize)> {
     let reduced = without_deviations(model, structure)?;
     let lowered = lower(&reduced, run.options, Purpose::Solve)?;
     let solver = std::sync::OnceLock::new();
@@ -126,7 +132,8 @@ impl Solution {
             return Err(Error::new(ErrorKind::Unsupported, "the bound does not cover adaptive variables", help));
         }
         let (structure, values) = (Structure::of_objective(&self.model.ir), self.policy.nominal_values());
-        let items: Vec<usize> = (0..values.len()).filter(|&var| structure.is_binary(var) && values[var] > 0.5).collect();
+        let items: Vec<usize> =
+            (0..values.len()).filter(|&var| structure.is_binary(var) && values[var] > 0.5).collect();
         structure.exceedance_bound(&items)
     }
 }

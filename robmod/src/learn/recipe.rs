@@ -67,7 +67,8 @@ impl Recipe {
 
 impl fmt::Display for Recipe {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let show = |(weight, kind, size): &(f64, SetKind, f64)| format!("{weight:.3} {kind:?}({size:.3})").to_lowercase();
+        let show =
+            |(weight, kind, size): &(f64, SetKind, f64)| format!("{weight:.3} {kind:?}({size:.3})").to_lowercase();
         f.write_str(&self.parts.iter().map(show).collect::<Vec<_>>().join(" + "))
     }
 }

@@ -42,7 +42,8 @@ impl Scenarios {
         let mut costs: Vec<f64> = self.rows().iter().map(cost).collect();
         costs.sort_unstable_by(|a, b| b.total_cmp(a));
         let (count, worst) = (costs.len() as f64, tail * costs.len() as f64);
-        let in_tail: f64 = costs.iter().enumerate().map(|(rank, cost)| (worst - rank as f64).clamp(0.0, 1.0) * cost).sum();
+        let in_tail: f64 =
+            costs.iter().enumerate().map(|(rank, cost)| (worst - rank as f64).clamp(0.0, 1.0) * cost).sum();
         Ok(Score { average: costs.iter().sum::<f64>() / count, max: costs[0], cvar: in_tail / worst })
     }
 }

@@ -25,7 +25,10 @@ impl Coverage {
         match self {
             Coverage::Deviations(z) => checked_size(z),
             Coverage::Gaussian(epsilon) | Coverage::AnyDistribution(epsilon) if !(epsilon > 0.0 && epsilon < 1.0) => {
-                Err(check::invalid(format!("`epsilon` is {epsilon}"), "give a probability between 0 and 1, such as 0.05"))
+                Err(check::invalid(
+                    format!("`epsilon` is {epsilon}"),
+                    "give a probability between 0 and 1, such as 0.05",
+                ))
             }
             Coverage::Gaussian(epsilon) => Ok(std::f64::consts::SQRT_2 * erfc_inv(epsilon / bounds)),
             Coverage::AnyDistribution(epsilon) => Ok((bounds / epsilon).sqrt()),
@@ -59,7 +62,12 @@ fn faulty(name: &str, error: Error) -> Set {
 /// # Ok::<(), robmod::Error>(())
 /// ```
 #[track_caller]
-pub fn smooth_from_moments(graph: impl Network, mean: impl Numbers, covariance: impl Matrix, coverage: Coverage) -> Set {
+pub fn smooth_from_moments(
+    graph: impl Network,
+    mean: impl Numbers,
+    covariance: impl Matrix,
+    coverage: Coverage,
+) -> Set {
     let ((nodes, edges), mean) = (graph.nodes_and_edges(), mean.to_numbers());
     match smooth_bounds(nodes, &edges, &mean, &covariance.to_rows(), coverage) {
         Ok(bounds) => Smooth(graph, bounds).around(mean),

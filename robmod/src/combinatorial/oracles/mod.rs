@@ -71,7 +71,8 @@ fn free_items(count: usize, costs: &[f64], required: &[usize], banned: &[usize])
     check::finite("costs", costs)?;
     let mut free = vec![true; count];
     for &item in required.iter().chain(banned) {
-        let outside = || Error::new(ErrorKind::IndexOutOfRange, format!("there is no item {item}"), "number items from 0");
+        let outside =
+            || Error::new(ErrorKind::IndexOutOfRange, format!("there is no item {item}"), "number items from 0");
         *free.get_mut(item).ok_or_else(outside)? = false;
     }
     if let Some(item) = required.iter().find(|item| banned.contains(item)) {

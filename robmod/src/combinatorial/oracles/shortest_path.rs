@@ -63,7 +63,14 @@ impl ShortestPath {
     }
 
     /// Tries the free arcs out of `node`, and calls `improved` for each head that they bring closer.
-    fn relax(&self, node: usize, costs: &[f64], free: &[bool], labels: &mut Labels, mut improved: impl FnMut(usize, f64)) {
+    fn relax(
+        &self,
+        node: usize,
+        costs: &[f64],
+        free: &[bool],
+        labels: &mut Labels,
+        mut improved: impl FnMut(usize, f64),
+    ) {
         for (head, edge) in self.arcs_from(node).filter(|arc| free[arc.1]) {
             let distance = labels.distance[node] + costs[edge];
             if distance < labels.distance[head] {
@@ -78,7 +85,9 @@ impl ShortestPath {
         let mut queue = BinaryHeap::from([(Reverse(0u64), start as u32)]);
         while let Some((Reverse(bits), node)) = queue.pop().filter(|entry| entry.1 as usize != self.target) {
             if bits == labels.distance[node as usize].to_bits() {
-                self.relax(node as usize, costs, free, labels, |head, far| queue.push((Reverse(far.to_bits()), head as u32)));
+                self.relax(node as usize, costs, free, labels, |head, far| {
+                    queue.push((Reverse(far.to_bits()), head as u32))
+                });
             }
         }
     }
@@ -124,7 +133,9 @@ impl Oracle for ShortestPath {
             // A node that the path has left is never improved on, so it is not visited again.
             labels.distance[start] = f64::NEG_INFINITY;
             let step = self.arcs_from(start).find(|&(head, other)| other == edge && labels.distance[head] > 0.0);
-            let broken = || check::invalid(format!("required edge {edge} does not continue the path"), "list them from the source");
+            let broken = || {
+                check::invalid(format!("required edge {edge} does not continue the path"), "list them from the source")
+            };
             start = step.ok_or_else(broken)?.0;
         }
         labels.distance[start] = 0.0;

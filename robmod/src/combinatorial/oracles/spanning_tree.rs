@@ -20,7 +20,9 @@ impl SpanningTree {
     pub fn new(graph: impl Network) -> Result<SpanningTree> {
         let (nodes, edges) = graph.nodes_and_edges();
         match edges.iter().find(|(i, j)| *i.max(j) >= nodes) {
-            Some((i, j)) => Err(check::invalid(format!("edge ({i}, {j}) leaves the {nodes} nodes"), "number the nodes from 0")),
+            Some((i, j)) => {
+                Err(check::invalid(format!("edge ({i}, {j}) leaves the {nodes} nodes"), "number the nodes from 0"))
+            }
             None => Ok(SpanningTree { nodes, edges }),
         }
     }

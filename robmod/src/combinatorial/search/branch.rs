@@ -53,7 +53,10 @@ impl Outcome {
 
     fn towards(&self, other: &Outcome, step: f64) -> Outcome {
         let mix = |(from, to): (&f64, &f64)| from + step * (to - from);
-        Outcome { costs: self.costs.iter().zip(&other.costs).map(mix).collect(), constant: mix((&self.constant, &other.constant)) }
+        Outcome {
+            costs: self.costs.iter().zip(&other.costs).map(mix).collect(),
+            constant: mix((&self.constant, &other.constant)),
+        }
     }
 }
 
@@ -92,8 +95,14 @@ impl Search<'_> {
                 }
                 let costs: Vec<f64> = task.costs.iter().zip(&outcome.costs).map(|(a, b)| (a + b).max(floor)).collect();
                 let offset = task.offset + outcome.constant;
-                let solved =
-                    self.solve(Task { costs: &costs, offset, within: &within, cutoff: found.value, whole: false, ..task })?;
+                let solved = self.solve(Task {
+                    costs: &costs,
+                    offset,
+                    within: &within,
+                    cutoff: found.value,
+                    whole: false,
+                    ..task
+                })?;
                 lower = lower.max(solved.lower);
                 let Some(point) = solved.best.filter(|_| lower < self.enough(&task, &found)) else { break };
                 let worst = Outcome::worst(general, Some(&point.items), count)?;
@@ -110,7 +119,11 @@ impl Search<'_> {
                     let mut required = within.required.clone();
                     for &item in point.items.iter().filter(|item| !within.required.contains(item)) {
                         let banned = within.banned.iter().copied().chain([item]).collect();
-                        open.push(Node { within: Restriction { required: required.clone(), banned }, outcome: outcome.clone(), lower });
+                        open.push(Node {
+                            within: Restriction { required: required.clone(), banned },
+                            outcome: outcome.clone(),
+                            lower,
+                        });
                         required.push(item);
                     }
                 }

@@ -43,7 +43,8 @@ impl Strategy {
             Combinatorial::LocalSearch => Strategy::Local,
             Combinatorial::RootChords(epsilon) if (1e-8..=1e3).contains(&epsilon.0) => Strategy::Chords(epsilon.0),
             Combinatorial::RootChords(epsilon) => {
-                return Err(check::invalid(format!("`epsilon` is {}", epsilon.0), "give a value from 1e-8 to 1000").about("RootChords"));
+                return Err(check::invalid(format!("`epsilon` is {}", epsilon.0), "give a value from 1e-8 to 1000")
+                    .about("RootChords"));
             }
         }))
     }
@@ -225,7 +226,11 @@ impl<'a> Search<'a> {
 
     /// `work` on each of `jobs`, in parallel if that pays.
     fn each<T: Sync>(&self, jobs: &[T], work: impl Fn(&T) -> Result<Found> + Sync + Send) -> Result<Vec<Found>> {
-        if self.slow.load(Ordering::Relaxed) { jobs.par_iter().map(work).collect() } else { jobs.iter().map(work).collect() }
+        if self.slow.load(Ordering::Relaxed) {
+            jobs.par_iter().map(work).collect()
+        } else {
+            jobs.iter().map(work).collect()
+        }
     }
 
     /// A bound from here up leaves nothing to find.
@@ -241,7 +246,11 @@ impl<'a> Search<'a> {
         let (state, rounds) = &mut *guard;
         state.offer(point, found.value);
         (state.lower, *rounds) = (state.lower.max(found.lower).min(state.value), *rounds + 1);
-        self.run.report(*rounds, Some(self.sign * state.value), state.lower.is_finite().then_some(self.sign * state.lower));
+        self.run.report(
+            *rounds,
+            Some(self.sign * state.value),
+            state.lower.is_finite().then_some(self.sign * state.lower),
+        );
     }
 
     fn describe(&self, terms: &[Deviation], general: &[General], report: &mut Report) {
@@ -265,9 +274,12 @@ impl<'a> Search<'a> {
                     report.note("Frank-Wolfe and interval search", "at 0-1 points a ball's worst case is concave");
                 }
                 (_, Deviation::Budgeted(term)) => match term.allowance {
-                    Allowance::Fixed(_) => report.note("breakpoint search", "a budget's best price is one of the deviations"),
+                    Allowance::Fixed(_) => {
+                        report.note("breakpoint search", "a budget's best price is one of the deviations")
+                    }
                     Allowance::Growing(_) => {
-                        report.note("search over breakpoints and counts", "the budget is concave in the count of items");
+                        report
+                            .note("search over breakpoints and counts", "the budget is concave in the count of items");
                     }
                 },
             }

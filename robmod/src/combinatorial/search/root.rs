@@ -21,7 +21,8 @@ struct Probe {
 
 impl Search<'_> {
     fn with_slope(&self, task: Task<'_>, root: &Root, slope: f64) -> Result<Found> {
-        let costs: Vec<f64> = task.costs.iter().zip(&root.weights).map(|(cost, weight)| cost + slope * weight).collect();
+        let costs: Vec<f64> =
+            task.costs.iter().zip(&root.weights).map(|(cost, weight)| cost + slope * weight).collect();
         self.solve(Task { costs: &costs, cutoff: f64::INFINITY, whole: false, ..task })
     }
 
@@ -38,7 +39,8 @@ impl Search<'_> {
             let solved = self.each(&round, |&touch| self.with_slope(task, root, radius * Root::slope(touch)))?;
             for (touch, solved) in round.drain(..).zip(solved) {
                 let Some(point) = &solved.best else { return Ok(Found::INFEASIBLE) };
-                let (load, cost, next) = (total(&root.weights, &point.items), task.value(point), root.touch(&point.items));
+                let (load, cost, next) =
+                    (total(&root.weights, &point.items), task.value(point), root.touch(&point.items));
                 found.offer(point, cost + radius * load.sqrt());
                 fronts.iter_mut().filter(|front| **front == touch).for_each(|front| *front = next);
                 let probe = Probe { touch, slope: radius * Root::slope(touch), lower: solved.lower, load, cost, next };
@@ -73,7 +75,9 @@ impl Search<'_> {
         let lines: Vec<(f64, f64)> = std::iter::successors(Some((0.0, root.least)), next).map(line).collect();
         let (mut found, mut lower) = (Found::NOTHING, f64::INFINITY);
         for round in lines.chunks(AT_ONCE) {
-            for (solved, (_, intercept)) in self.each(round, |line| self.with_slope(task, root, line.0))?.iter().zip(round) {
+            for (solved, (_, intercept)) in
+                self.each(round, |line| self.with_slope(task, root, line.0))?.iter().zip(round)
+            {
                 let Some(point) = &solved.best else { return Ok(Found::INFEASIBLE) };
                 found.offer(point, task.value(point) + root.value(&point.items));
                 lower = lower.min(solved.lower + intercept);
@@ -103,7 +107,11 @@ fn between(steep: &Probe, flat: &Probe, root: &Root, radius: f64) -> f64 {
     }
     let rise = (steep.lower - flat.lower) / (steep.slope - flat.slope);
     let slope = radius * Root::slope(rise);
-    if flat.slope < slope && slope < steep.slope { flat.lower + rise * (slope - flat.slope) + intercept(slope) } else { at_ends }
+    if flat.slope < slope && slope < steep.slope {
+        flat.lower + rise * (slope - flat.slope) + intercept(slope)
+    } else {
+        at_ends
+    }
 }
 
 /// Where the two probes' solutions tie. A third that beats both anywhere between them does so there.

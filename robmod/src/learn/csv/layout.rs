@@ -31,7 +31,9 @@ impl<'a> Layout<'a> {
         let usual = most_frequent(numeric.iter().map(|record| record.cells.len())).ok_or_else(no_numbers)?;
         let typical = || numeric.iter().filter(|record| record.cells.len() == usual);
         let first_value = |record: &&Record| record.cells.iter().position(|cell| is_quantity(cell));
-        let is_gap = |record: &&Record| record.cells[..first_value(record).unwrap_or(0)].iter().any(|cell| !cell.is_empty() && is_missing(cell));
+        let is_gap = |record: &&Record| {
+            record.cells[..first_value(record).unwrap_or(0)].iter().any(|cell| !cell.is_empty() && is_missing(cell))
+        };
         let detected = most_frequent(typical().filter(|record| !is_gap(record)).filter_map(first_value)).unwrap_or(0);
         let mut labels = options.label_columns.unwrap_or(detected);
 
@@ -67,7 +69,9 @@ impl<'a> Layout<'a> {
         let width = names.as_ref().map_or(usual, Vec::len);
         if options.label_columns.is_none() {
             // A column with a value anywhere is not one of labels; one with no name is an index.
-            let has_value = |&column: &usize| body.iter().any(|record| record.cells.get(column).is_some_and(|cell| is_number(cell)));
+            let has_value = |&column: &usize| {
+                body.iter().any(|record| record.cells.get(column).is_some_and(|cell| is_number(cell)))
+            };
             let unnamed = names.iter().flatten().take_while(|name| name.is_empty()).count();
             labels = (0..labels).find(has_value).unwrap_or(labels).max(unnamed);
         }
@@ -82,7 +86,12 @@ impl<'a> Layout<'a> {
     /// `row 7, column 3 (name)`.
     pub fn place(&self, record: &Record, column: usize) -> String {
         let name = self.names.as_ref().and_then(|names| names.get(column.checked_sub(self.labels)?));
-        format!("row {}, column {}{}", record.line, column + 1, name.map_or_else(String::new, |name| format!(" ({name})")))
+        format!(
+            "row {}, column {}{}",
+            record.line,
+            column + 1,
+            name.map_or_else(String::new, |name| format!(" ({name})"))
+        )
     }
 }
 
@@ -100,9 +109,13 @@ fn check_title(title: &Record, first: &Record, width: usize) -> Result<()> {
 
 fn check_no_summary(body: &[Record], labels: usize) -> Result<()> {
     const SUMMARIES: [&str; 6] = ["total", "totals", "grand total", "sum", "mean", "average"];
-    let is_summary = |cell: &&String| SUMMARIES.iter().any(|word| cell.trim_end_matches(':').eq_ignore_ascii_case(word));
+    let is_summary =
+        |cell: &&String| SUMMARIES.iter().any(|word| cell.trim_end_matches(':').eq_ignore_ascii_case(word));
     let found = body.iter().find_map(|record| Some((record.line, record.cells.iter().take(labels).find(is_summary)?)));
     found.map_or(Ok(()), |(line, label)| {
-        Err(malformed(format!("row {line} is labelled `{label}`, so it is not a scenario"), "remove the row, or rename it"))
+        Err(malformed(
+            format!("row {line} is labelled `{label}`, so it is not a scenario"),
+            "remove the row, or rename it",
+        ))
     })
 }

@@ -135,7 +135,10 @@ fn read_row(record: &Record, layout: &Layout<'_>, decimal: Decimal) -> Result<Ve
         let found = if found > width { found } else { record.written };
         let place = layout.place(record, found.min(width));
         let cause = format!("{place}: the row has {found} cells where the table has {width}");
-        return Err(malformed(cause, "give every row one cell for each column, and quote a cell that holds the delimiter"));
+        return Err(malformed(
+            cause,
+            "give every row one cell for each column, and quote a cell that holds the delimiter",
+        ));
     }
     let read = |column: usize| {
         let cell = record.cells.get(column).map_or("", String::as_str);
@@ -146,7 +149,10 @@ fn read_row(record: &Record, layout: &Layout<'_>, decimal: Decimal) -> Result<Ve
             } else if number::is_missing(cell) {
                 malformed(format!("{place}: `{shown}` marks a gap"), "fill the gap, or remove the row")
             } else if number::is_number(cell) {
-                malformed(format!("{place}: `{shown}` has another decimal mark than the table"), "use one mark throughout")
+                malformed(
+                    format!("{place}: `{shown}` has another decimal mark than the table"),
+                    "use one mark throughout",
+                )
             } else {
                 let help = "write a plain number, with no unit; only columns on the left may hold labels";
                 malformed(format!("{place}: `{shown}` is not a finite number"), help)
@@ -161,7 +167,10 @@ fn first_row_may_be_names(rows: &[Vec<f64>]) -> bool {
     let [first, rest @ ..] = rows else { return false };
     let mut sorted = first.clone();
     sorted.sort_by(f64::total_cmp);
-    if rest.is_empty() || first.iter().any(|value| value.fract() != 0.0) || sorted.windows(2).any(|pair| pair[0] == pair[1]) {
+    if rest.is_empty()
+        || first.iter().any(|value| value.fract() != 0.0)
+        || sorted.windows(2).any(|pair| pair[0] == pair[1])
+    {
         return false;
     }
     let counts_up = |row: &[f64]| row.len() >= 3 && row.windows(2).all(|pair| pair[1] == pair[0] + 1.0);

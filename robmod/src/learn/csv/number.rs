@@ -21,11 +21,14 @@ pub(super) fn parse(cell: &str, decimal: Decimal) -> Option<f64> {
     let groups: Vec<&str> = whole.split(|c| c == other || SPACERS.contains(&c)).collect();
     let grouped = match groups[..] {
         [first, _, ..] => {
-            (1..=3).contains(&first.len()) && !first.starts_with('0') && groups[1..].iter().all(|group| group.len() == 3)
+            (1..=3).contains(&first.len())
+                && !first.starts_with('0')
+                && groups[1..].iter().all(|group| group.len() == 3)
         }
         _ => true,
     };
-    (grouped && !rest.contains(other)).then(|| finite(&format!("{sign}{}{}", groups.concat(), rest.replace(mark, "."))))?
+    (grouped && !rest.contains(other))
+        .then(|| finite(&format!("{sign}{}{}", groups.concat(), rest.replace(mark, "."))))?
 }
 
 pub(super) fn is_number(cell: &str) -> bool {

@@ -89,14 +89,16 @@ fn parse(lines: &[String], delimiter: u8) -> Result<Vec<Record>> {
         let opens = |line: &String| line.matches('"').count() % 2 == 1;
         let quoted = lines[start].split(delimiter as char).any(|cell| cell.starts_with('"'));
         let length = if quoted && opens(&lines[start]) {
-            let unclosed = || malformed(format!("row {}: a quote is never closed", start + 1), "close it, or remove it");
+            let unclosed =
+                || malformed(format!("row {}: a quote is never closed", start + 1), "close it, or remove it");
             2 + lines[start + 1..].iter().position(opens).ok_or_else(unclosed)?
         } else {
             1
         };
         let text = lines[start..start + length].join(" ");
         if quoted {
-            let mut reader = csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter).from_reader(text.as_bytes());
+            let mut reader =
+                csv::ReaderBuilder::new().has_headers(false).delimiter(delimiter).from_reader(text.as_bytes());
             let record = reader.records().next().transpose();
             let record = record.map_err(|error| malformed(format!("row {}: {error}", start + 1), ""))?;
             keep(start + 1, &mut record.unwrap_or_default().iter());

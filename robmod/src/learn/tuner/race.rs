@@ -65,14 +65,17 @@ impl Track<'_> {
             let (left, after) = (end - self.spent, self.instances - position - 1);
             let finishers = (left / (2 * (after + 1))).clamp(1, ELITES);
             let mut places = left - finishers * after;
-            field.retain(|entrant| entrant.scores.len() > position || places.checked_sub(1).map(|rest| places = rest).is_some());
+            field.retain(|entrant| {
+                entrant.scores.len() > position || places.checked_sub(1).map(|rest| places = rest).is_some()
+            });
 
             let (score, run) = (self.score, self.run);
             let take = |entrant: &Entrant| match run.interrupted() {
                 Some(status) => Err(interruption(Some(status))),
                 None => score(position, &entrant.set),
             };
-            let mut due: Vec<&mut Entrant> = field.iter_mut().filter(|entrant| entrant.scores.len() == position).collect();
+            let mut due: Vec<&mut Entrant> =
+                field.iter_mut().filter(|entrant| entrant.scores.len() == position).collect();
             let scores: Vec<Result<f64>> = due.par_iter().map(|entrant| take(entrant)).collect();
             self.spent += scores.iter().filter(|score| score.is_ok()).count();
             // A run that was cut short may have given a poor decision, so the whole step is void.
@@ -101,5 +104,9 @@ impl Track<'_> {
 
 pub(super) fn interruption(status: Option<Status>) -> Error {
     let kind = if status == Some(Status::Cancelled) { ErrorKind::Cancelled } else { ErrorKind::TimeLimit };
-    Error::new(kind, "the tuning was stopped before any recipe had run on every instance", "allow more time, or fewer runs")
+    Error::new(
+        kind,
+        "the tuning was stopped before any recipe had run on every instance",
+        "allow more time, or fewer runs",
+    )
 }

@@ -16,7 +16,8 @@ impl Tuner {
             let parent = &elites[below(elites.len(), random).min(below(elites.len(), random))];
             let spread = (0.4 * 0.7f64.powi(iteration.min(100) as i32)).max(0.03);
             for &(weight, kind, size) in parent.parts() {
-                let greatest = self.kinds.iter().filter(|other| other.0 == kind).map(|other| other.1).fold(0.0, f64::max);
+                let greatest =
+                    self.kinds.iter().filter(|other| other.0 == kind).map(|other| other.1).fold(0.0, f64::max);
                 parts.push(match random.f64() < spread {
                     true => self.any_part(random),
                     false => (near(weight, 1.0, spread, random), kind, near(size, greatest, spread, random)),
