@@ -1,0 +1,96 @@
+//! `robmod counterpart`.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+use robmod::formats::{self, Format, WriteOptions};
+use robmod::{Fidelity, Sense};
+use serde::Serialize;
+
+use crate::failure::{Exit, Failure};
+use crate::flags::{GoalFlags, SolverFlags};
+use crate::input::{Input, Subject};
+use crate::output::Output;
+
+/// Write the deterministic counterpart, for any solver
+#[derive(Args)]
+#[command(after_help = "\
+Examples:
+  robmod counterpart plant.mps --uncertain rhs -o robust.mps.gz
+  robmod counterpart plant.mps --uncertain lhs --ball 2 --linear -o robust.lp
+  robmod counterpart model.json -o model.cbf
+
+`robmod check --solution`, with the same flags, certifies what the solver returns.")]
+pub struct Counterpart {
+    /// The file to write: .mps, .lp or .cbf, with .gz after it to compress
+    #[arg(long, short, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: PathBuf,
+    /// In MPS, state OBJSENSE MAX instead of negating the objective; CBC and GLPK misread it
+    #[arg(long)]
+    objective_sense: bool,
+    #[command(flatten)]
+    input: Input,
+    #[command(flatten)]
+    goal: GoalFlags,
+    #[command(flatten)]
+    solver: SolverFlags,
+}
+
+/// The size and fidelity of a counterpart.
+#[derive(Serialize)]
+pub struct Summary {
+    fidelity: Fidelity,
+    rows: usize,
+    columns: usize,
+    nonzeros: usize,
+    cones: usize,
+}
+
+impl Summary {
+    pub fn of(counterpart: &robmod::Counterpart) -> Summary {
+        Summary {
+            fidelity: counterpart.fidelity(),
+            rows: counterpart.rows(),
+            columns: counterpart.columns(),
+            nonzeros: counterpart.nonzeros(),
+            cones: counterpart.cones(),
+        }
+    }
+}
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Summary { fidelity, rows, columns, nonzeros, cones } = self;
+        writeln!(f, "counterpart: {fidelity}; rows {rows}, columns {columns}, nonzeros {nonzeros}, cones {cones}")
+    }
+}
+
+#[derive(Serialize)]
+struct Written {
+    file: String,
+    objective_negated: bool,
+    #[serde(flatten)]
+    summary: Summary,
+}
+
+impl Counterpart {
+    pub fn run(self, output: &mut Output) -> Result<Exit, Failure> {
+        let (subject, options) = (self.input.subject(&self.goal, output)?, self.solver.options());
+        let counterpart = subject.model(&self.goal, &options)?.counterpart_with(&options)?;
+        let named = match &subject {
+            Subject::File(program) => program.renamed(&counterpart),
+            Subject::Stored(_) => counterpart.to_named(),
+        };
+        formats::write_with(&named, &self.output, &WriteOptions::default().objective_sense(self.objective_sense))?;
+        let is_mps = Format::of_path(&self.output) == Some(Format::Mps);
+        let written = Written {
+            file: self.output.display().to_string(),
+            objective_negated: is_mps && !self.objective_sense && named.program.sense() == Sense::Maximize,
+            summary: Summary::of(&counterpart),
+        };
+        let negated = if written.objective_negated { "; it minimises the negated objective" } else { "" };
+        output.show(&written, format!("{}wrote {}{negated}\n", written.summary, written.file), None)?;
+        Ok(Exit::Done)
+    }
+}

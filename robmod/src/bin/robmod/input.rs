@@ -1,0 +1,171 @@
+//! The model that a command works on, and what is uncertain in it.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, ValueEnum, ValueHint};
+use robmod::robustify::{Deviation, Entries, UncertainProgram, Uncertainty};
+use robmod::{Model, Options, formats};
+
+use crate::failure::Failure;
+use crate::flags::{GoalFlags, MeasureFlags};
+use crate::output::{Output, progress};
+
+/// Ben-Tal and Nemirovski take a coefficient with more decimals than this to be measured, not chosen.
+const ROUND_DECIMALS: u8 = 2;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    /// Right-hand sides of inequalities
+    Rhs,
+    /// Coefficients of inequalities that have more than two decimals
+    Lhs,
+    /// rhs and lhs
+    Both,
+    /// Coefficients of the objective
+    Costs,
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// An MPS or LP file, plain or gzipped, or - for standard input; or a stored model (.json)
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+    #[command(flatten)]
+    uncertainty: UncertaintyFlags,
+    #[command(flatten)]
+    pub measure: MeasureFlags,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Uncertainty")]
+struct UncertaintyFlags {
+    /// Which entries may move; separate several by commas
+    #[arg(long, short, value_name = "PART", value_delimiter = ',')]
+    uncertain: Vec<Part>,
+    /// How far each may move, as a share of its size: 1% or 0.01 [default: 1%]
+    #[arg(long, short, value_name = "SHARE", requires = "uncertain", allow_hyphen_values = true)]
+    deviation: Option<Deviation>,
+    /// How far each may move, as an amount
+    #[arg(
+        long,
+        value_name = "AMOUNT",
+        requires = "uncertain",
+        conflicts_with = "deviation",
+        allow_hyphen_values = true
+    )]
+    absolute: Option<f64>,
+    /// Let round coefficients move too
+    #[arg(long, requires = "uncertain")]
+    all_coefficients: bool,
+    /// In each row at most this many entries move fully [default: all of them, a box]
+    #[arg(long, value_name = "Γ", requires = "uncertain", allow_hyphen_values = true)]
+    budget: Option<f64>,
+    /// In each row the moves, in units of their deviations, have at most this Euclidean length
+    #[arg(long, value_name = "Ω", requires = "uncertain", conflicts_with = "budget", allow_hyphen_values = true)]
+    ball: Option<f64>,
+    /// A TOML file that selects rows and columns by pattern, in place of the flags above
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["uncertain", "deviation", "absolute", "all_coefficients", "budget", "ball"])]
+    spec: Option<PathBuf>,
+}
+
+impl UncertaintyFlags {
+    fn is_given(&self) -> bool {
+        !self.uncertain.is_empty() || self.spec.is_some()
+    }
+
+    fn read(&self) -> robmod::Result<Uncertainty> {
+        if let Some(path) = &self.spec {
+            return Uncertainty::read(path);
+        }
+        let deviation = self.absolute.map(Deviation::Absolute).or(self.deviation).unwrap_or(Deviation::Relative(0.01));
+        let (sides, all) = (Entries::right_hand_sides(deviation), Entries::coefficients(deviation));
+        let coefficients = if self.all_coefficients { all } else { all.beyond_decimals(ROUND_DECIMALS) };
+        let entries = self.uncertain.iter().flat_map(|part| match part {
+            Part::Rhs => vec![sides.clone()],
+            Part::Lhs => vec![coefficients.clone()],
+            Part::Both => vec![sides.clone(), coefficients.clone()],
+            Part::Costs => vec![Entries::costs(deviation)],
+        });
+        let uncertainty = entries.fold(Uncertainty::new(), Uncertainty::with);
+        Ok(match (self.budget, self.ball) {
+            (Some(budget), _) => uncertainty.budget(budget),
+            (_, Some(radius)) => uncertainty.ball(radius),
+            _ => uncertainty,
+        })
+    }
+
+    fn spares_round_coefficients(&self) -> bool {
+        !self.all_coefficients && self.uncertain.iter().any(|part| matches!(part, Part::Lhs | Part::Both))
+    }
+}
+
+/// The two kinds of input.
+pub enum Subject {
+    File(Box<UncertainProgram>),
+    Stored(Model),
+}
+
+impl Subject {
+    pub fn model(&self, goal: &GoalFlags, options: &Options) -> robmod::Result<Model> {
+        match self {
+            Subject::File(program) => program.model_with(&goal.goal(), options),
+            Subject::Stored(model) => Ok(model.clone()),
+        }
+    }
+}
+
+pub fn is_json(path: &Path) -> bool {
+    let name = path.to_string_lossy().to_lowercase();
+    name.ends_with(".json") || name.ends_with(".json.gz")
+}
+
+impl Input {
+    /// Either kind of input, for a command that solves or lowers for `goal`.
+    pub fn subject(&self, goal: &GoalFlags, output: &mut Output) -> Result<Subject, Failure> {
+        self.measure.check_used_by(goal)?;
+        if !is_json(&self.file) {
+            return Ok(Subject::File(Box::new(self.program(output)?)));
+        }
+        if self.uncertainty.is_given() || goal.given().is_some() {
+            return Err(Failure::usage("a stored model states its own uncertainty and goal; drop those flags"));
+        }
+        Ok(Subject::Stored(Model::load(&self.file)?))
+    }
+
+    pub fn require_uncertainty(&self) -> Result<(), Failure> {
+        let message = "nothing is uncertain; say what is, with --uncertain rhs|lhs|both|costs or --spec FILE";
+        if self.uncertainty.is_given() || is_json(&self.file) { Ok(()) } else { Err(Failure::usage(message)) }
+    }
+
+    /// An MPS or LP file, with its uncertainty counted on `output`.
+    pub fn program(&self, output: &mut Output) -> Result<UncertainProgram, Failure> {
+        if is_json(&self.file) {
+            return Err(Failure::usage(
+                "this command takes an MPS or LP file; `solve`, `counterpart`, `explain` and `diagnose` take a stored model",
+            ));
+        }
+        let uncertainty = self.uncertainty.is_given().then(|| self.uncertainty.read()).transpose()?;
+        progress("reading");
+        let file = if self.file == Path::new("-") {
+            formats::read_from(io::stdin().lock(), None)
+        } else {
+            formats::read(&self.file)
+        }?;
+        let program = match &uncertainty {
+            Some(uncertainty) => UncertainProgram::new(file, uncertainty),
+            None => UncertainProgram::certain(file),
+        };
+        let program = program.map_err(|error| {
+            let mut failure = Failure::from(error);
+            if self.uncertainty.spares_round_coefficients() && failure.message.starts_with("0 entries") {
+                failure.message += ", or add --all-coefficients";
+            }
+            failure
+        })?;
+        output.count(program.census())?;
+        progress("working");
+        Ok(program.measured_by(self.measure.violation())?)
+    }
+}

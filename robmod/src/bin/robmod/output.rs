@@ -1,0 +1,109 @@
+//! Results go to standard output, as text or JSON; errors, advice and progress to standard error.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+
+use robmod::robustify::Census;
+use robmod::{ErrorKind, Options, Status};
+use serde::Serialize;
+
+use crate::failure::Failure;
+
+const ERASE_LINE: &str = "\r\x1b[K";
+const USE_HIGHS: &str = "this build has only the pure-Rust solvers; for large or badly scaled models `highs` is the way: \
+                         build with `--features cli,highs`";
+
+pub struct Output {
+    json: bool,
+    /// Part of every JSON result, once it is known.
+    uncertain: Option<Census>,
+}
+
+#[derive(Serialize)]
+struct Envelope<'a, T> {
+    #[serde(flatten)]
+    body: T,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    advice: Option<&'a str>,
+    uncertain: Option<Census>,
+}
+
+/// Prints to standard output. A reader that has gone away, such as `head`, is no failure.
+pub fn print(text: &str) -> Result<(), Failure> {
+    let mut out = io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Failure::new(ErrorKind::File, format!("cannot write to standard output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Names come from files, and their control characters must not reach a terminal.
+fn harmless(text: impl Display) -> String {
+    text.to_string().replace(|letter: char| letter.is_control() && !matches!(letter, '\n' | '\t'), "\u{fffd}")
+}
+
+fn remark(text: &str) {
+    _ = io::stderr().write_all(text.as_bytes());
+}
+
+/// Shows what is going on, on a terminal only, until the next output.
+pub fn progress(activity: &str) {
+    if io::stderr().is_terminal() {
+        remark(&format!("{ERASE_LINE}{activity}"));
+    }
+}
+
+pub fn with_progress(options: Options) -> Options {
+    options.on_progress(|state| {
+        let objective = state.objective.map_or_else(String::new, |objective| format!(", objective {objective:.6e}"));
+        progress(&format!("solve {}, {:.0} s{objective}", state.round, state.elapsed.as_secs_f64()));
+    })
+}
+
+fn advice(status: Option<Status>) -> Option<&'static str> {
+    let unsettled = matches!(status, Some(Status::NearlyOptimal | Status::TimeLimit | Status::NumericalTrouble));
+    (unsettled && !cfg!(feature = "highs")).then_some(USE_HIGHS)
+}
+
+impl Output {
+    pub fn new(json: bool) -> Output {
+        Output { json, uncertain: None }
+    }
+
+    pub fn count(&mut self, census: Census) -> Result<(), Failure> {
+        self.uncertain = Some(census);
+        progress("");
+        if self.json { Ok(()) } else { print(&format!("uncertain: {census}\n")) }
+    }
+
+    /// Prints a command's result. `status` is that of its solves.
+    pub fn show(&self, data: impl Serialize, text: impl Display, status: Option<Status>) -> Result<(), Failure> {
+        progress("");
+        if self.json {
+            let json = serde_json::to_string_pretty(&Envelope {
+                body: data,
+                advice: advice(status),
+                uncertain: self.uncertain,
+            });
+            return print(&(json.map_err(|error| Failure::new(ErrorKind::Storage, error.to_string()))? + "\n"));
+        }
+        print(&harmless(text))?;
+        advice(status).inspect(|advice| remark(&format!("note: {advice}\n")));
+        Ok(())
+    }
+
+    pub fn fail(&self, failure: &Failure) {
+        #[derive(Serialize)]
+        struct Failed<'a> {
+            status: serde_json::Value,
+            objective: Option<f64>,
+            error: &'a Failure,
+        }
+        progress("");
+        remark(&format!("error: {}\n", harmless(&failure.message)));
+        let status = failure.status.map_or_else(|| "error".into(), |status| serde_json::json!(status));
+        _ = self.show(Failed { status, objective: None, error: failure }, "", failure.status);
+    }
+}
