@@ -10,6 +10,7 @@ use serde::{Serialize, Serializer};
 use super::formulation::{Goal, LEEWAY};
 use super::program::UncertainProgram;
 use super::table::{Table, printable};
+use super::uncertainty::RowSet;
 use super::violation::Violation;
 use crate::analysis::Certificate;
 use crate::data::Shown;
@@ -179,8 +180,8 @@ impl UncertainProgram {
         let model = self.formulate(goal, run)?;
         let options = Options { time_limit: run.remaining(), ..run.options.clone() };
         model.solve_with(&options).map_err(|error| match error.kind() {
-            // A safe form of a ball has its own explanation.
-            ErrorKind::Infeasible if !options.linear => self.infeasible(goal),
+            // A ball may have had a safe form, and then the error says so.
+            ErrorKind::Infeasible if !matches!(self.set, RowSet::Ball(_)) => self.infeasible(goal),
             ErrorKind::Unbounded => {
                 Error::new(error.kind(), "the model is unbounded", "`diagnose` names the columns that run away")
             }

@@ -7,6 +7,7 @@ fn each_failure_has_its_code_status_and_message() {
     let folder = Folder::new();
     folder.write("tight.lp", DEPOTS.replace("End", "Bounds\n x <= 10\nEnd"));
     folder.write("open.lp", DEPOTS.replace("Minimize", "Maximize"));
+    folder.write("whole.lp", DEPOTS.replace("End", "General\n x\nEnd"));
     folder.write("round.lp", DEPOTS.replace("0.625", "0.5"));
     folder.write("broken.lp", DEPOTS.replace(">= 10\nEnd", ">= ten\nEnd"));
     folder.write("typo.toml", "[[rhs]]\nrows = 'nort'\ndeviation = '1%'");
@@ -21,7 +22,7 @@ fn each_failure_has_its_code_status_and_message() {
         ("solve depots.lp -u rhs --slack", 2, "error", "give a goal"),
         ("frontier depots.lp", 2, "error", "--uncertain"),
         ("check depots.lp", 2, "error", "--uncertain"),
-        ("solve depots.lp -u both --ball 1 --solver microlp", 1, "error", "clarabel"),
+        ("solve whole.lp --solver clarabel", 1, "error", "integer columns"),
         ("solve broken.lp", 6, "error", "broken.lp, line "),
         ("solve broken.json", 6, "error", "broken.json"),
         ("solve missing.mps", 6, "error", "missing.mps"),

@@ -8,6 +8,7 @@ use robmod_backends::solvers::Status;
 use serde::Serialize;
 
 use super::violation::Violation;
+use crate::explanation::Fidelity;
 
 /// One decision, by its objective and its violation. Both are computed from its values.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -59,6 +60,7 @@ impl Improvement {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Frontier {
     status: Status,
+    fidelity: Fidelity,
     measure: Violation,
     nominal: FrontierPoint,
     most_robust_nominal: Option<FrontierPoint>,
@@ -78,6 +80,11 @@ impl Frontier {
     /// `Optimal`, or why some points are missing. Those that are there are optimal.
     pub fn status(&self) -> Status {
         self.status
+    }
+
+    /// Exact, unless a polyhedron stood in for a ball.
+    pub fn fidelity(&self) -> Fidelity {
+        self.fidelity
     }
 
     /// The points, from the most violation to the least, without repeats.

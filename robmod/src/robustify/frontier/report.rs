@@ -75,7 +75,7 @@ fn listed(improvements: &[Improvement]) -> String {
 
 impl fmt::Display for Frontier {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "violation: {}", self.measure)?;
+        writeln!(f, "violation: {} ({})", self.measure, self.fidelity)?;
         if self.robust.is_none() {
             writeln!(f, "robust counterpart: {}", self.robust_status)?;
         }

@@ -40,6 +40,7 @@ impl UncertainProgram {
         let mut tradeoff = Tradeoff::new(self, unit, run)?;
         let mut frontier = Frontier {
             status: Status::Optimal,
+            fidelity: tradeoff.fidelity,
             measure: self.violation,
             nominal,
             most_robust_nominal: None,

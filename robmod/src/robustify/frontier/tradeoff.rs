@@ -9,6 +9,7 @@ use robmod_backends::solvers::{Session, Status};
 
 use super::FrontierPoint;
 use crate::error::Result;
+use crate::explanation::Fidelity;
 use crate::model::Variables;
 use crate::options::Run;
 use crate::robustify::UncertainProgram;
@@ -31,6 +32,7 @@ pub(super) struct Tradeoff<'a> {
     solves: usize,
     /// The first status that cost a point.
     pub status: Status,
+    pub fidelity: Fidelity,
 }
 
 impl<'a> Tradeoff<'a> {
@@ -40,7 +42,8 @@ impl<'a> Tradeoff<'a> {
         let allowed = draft.model.add_vars(Variables::new("allowed").over([()], 0, f64::INFINITY))?;
         let violation = draft.total_violation()?;
         draft.add_bound("violation", violation / unit, &allowed)?;
-        let mut lowered = draft.optimizing()?.counterpart_with(run.options)?.program().clone();
+        let counterpart = draft.optimizing()?.counterpart_with(run.options)?;
+        let mut lowered = counterpart.program().clone();
         let (columns, offset) = (lowered.columns().to_vec(), lowered.offset());
         let costs = columns.iter().map(|column| column.cost).enumerate();
         let objective_row = lowered.add_row(f64::NEG_INFINITY, f64::INFINITY, costs);
@@ -57,6 +60,7 @@ impl<'a> Tradeoff<'a> {
             minimizing_violation: false,
             solves: 0,
             status: Status::Optimal,
+            fidelity: counterpart.fidelity(),
         })
     }
 
