@@ -32,8 +32,6 @@ pub mod learn;
 #[doc(hidden)]
 pub mod macro_support;
 mod macros;
-#[cfg(doctest)]
-mod manual;
 mod methods;
 mod model;
 mod options;

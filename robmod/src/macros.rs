@@ -2,7 +2,30 @@
 
 /// Builds a model, as a `Result` whose value has a field for each declared name and dereferences to a [`Model`](crate::Model).
 ///
-#[doc = include_str!("../docs/language.md")]
+/// | Statement | Example |
+/// |---|---|
+/// | Variables | `var x[n] in 0..=1;` `var open[towns]: binary;` `var q[t in 0..T] >= 0 sees d[..t];` |
+/// | Model-wide uncertainty | `uncertain d in Interval(&lo, &hi);` `uncertain d ~ P in MeanMAD(..);` |
+/// | Objective | `minimize sup c in Hull(&days): dot(c, x);` |
+/// | Constraint | `load[i]: forall z in Budget(n, 2): dot(z, x) <= 3 via Cuts;` |
+/// | Expectation, chance, risk | `sup P in MeanMAD(..), z ~ P: E[..]`, `Pr[a > b]`, `CVaR(0.1)[loss = ..]` |
+/// | Structure | `for`, `if`, `let`, `extend base;`, `use var x;` |
+/// | Functions | `sum`, `dot`, `max`, `min`, `abs`, `square`, `norm1`, `norm2`, `norm_inf`, `norm_p` |
+///
+/// Any other name is ordinary Rust data, which is borrowed. `docs/language.md` is the reference.
+///
+/// ```
+/// use robmod::prelude::*;
+///
+/// let days = [[3.0, 1.0], [1.0, 2.0]];
+/// let m = robust_model! {
+///     var x[2] >= 0;
+///     sum(x) == 3;
+///     minimize sup c in Hull(days): dot(c, x);
+/// }?;
+/// assert!((m.solve()?.objective() - 5.0).abs() < 1e-6);
+/// # Ok::<(), robmod::Error>(())
+/// ```
 #[macro_export]
 macro_rules! robust_model {
     ($($tokens:tt)*) => {

@@ -222,7 +222,7 @@ impl Expr {
     /// Sorts the terms by parameter and then variable, merges repeats and drops zeros.
     pub(crate) fn normalize(&mut self) {
         if !self.terms.is_sorted_by(|a, b| a.order() < b.order()) {
-            self.terms.sort_by_key(Term::order);
+            self.sort_terms();
             self.terms.dedup_by(|next, kept| {
                 let repeated = next.order() == kept.order();
                 if repeated {
@@ -240,6 +240,25 @@ impl Expr {
         if let Some(rare) = &mut self.rare {
             rare.atoms.retain(|(weight, _)| *weight != 0.0);
         }
+    }
+
+    /// Long sums tend to interleave a few parameters over ascending variables, so one counting pass nearly sorts them.
+    fn sort_terms(&mut self) {
+        const SHORT: usize = 64;
+        let params = self.terms.iter().map(|term| term.param).filter(|&param| param != NONE);
+        let span = (self.terms.len() > SHORT).then(|| params.clone().min().zip(params.max())).flatten();
+        let Some((first, last)) = span.filter(|(first, last)| (last - first) as usize <= self.terms.len()) else {
+            return self.terms.sort_by_key(Term::order);
+        };
+        let bucket = |term: &Term| (term.param.min(last + 1) - first) as usize;
+        let mut next = vec![0u32; (last - first) as usize + 3];
+        self.terms.iter().for_each(|term| next[bucket(term) + 1] += 1);
+        (1..next.len()).for_each(|at| next[at] += next[at - 1]);
+        for term in self.terms.to_vec() {
+            self.terms[next[bucket(&term)] as usize] = term;
+            next[bucket(&term)] += 1;
+        }
+        self.terms.chunk_by_mut(|a, b| a.param == b.param).for_each(|run| run.sort_by_key(|term| term.var));
     }
 
     pub(crate) fn normalized(mut self) -> Expr {

@@ -23,7 +23,9 @@ impl Expr {
 
     fn map_terms_within(&self, bound: &mut Vec<Range<u32>>, write: &mut impl FnMut(Term, bool, &mut Expr)) -> Expr {
         let mut result = Expr::from(self.constant);
-        for &term in &self.terms {
+        // Parameters that stand alone sort last among their own, so writing them last keeps the runs in order.
+        let (uncertain, certain) = self.split_terms();
+        for &term in certain.iter().chain(uncertain) {
             write(term, bound.iter().any(|range| range.contains(&term.param)), &mut result);
         }
         for (weight, atom) in self.atoms() {

@@ -7,7 +7,7 @@ use robmod_backends::Sense;
 use super::lowering::MAIN;
 use super::{Lowering, Role};
 use crate::error::Result;
-use crate::expr::Expr;
+use crate::expr::{Atom, Expr};
 use crate::model::{Goal, Requirement};
 
 impl Lowering<'_> {
@@ -70,7 +70,14 @@ impl Lowering<'_> {
     }
 
     pub(super) fn objective(&mut self, goal: &Goal) -> Result<()> {
-        let cost = goal.sense.sign() * self.with_rules(&goal.expr)?.into_owned();
+        let (expr, sign) = (self.with_rules(&goal.expr)?, goal.sense.sign());
+        // The commonest objective, and often the model's longest expression, is lowered without a copy.
+        let cost = match expr.atoms() {
+            [(weight, atom @ Atom::Sup(_, body))] if body.atoms().is_empty() && atom.free_params().is_empty() => {
+                sign * (*weight * self.worst_linear(body)? + expr.affine_part())
+            }
+            _ => sign * expr.into_owned(),
+        };
         self.set_cost(goal.sense, cost)
     }
 

@@ -3,10 +3,11 @@
 #![allow(unsafe_code)]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::process::Command;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicIsize};
 
-use robmod_examples::timing::median;
+use robmod_examples::timing::timed;
 
 use crate::{Outcome, WORKLOADS, Workload};
 
@@ -45,8 +46,15 @@ unsafe impl GlobalAlloc for Counting {
 }
 
 /// Nonzeros, seconds, peak bytes, and the bytes of the matrix in compressed rows.
-fn measure(workload: Workload, size: usize) -> robmod::Result<[f64; 4]> {
-    let seconds = median(21, || workload(size)?.counterpart()).1;
+fn measure(name: &str, workload: Workload, size: usize) -> Result<[f64; 4], Box<dyn std::error::Error>> {
+    // Each run is a new process: within one, only the small size would find its memory mapped and cached already.
+    let mut runs = Vec::new();
+    for _ in 0..21 {
+        let output = Command::new(std::env::current_exe()?).args(["once", name, &size.to_string()]).output()?;
+        runs.push(String::from_utf8(output.stdout)?.trim().parse::<f64>()?);
+    }
+    runs.sort_by(f64::total_cmp);
+    let seconds = runs[runs.len() / 2];
     [&LIVE, &PEAK].map(|counter| counter.store(0, Relaxed));
     COUNTING.store(true, Relaxed);
     let counterpart = workload(size)?.counterpart()?;
@@ -59,10 +67,17 @@ fn measure(workload: Workload, size: usize) -> robmod::Result<[f64; 4]> {
     ])
 }
 
+/// Prints the seconds of one build.
+pub fn once(name: &str, size: usize) -> Outcome {
+    let workload = WORKLOADS.iter().find(|workload| workload.0 == name).ok_or("no such workload")?.1;
+    let (built, seconds) = timed(|| workload(size)?.counterpart());
+    Ok(built.map(|_| println!("{seconds}"))?)
+}
+
 pub fn run() -> Outcome {
     println!("| Workload | Nonzeros grow | Time grows | Memory grows | Peak heap | Peak / matrix |");
     for (name, workload, small, large) in WORKLOADS {
-        let (before, after) = (measure(workload, small)?, measure(workload, large)?);
+        let (before, after) = (measure(name, workload, small)?, measure(name, workload, large)?);
         let [nonzeros, time, memory] = [0, 1, 2].map(|at| after[at] / before[at]);
         println!(
             "| `{name}`, {small} to {large} | {nonzeros:.1} | {time:.1} | {memory:.1} | {:.1} MB | {:.1} |",

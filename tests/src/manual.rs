@@ -1,0 +1,13 @@
+//! Compiles and runs every Rust block of the manual as a doctest.
+
+macro_rules! pages {
+    ($($page:ident),*) => {$(
+        #[doc = include_str!(concat!("../../docs/", stringify!($page), ".md"))]
+        mod $page {}
+    )*};
+}
+pages!(adaptive, backends, choosing, combinatorial, command, diagnosis, exporting, extending);
+pages!(files, language, moments, risk, storage, tutorial);
+
+#[doc = include_str!("../../README.md")]
+mod readme {}
