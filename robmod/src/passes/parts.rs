@@ -49,6 +49,10 @@ impl Lowering<'_> {
     /// `out += weight · max(0, Σ terms)`, for terms of unknown sign and a weight that is not negative.
     pub(super) fn add_positive_part(&mut self, out: &mut Expr, weight: f64, terms: &[Term]) {
         let pattern = Pattern::of(terms);
+        // A solver's tolerance on the standard form would reach `out` magnified this much, so the part is kept in `out`'s units.
+        if weight * pattern.scale.abs() > 1e3 {
+            return out.push(self.new_part(terms, weight.recip(), false).plus, NONE, 1.0);
+        }
         match self.known_part(&pattern, terms) {
             Some(part) if pattern.scale < 0.0 => add_negative_part(out, weight, terms, pattern.scale, part),
             Some(part) => out.push(part.plus, NONE, weight * pattern.scale),
