@@ -1,9 +1,10 @@
 //! Hands expectations, risks and chance constraints to the pass for their family of distributions.
 
 use super::Lowering;
+use crate::ambiguity::empirical::Empirical;
 use crate::data::check;
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::{Atom, Expr, Random, Side, Statistic};
+use crate::expr::{Atom, Expr, Side, Statistic};
 use crate::model::Source;
 
 impl Lowering<'_> {
@@ -13,18 +14,34 @@ impl Lowering<'_> {
             let help = "write `sup P ..: Pr[..] <= level`, with a number as the level";
             return Err(Error::new(ErrorKind::NotConvex, "a probability can only be bounded, alone, by a number", help));
         }
-        self.over_moments(source, side, body)
+        match Empirical::of(&source.law) {
+            Some(family) => self.over_empirical(source, family, side, body),
+            None => self.risks_over_moments(source, side, body),
+        }
     }
 
-    /// If `excess ≤ 0` is a chance constraint, a convex expression that must be at most zero in its place.
+    /// If `excess ≤ 0` bounds a chance or a certainty equivalent, a convex expression that must be at most
+    /// zero in its place.
     pub(super) fn without_chance(&mut self, excess: Expr) -> Result<Expr> {
         let ([], [(outer, Atom::Ambiguous(binding, side, body))]) = (&excess.terms[..], excess.atoms()) else {
             return Ok(excess);
         };
-        let ([], [(inner, Atom::Statistic(_, Statistic::Probability, event))]) = (&body.terms[..], body.atoms()) else {
+        let ([], [(inner, Atom::Statistic(own, statistic, event))]) = (&body.terms[..], body.atoms()) else {
             return Ok(excess);
         };
-        if side.times(*outer) == Side::Inf {
+        let level = -(excess.constant + outer * body.constant) / (outer * inner);
+        match statistic {
+            _ if own != binding => return Ok(excess),
+            Statistic::Probability => {}
+            Statistic::Mean => return Ok(excess),
+            Statistic::Risk(measure) => {
+                let bounded = self.bounded_equivalent(binding, side.times(*outer), measure, event, level)?;
+                return Ok(bounded.unwrap_or(excess));
+            }
+        }
+        let source = self.out.sources[binding.source].clone();
+        let family = Empirical::of(&source.law);
+        if side.times(*outer) == Side::Inf && !family.is_some_and(Empirical::is_known) {
             let help = "bound `sup P ..: Pr[a > b]` from above, or `inf P ..: Pr[a <= b]` from below";
             return Err(Error::new(
                 ErrorKind::Unsupported,
@@ -32,18 +49,15 @@ impl Lowering<'_> {
                 help,
             ));
         }
-        let level = -(excess.constant + outer * body.constant) / (outer * inner);
         if !(0.0..1.0).contains(&level) {
             return Err(check::invalid(
                 format!("the chance of violation is bounded by {level}"),
                 "give a level in [0, 1)",
             ));
         }
-        let source = self.out.sources[binding.source].clone();
-        self.chance(&source, event, level)
-    }
-
-    fn chance(&mut self, source: &Source, event: &Random, level: f64) -> Result<Expr> {
-        self.chance_under_moments(source, event, level)
+        match family {
+            Some(family) => self.chance_by_tail_mean(&source, family, event, level),
+            None => self.chance_under_moments(&source, event, level),
+        }
     }
 }

@@ -1,37 +1,94 @@
 //! Risk measures: what makes a number of a random loss.
+//!
+//! The formulas write `L` for the loss and `X = −L` for the reward. Every measure combines with
+//! every family over scenarios, such as [`KullbackLeibler`](crate::ambiguity::KullbackLeibler).
 
-use crate::data::{Number, check};
+#![allow(non_snake_case)]
+
+pub(crate) mod form;
+mod measures;
+mod utility;
+
+use std::fmt;
+
+pub use measures::{
+    CVaR, CertaintyEquivalent, EVaR, LowerPartialMoment, MadMedian, Mean, OptimizedCertaintyEquivalent, Sharpe,
+    Shortfall, StdDev, StdDevLessMean, VaR, VaRByEVaR, Variance, VarianceLessMean,
+};
+use serde::{Deserialize, Serialize};
+pub use utility::Utility;
+
+use self::form::Form;
 use crate::error::Result;
 
 /// A risk measure, written in a model as `CVaR(0.3)[loss = ..]` or `CVaR(0.3)[reward = ..]`.
-#[derive(Clone, Debug, serde::Serialize, serde::Deserialize)]
-pub struct Measure {
-    level: f64,
+///
+/// A bad parameter becomes the error of the model that uses the measure.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[must_use]
+pub struct Measure(Kind);
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+enum Kind {
+    Mean,
+    Variance,
+    VarianceLessMean(f64),
+    StdDev,
+    StdDevLessMean(f64),
+    MadMedian,
+    Sharpe(f64),
+    LowerPartialMoment(i64, f64),
+    CertaintyEquivalent(Utility),
+    Shortfall(Utility),
+    OptimizedCertaintyEquivalent(Utility),
+    Cvar(f64),
+    Evar(f64),
+    Var(f64),
+    VarByEvar(f64),
 }
 
 impl Measure {
     /// The error in the measure's parameters, if there is one.
     pub(crate) fn check(&self) -> Result<()> {
-        if self.level > 0.0 && self.level < 1.0 {
-            return Ok(());
-        }
-        Err(check::invalid(format!("`level` is {}", self.level), "give a level between 0 and 1").about("CVaR"))
+        self.form().map(drop)
+    }
+
+    /// The measure as passes and checks read it.
+    pub(crate) fn form(&self) -> Result<Form> {
+        Form::of(&self.0).map_err(|error| error.about(self.spelling().0))
     }
 
     /// Whether a larger loss never lowers the risk, so that the loss may be convex and not just affine.
     pub(crate) fn is_monotone(&self) -> bool {
-        true
+        self.form().is_ok_and(|form| form.is_monotone())
+    }
+
+    /// The constructor and its arguments.
+    fn spelling(&self) -> (&'static str, String) {
+        match &self.0 {
+            Kind::Mean => ("Mean", String::new()),
+            Kind::Variance => ("Variance", String::new()),
+            Kind::VarianceLessMean(weight) => ("VarianceLessMean", weight.to_string()),
+            Kind::StdDev => ("StdDev", String::new()),
+            Kind::StdDevLessMean(weight) => ("StdDevLessMean", weight.to_string()),
+            Kind::MadMedian => ("MadMedian", String::new()),
+            Kind::Sharpe(ratio) => ("Sharpe", ratio.to_string()),
+            Kind::LowerPartialMoment(order, target) => ("LowerPartialMoment", format!("{order}, {target}")),
+            Kind::CertaintyEquivalent(utility) => ("CertaintyEquivalent", utility.to_string()),
+            Kind::Shortfall(utility) => ("Shortfall", utility.to_string()),
+            Kind::OptimizedCertaintyEquivalent(utility) => ("OptimizedCertaintyEquivalent", utility.to_string()),
+            Kind::Cvar(level) => ("CVaR", level.to_string()),
+            Kind::Evar(level) => ("EVaR", level.to_string()),
+            Kind::Var(level) => ("VaR", level.to_string()),
+            Kind::VarByEvar(level) => ("VaRByEVaR", level.to_string()),
+        }
     }
 }
 
-impl std::fmt::Display for Measure {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "CVaR({})", self.level)
+impl fmt::Display for Measure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (name, arguments) = self.spelling();
+        write!(f, "{name}({arguments})")
     }
-}
-
-/// The mean of the worst `level` of the outcomes.
-#[allow(non_snake_case)]
-pub fn CVaR(level: impl Number) -> Measure {
-    Measure { level: level.to_f64() }
 }

@@ -1,16 +1,84 @@
 //! Families round an empirical distribution, and those given by bounds on expectations.
 
-use serde::{Deserialize, Serialize};
+pub(crate) mod body;
+mod confidence;
+mod constructors;
+mod cumulative;
+mod divergence;
+pub(crate) mod expectations;
+pub(crate) mod scenarios;
+pub(crate) mod sketch;
+mod spec;
+mod transport;
+pub(crate) mod wasserstein;
 
-use super::Law;
-use crate::error::Result;
+pub use confidence::{Confidence, Radius, ToRadius};
+pub use constructors::{
+    AndersonDarling, Burg, ChiOrder, ChiSquared, CramerVonMises, CressieRead, Hellinger, Known, KolmogorovSmirnov,
+    Kuiper, KullbackLeibler, Pearson, Probabilities, Transport, Variation, Wasserstein, Watson,
+};
+pub use expectations::{Expectations, ExpectationsFamily};
+pub use scenarios::{Reference, ScenarioFamily};
+use serde::{Deserialize, Serialize};
+pub use wasserstein::{WassersteinBall, WassersteinFamily};
+
+use super::{Law, ToAmbiguity};
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::Side;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum EmpiricalRecipe {}
+pub(crate) enum EmpiricalRecipe {
+    Scenarios(spec::Spec),
+    WassersteinBall(wasserstein::Spec),
+    Expectations(expectations::Spec),
+}
 
 impl EmpiricalRecipe {
     pub fn build(self) -> Result<Law> {
-        match self {}
+        match self {
+            EmpiricalRecipe::Scenarios(spec) => ScenarioFamily::new(spec).to_ambiguity().0,
+            EmpiricalRecipe::WassersteinBall(spec) => WassersteinFamily::new(spec).to_ambiguity().0,
+            EmpiricalRecipe::Expectations(spec) => ExpectationsFamily::new(spec).to_ambiguity().0,
+        }
+    }
+}
+
+/// The families whose worst case is found here.
+#[derive(Clone, Copy)]
+pub(crate) enum Empirical<'a> {
+    Scenarios(&'a scenarios::Scenarios),
+    Ball(&'a wasserstein::SampleBall),
+    Bounded(&'a expectations::BoundedMeans),
+}
+
+impl<'a> Empirical<'a> {
+    pub fn of(law: &'a Option<Law>) -> Option<Self> {
+        let law = law.as_ref()?;
+        let vector = || law.downcast().map(Empirical::Ball).or_else(|| law.downcast().map(Empirical::Bounded));
+        law.downcast().map(Empirical::Scenarios).or_else(vector)
+    }
+
+    /// Whether the family has one member.
+    pub fn is_known(self) -> bool {
+        self.scenarios().is_some_and(|family| family.is_known)
+    }
+
+    /// Refuses the best case, unless it is the only one.
+    pub fn check_side(self, side: Side) -> Result<()> {
+        if side == Side::Sup || self.is_known() {
+            return Ok(());
+        }
+        let help = "use `sup P` for a cost and `inf P` for a gain";
+        Err(Error::new(ErrorKind::NotConvex, "the best case over this family is not convex in the decisions", help))
+    }
+
+    /// The family as one over scenarios. A ball of radius zero is its samples.
+    pub fn scenarios(self) -> Option<&'a scenarios::Scenarios> {
+        match self {
+            Empirical::Scenarios(family) => Some(family),
+            Empirical::Ball(ball) => ball.empirical.as_deref(),
+            Empirical::Bounded(_) => None,
+        }
     }
 }

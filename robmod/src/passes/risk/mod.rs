@@ -1,1 +1,138 @@
 //! Risk measures, and families round an empirical distribution.
+//!
+//! Each measure is `min_κ g(κ) + E h(L, κ)`, convex in `κ` and the decisions and linear in the
+//! distribution. By minimax the worst case of a sum of them is `min_κ Σ g(κ) + sup E Σ h(L, κ)`.
+//! `measures` gives `g` and `h`, and each family gives `sup E`. Nothing is written for a pair.
+
+mod measures;
+mod moments;
+mod scenarios;
+mod vectors;
+
+use robmod_backends::Column;
+
+use super::Lowering;
+use crate::ambiguity::empirical::Empirical;
+use crate::ambiguity::empirical::body::{Splitter, Summand};
+use crate::error::{Error, ErrorKind, Result};
+use crate::explanation::Fidelity;
+use crate::expr::{Atom, Binding, Expr, Random, Side, Statistic, max};
+use crate::model::Source;
+use crate::risk::form::Form;
+use crate::risk::{CVaR, Measure};
+
+impl Lowering<'_> {
+    pub(super) fn over_empirical(
+        &mut self,
+        source: &Source,
+        family: Empirical<'_>,
+        side: Side,
+        body: &Expr,
+    ) -> Result<Expr> {
+        family.check_side(side)?;
+        let mut splitter = Splitter::new(source.binding(), Some(family));
+        let worst = splitter.split(body, &mut |summands, _| self.worst_sum(source, family, summands))?;
+        if family.is_known() {
+            self.report.note("one distribution", "an expectation is a weighted sum");
+        }
+        if !splitter.is_exact {
+            self.note_apart();
+        }
+        Ok(worst)
+    }
+
+    fn note_apart(&mut self) {
+        self.report.note("a worst case for each statistic", "minimax does not let these share one distribution");
+        self.report.approximate(Fidelity::Safe, None);
+    }
+
+    fn worst_sum(&mut self, source: &Source, family: Empirical<'_>, summands: Vec<Summand>) -> Result<Expr> {
+        let (mut total, mut shared) = (Expr::default(), Vec::<Expr>::new());
+        let is_sum = summands.len() > 1;
+        for Summand { weight, form, mut losses } in summands {
+            if let Some(scenarios) = family.scenarios() {
+                losses = self.linear_losses(scenarios, &form, losses)?;
+            }
+            if let Form::Shortfall(penalty) = &form {
+                let cash = self.shortfall_column();
+                let penalties = losses.into_iter().map(|loss| penalty.of(&(loss - &cash))).collect();
+                let worst = self.worst_mean(source, family, penalties)?;
+                self.require("shortfall", worst)?;
+                total += weight * cash;
+                if is_sum && !family.is_known() {
+                    self.note_apart();
+                }
+                continue;
+            }
+            let (outside, inside) = self.reduce(&form, &losses, family.scenarios())?;
+            total += weight * outside;
+            shared.resize(shared.len().max(inside.len()), Expr::default());
+            shared.iter_mut().zip(inside).for_each(|(sum, term)| *sum += weight * term);
+        }
+        Ok(if shared.is_empty() { total } else { total + self.worst_mean(source, family, shared)? })
+    }
+
+    fn shortfall_column(&mut self) -> Expr {
+        self.report.note("shortfall", "a column is the cash that keeps the worst mean utility at zero");
+        self.variable("cash", Column::FREE)
+    }
+
+    /// `sup E` of convex terms: one for each scenario, or one in the random vector.
+    fn worst_mean(&mut self, source: &Source, family: Empirical<'_>, terms: Vec<Expr>) -> Result<Expr> {
+        match (family.scenarios(), family) {
+            (Some(scenarios), _) => self.mean_over_scenarios(scenarios, terms),
+            (None, Empirical::Ball(ball)) => self.mean_over_ball(source, ball, &crate::expr::sum(terms).normalized()),
+            (None, Empirical::Bounded(bounded)) => {
+                self.mean_over_bounded(source, bounded, &crate::expr::sum(terms).normalized())
+            }
+            (None, Empirical::Scenarios(scenarios)) => self.mean_over_scenarios(scenarios, terms),
+        }
+    }
+
+    /// `Pr[event > 0] ≤ level` follows from `CVaR(level)[event] ≤ 0`.
+    pub(super) fn chance_by_tail_mean(
+        &mut self,
+        source: &Source,
+        family: Empirical<'_>,
+        event: &Random,
+        level: f64,
+    ) -> Result<Expr> {
+        self.report.approximate(Fidelity::Safe, None);
+        if level > 0.0 {
+            self.report.note("CVaR bound", "it is the tightest convex bound on a chance");
+            let risk = Atom::Statistic(source.binding(), Statistic::Risk(CVaR(level)), event.clone());
+            return self.over_empirical(source, family, Side::Sup, &risk.into());
+        }
+        self.report.note("robust over the support", "no violation is allowed");
+        Ok(match event {
+            Random::Function(excess) => excess.clone(),
+            Random::Scenarios(excesses) => max(excesses),
+        })
+    }
+
+    /// `d⁻¹(E d(L)) ≤ limit` is `E d(L) − d(limit) ≤ 0`. Other measures need no such step.
+    pub(super) fn bounded_equivalent(
+        &mut self,
+        binding: &Binding,
+        side: Side,
+        measure: &Measure,
+        loss: &Random,
+        limit: f64,
+    ) -> Result<Option<Expr>> {
+        let Form::Equivalent(penalty) = measure.form()? else { return Ok(None) };
+        self.report.note("mean utility", "a bound on the certainty equivalent is one on the mean utility");
+        let penalties = match loss {
+            Random::Function(loss) => Random::Function(penalty.of(loss)),
+            Random::Scenarios(losses) => Random::Scenarios(losses.iter().map(|loss| penalty.of(loss)).collect()),
+        };
+        let mean = Atom::Statistic(binding.clone(), Statistic::Mean, penalties);
+        Ok(Some(Expr::from(Atom::Ambiguous(binding.clone(), side, mean.into())) - penalty.at(limit)))
+    }
+}
+
+fn not_convex_equivalent() -> Error {
+    let cause = "the certainty equivalent of a piecewise-linear utility is not convex";
+    let help =
+        "bound it, alone, by a number; or maximise `inf P: E[min(..)]` of the utility, which has the same optimum";
+    Error::new(ErrorKind::NotConvex, cause, help)
+}

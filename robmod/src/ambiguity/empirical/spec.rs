@@ -1,0 +1,201 @@
+//! How a family over scenarios is put together, checked and described.
+
+use robmod_backends::Column;
+use serde::{Deserialize, Serialize};
+
+use super::cumulative::Test;
+use super::divergence::Phi;
+use super::sketch::Sketch;
+use super::transport;
+use crate::data::{Shown, check};
+use crate::error::Result;
+use crate::expr::Expr;
+use crate::sets::{Set, graft};
+
+/// A family as it was asked for, and as it is stored.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Spec {
+    Known(Vec<f64>),
+    Near {
+        distance: Distance,
+        centre: Box<Spec>,
+        radius: f64,
+    },
+    Own(Set),
+    Intersection(Box<Spec>, Box<Spec>),
+    /// `(1 − share) · nominal + share · member`.
+    Shrunk {
+        family: Box<Spec>,
+        nominal: Vec<f64>,
+        share: f64,
+    },
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Distance {
+    Divergence(Phi),
+    Fit { test: Test, samples: Vec<f64> },
+    Wasserstein { points: Vec<Vec<f64>> },
+    Transport { costs: Vec<Vec<f64>> },
+}
+
+impl Distance {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Distance::Divergence(phi) => phi.name(),
+            Distance::Fit { test, .. } => test.name(),
+            Distance::Wasserstein { .. } => "Wasserstein",
+            Distance::Transport { .. } => "Transport",
+        }
+    }
+
+    fn check(&self, count: usize, radius: f64) -> Result<()> {
+        check::finite("radius", &[radius])?;
+        check::nonnegative("radius", &[radius])?;
+        match self {
+            Distance::Divergence(phi) => phi.check(),
+            Distance::Fit { test, samples } => {
+                check::finite("samples", samples)?;
+                check::length("samples", samples.len(), count)?;
+                if radius == 0.0 { Ok(()) } else { test.check_reachable(count, radius) }
+            }
+            Distance::Wasserstein { points } => {
+                check::length("points", points.len(), count)?;
+                if check::rectangular("points", points)? == 1 { Ok(()) } else { transport::check_pairs(count) }
+            }
+            Distance::Transport { costs } => {
+                check::length("costs", costs.len(), count)?;
+                transport::check_costs(costs)
+            }
+        }
+    }
+}
+
+/// Rounding of this size in the sum of the probabilities, as from `f32`, is divided out.
+const SUM_TOLERANCE: f64 = 1e-6;
+
+fn check_probabilities(probabilities: &[f64]) -> Result<usize> {
+    check::finite("probabilities", probabilities)?;
+    check::nonnegative("probabilities", probabilities)?;
+    let total: f64 = probabilities.iter().sum();
+    if (total - 1.0).abs() > SUM_TOLERANCE {
+        let cause = format!("the {} `probabilities` sum to {}", probabilities.len(), Shown(total));
+        return Err(check::invalid(cause, "give one for each scenario, and divide them by their sum"));
+    }
+    Ok(probabilities.len())
+}
+
+pub(super) fn normalized(mut weights: Vec<f64>) -> Vec<f64> {
+    weights.iter_mut().for_each(|weight| *weight = weight.max(0.0));
+    let total: f64 = weights.iter().sum();
+    weights.into_iter().map(|weight| weight / total).collect()
+}
+
+impl Spec {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Spec::Known(_) => "Known",
+            Spec::Near { distance, .. } => distance.name(),
+            Spec::Own(_) => "Probabilities",
+            Spec::Intersection(..) => "intersection",
+            Spec::Shrunk { family, .. } => family.name(),
+        }
+    }
+
+    /// Checks the parameters, and returns the number of scenarios.
+    pub fn check(&self) -> Result<usize> {
+        match self {
+            Spec::Known(probabilities) => check_probabilities(probabilities),
+            Spec::Near { distance, centre, radius } => {
+                let count = centre.check()?;
+                distance.check(count, *radius).map(|()| count)
+            }
+            Spec::Own(set) => super::expectations::convex_description(set.region()?).and_then(|_| set.dim()),
+            Spec::Intersection(left, right) => {
+                let count = left.check()?;
+                check::length(right.name(), right.check()?, count).map(|()| count)
+            }
+            Spec::Shrunk { family, nominal, share } => {
+                check::nonnegative("share", &[*share])?;
+                check::length("nominal", check_probabilities(nominal)?, family.check()?).map(|()| nominal.len())
+            }
+        }
+    }
+
+    /// The probabilities that the family was built round.
+    pub fn reference(&self) -> Option<&[f64]> {
+        match self {
+            Spec::Known(probabilities) | Spec::Shrunk { nominal: probabilities, .. } => Some(probabilities),
+            Spec::Near { centre: inner, .. } | Spec::Intersection(inner, _) => inner.reference(),
+            Spec::Own(_) => None,
+        }
+    }
+
+    /// The only member, if the parameters alone show that there is one.
+    pub fn only(&self) -> Option<&[f64]> {
+        match self {
+            Spec::Known(probabilities) | Spec::Shrunk { nominal: probabilities, share: 0.0, .. } => Some(probabilities),
+            Spec::Near { centre, radius, .. } if *radius == 0.0 || centre.reference()?.len() == 1 => centre.only(),
+            Spec::Intersection(left, right) => left.only().filter(|&only| Some(only) == right.only()),
+            _ => None,
+        }
+    }
+
+    /// Whether the set may be empty, or miss its reference, though its parameters pass.
+    pub fn needs_search(&self) -> bool {
+        match self {
+            Spec::Known(_) => false,
+            Spec::Near { centre: inner, .. } | Spec::Shrunk { family: inner, .. } => inner.needs_search(),
+            Spec::Own(_) | Spec::Intersection(..) => true,
+        }
+    }
+
+    /// The weights of some member: numbers if there is only one, else new columns.
+    fn member(&self, sketch: &mut Sketch, count: usize) -> Result<Vec<Expr>> {
+        if let Some(only) = self.only() {
+            return Ok(normalized(only.to_vec()).into_iter().map(|p| Expr::from(p * count as f64)).collect());
+        }
+        let weights = sketch.simplex(count);
+        self.describe(sketch, &weights).map(|()| weights)
+    }
+
+    /// Holds the weights of a probability vector within the set.
+    pub(super) fn describe(&self, sketch: &mut Sketch, weights: &[Expr]) -> Result<()> {
+        let count = weights.len();
+        let tie = |sketch: &mut Sketch, values: Vec<Expr>| {
+            weights.iter().zip(values).for_each(|(weight, value)| sketch.zero(value - weight));
+        };
+        match self {
+            Spec::Near { centre, radius: 0.0, .. } => centre.describe(sketch, weights)?,
+            Spec::Known(_) => {
+                let only = self.member(sketch, count)?;
+                tie(sketch, only);
+            }
+            &Spec::Near { ref distance, ref centre, radius } => {
+                let centre = centre.member(sketch, count)?;
+                match distance {
+                    Distance::Divergence(phi) => sketch.divergence(*phi, weights, &centre, radius),
+                    Distance::Fit { test, samples } => sketch.fit(*test, weights, &centre, samples, radius),
+                    Distance::Wasserstein { points } => sketch.wasserstein(weights, &centre, points, radius),
+                    Distance::Transport { costs } => sketch.flows(weights, &centre, |i, j| costs[i][j], radius),
+                }
+            }
+            Spec::Own(set) => {
+                let shared: Vec<usize> = (0..count).map(|_| sketch.0.add_column(Column::FREE)).collect();
+                graft(&mut sketch.0, super::expectations::convex_description(set.region()?)?, shared.clone());
+                tie(sketch, shared.into_iter().map(|column| count as f64 * Expr::var(column)).collect());
+            }
+            Spec::Intersection(left, right) => {
+                left.describe(sketch, weights)?;
+                right.describe(sketch, weights)?;
+            }
+            Spec::Shrunk { family, nominal, share } => {
+                let member = family.member(sketch, count)?.into_iter().zip(normalized(nominal.clone()));
+                tie(sketch, member.map(|(weight, p)| *share * weight + (1.0 - share) * p * count as f64).collect());
+            }
+        }
+        Ok(())
+    }
+}

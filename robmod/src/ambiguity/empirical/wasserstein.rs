@@ -1,0 +1,157 @@
+//! The type-1 Wasserstein ball round samples of a random vector.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::EmpiricalRecipe;
+use super::expectations::convex_description;
+use super::scenarios::Scenarios;
+use crate::ambiguity::{Ambiguity, Family, Law, Recipe, ToAmbiguity};
+use crate::data::{Matrix, Number, Real, check};
+use crate::error::{Place, Result};
+use crate::sets::{BallSet, IntervalSet, Region, Set, Shape, ToSet};
+
+/// The distributions of a random vector that the equally likely `samples` become when they move by
+/// `E ‖z − sample‖₁ ≤ radius`, as in Mohajerin Esfahani and Kuhn, "Data-driven distributionally robust
+/// optimization using the Wasserstein metric".
+///
+/// It takes expectations of piecewise-linear terms, and the measures made of those, such as CVaR.
+///
+/// ```
+/// # use robmod::prelude::*;
+/// let ball = WassersteinBall([20, 40, 60, 80], 5).support(Interval(0, 100));
+/// let m = robust_model! {
+///     minimize sup P in ball, demand ~ P: CVaR(0.5)[loss = demand];
+/// }?;
+/// assert!((m.solve()?.objective() - 80.0).abs() < 1e-6);
+/// # Ok::<(), robmod::Error>(())
+/// ```
+#[track_caller]
+pub fn WassersteinBall(samples: impl Matrix, radius: impl Number) -> WassersteinFamily {
+    WassersteinFamily::new(Spec { samples: samples.to_rows(), radius: radius.to_f64(), p: Real(1.0), support: None })
+}
+
+/// The family that [`WassersteinBall`] returns.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct WassersteinFamily(Result<Arc<SampleBall>>);
+
+impl WassersteinFamily {
+    #[track_caller]
+    pub(super) fn new(spec: Spec) -> Self {
+        let place = Place::caller();
+        let ball = SampleBall::new(spec, &place).map_err(|error| error.about(NAME).at(&place));
+        WassersteinFamily(ball.map(Arc::new))
+    }
+
+    #[track_caller]
+    fn edit(&self, change: impl FnOnce(Spec) -> Spec) -> Self {
+        match &self.0 {
+            Ok(ball) => WassersteinFamily::new(change(ball.spec.clone())),
+            Err(_) => self.clone(),
+        }
+    }
+
+    /// Keeps the random vector in a convex set, which must hold every sample. By default it is free.
+    #[track_caller]
+    pub fn support(&self, set: impl ToSet) -> Self {
+        let support = Some(set.to_set());
+        self.edit(|spec| Spec { support, ..spec })
+    }
+
+    /// Measures moves in the p-norm, for `1 ≤ p ≤ ∞`. The default is 1; it and `∞` keep a model linear.
+    #[track_caller]
+    pub fn norm(&self, p: impl Number) -> Self {
+        self.edit(|spec| Spec { p: Real(p.to_f64()), ..spec })
+    }
+}
+
+impl ToAmbiguity for WassersteinFamily {
+    fn to_ambiguity(&self) -> Ambiguity {
+        Ambiguity(self.0.clone().map(|family| family as Law))
+    }
+}
+
+const NAME: &str = "WassersteinBall";
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Spec {
+    pub samples: Vec<Vec<f64>>,
+    radius: f64,
+    p: Real,
+    support: Option<Set>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct SampleBall {
+    pub spec: Spec,
+    /// The norm of a move, and the radius.
+    pub moves: BallSet,
+    pub support: Region,
+    /// At a radius of zero, the samples as scenarios.
+    pub(super) empirical: Option<Arc<Scenarios>>,
+    place: Place,
+}
+
+impl SampleBall {
+    fn new(spec: Spec, place: &Place) -> Result<SampleBall> {
+        let (count, dim) = (spec.samples.len(), check::rectangular("samples", &spec.samples)?);
+        if dim == 0 {
+            return Err(check::invalid("`samples` is empty", "give a row of numbers for each sample"));
+        }
+        let moves = BallSet::new(dim, spec.radius)?.with_norm(spec.p.0)?;
+        let support = match &spec.support {
+            Some(set) => holding(set.region()?, &spec.samples)?,
+            None => {
+                let everywhere = IntervalSet::ordered(vec![(f64::NEG_INFINITY, f64::INFINITY); dim]);
+                Region::new(NAME, Some(place.clone()), Shape::Interval(everywhere))
+            }
+        };
+        let uniform = || Scenarios::new(super::spec::Spec::Known(vec![1.0 / count as f64; count]), place).map(Arc::new);
+        let empirical = (spec.radius == 0.0).then(uniform).transpose()?;
+        Ok(SampleBall { spec, moves, support, empirical, place: place.clone() })
+    }
+
+    /// The range of each component, if the support is a box.
+    pub fn bounds(&self) -> Option<&[(f64, f64)]> {
+        if let Shape::Interval(interval) = self.support.shape() { Some(&interval.bounds) } else { None }
+    }
+}
+
+fn holding(support: &Region, samples: &[Vec<f64>]) -> Result<Region> {
+    check::length("support", support.dim(), samples[0].len())?;
+    convex_description(support)?;
+    for (at, sample) in samples.iter().enumerate() {
+        if !support.contains(sample)? {
+            return Err(check::invalid(format!("`samples[{at}]` is outside the support"), "widen the support"));
+        }
+    }
+    Ok(support.clone())
+}
+
+impl Family for SampleBall {
+    fn name(&self) -> &str {
+        NAME
+    }
+
+    fn support(&self) -> Region {
+        self.support.clone()
+    }
+
+    fn mean(&self) -> Vec<f64> {
+        let samples = &self.spec.samples;
+        (0..self.moves.dim)
+            .map(|j| samples.iter().map(|sample| sample[j]).sum::<f64>() / samples.len() as f64)
+            .collect()
+    }
+
+    fn shrunk(&self, share: f64) -> Law {
+        let spec = Spec { radius: share * self.spec.radius, ..self.spec.clone() };
+        Arc::new(SampleBall::new(spec, &self.place).unwrap_or_else(|_| self.clone()))
+    }
+
+    fn recipe(&self) -> Result<Recipe> {
+        Ok(Recipe::Empirical(EmpiricalRecipe::WassersteinBall(self.spec.clone())))
+    }
+}

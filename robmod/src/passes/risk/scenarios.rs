@@ -1,0 +1,51 @@
+//! `sup Σ pₛ hₛ` over a set of probability vectors is the set's support function at `h`. It never
+//! falls as an entry grows, so each convex `hₛ` may be replaced by a linear bound.
+
+use crate::ambiguity::empirical::scenarios::Scenarios;
+use crate::error::{Error, ErrorKind, Result};
+use crate::explanation::Fidelity;
+use crate::expr::{Expr, Term};
+use crate::passes::Lowering;
+use crate::passes::compact::Coefficient;
+use crate::passes::parts::with_constant;
+use crate::risk::form::Form;
+
+impl Lowering<'_> {
+    /// A linear bound on each loss. A known distribution's impossible scenarios are left out.
+    pub(super) fn linear_losses(&mut self, family: &Scenarios, form: &Form, losses: Vec<Expr>) -> Result<Vec<Expr>> {
+        let mut linear = Vec::with_capacity(losses.len());
+        for (loss, _) in losses.into_iter().zip(&family.nominal).filter(|(_, p)| !family.is_known || **p > 0.0) {
+            if !loss.free_params().is_empty() {
+                if !form.is_monotone() {
+                    let cause = "a measure of spread is taken of a loss that has other uncertain parameters";
+                    let help = "put those into the scenarios, or use a measure of the bad side, such as `CVaR`";
+                    return Err(Error::new(ErrorKind::Unsupported, cause, help));
+                }
+                self.report.note("a worst case for each scenario", "the loss has other uncertain parameters");
+                self.report.approximate(Fidelity::Safe, None);
+            }
+            let worst = self.worst(loss)?;
+            linear.push(self.linear(worst)?);
+        }
+        Ok(linear)
+    }
+
+    pub(super) fn mean_over_scenarios(&mut self, family: &Scenarios, terms: Vec<Expr>) -> Result<Expr> {
+        if family.is_known {
+            let chances = family.nominal.iter().filter(|&&chance| chance > 0.0);
+            return Ok(terms.into_iter().zip(chances).map(|(term, &chance)| chance * term).sum());
+        }
+        let terms = terms.into_iter().map(|term| Ok(with_constant(&self.linear(term)?.normalized())));
+        let terms = terms.collect::<Result<Vec<_>>>()?;
+        self.report.note("dual of the set of probabilities", "the measure is linear in them");
+        let mut worst = Expr::default();
+        self.dualize(&family.weights, &coefficients(&terms), &mut worst)?;
+        Ok(worst / terms.len() as f64)
+    }
+}
+
+/// The coefficients that are not zero, from one list of terms a component.
+pub(super) fn coefficients(terms: &[Vec<Term>]) -> Vec<Coefficient<'_>> {
+    let all = terms.iter().enumerate().map(|(component, terms)| Coefficient { component, terms });
+    all.filter(|coefficient| !coefficient.terms.is_empty()).collect()
+}

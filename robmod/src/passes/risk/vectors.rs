@@ -1,0 +1,127 @@
+//! `sup E maxₖ (aₖ·z + bₖ)` over families of a random vector, with `σ` a set's support function.
+
+use robmod_backends::Column;
+
+use super::scenarios::coefficients;
+use crate::ambiguity::empirical::body::{Piece, pieces};
+use crate::ambiguity::empirical::expectations::BoundedMeans;
+use crate::ambiguity::empirical::wasserstein::SampleBall;
+use crate::error::Result;
+use crate::expr::{Expr, max, norm};
+use crate::model::Source;
+use crate::passes::Lowering;
+use crate::passes::parts::with_constant;
+use crate::sets::Region;
+
+fn at(slope: &[Expr], point: &[f64]) -> Expr {
+    let mut value = Expr::default();
+    slope.iter().zip(point).for_each(|(slope, &coordinate)| value.add_scaled(coordinate, slope));
+    value
+}
+
+impl Lowering<'_> {
+    /// The pieces, with linear levels.
+    fn linear_pieces(&mut self, source: &Source, convex: &Expr, copies: usize) -> Result<Vec<Piece>> {
+        let mut pieces = pieces(convex, &source.params, (self.options.enumeration_limit / copies).max(16))?;
+        for piece in &mut pieces {
+            let level = self.worst(std::mem::take(&mut piece.level))?;
+            piece.level = self.linear(level)?;
+        }
+        Ok(pieces)
+    }
+
+    fn support_at(&mut self, region: &Region, direction: impl IntoIterator<Item = Expr>) -> Result<Expr> {
+        let terms: Vec<_> = direction.into_iter().map(|entry| with_constant(&entry.normalized())).collect();
+        let (coefficients, mut support) = (coefficients(&terms), Expr::default());
+        if region.is_bounded() {
+            self.support(region, &coefficients, &mut support)?;
+        } else {
+            self.dualize(region, &coefficients, &mut support)?;
+        }
+        Ok(support)
+    }
+
+    /// `min_β σ_means(β) + maxₖ (bₖ + σ_support(aₖ − β))`.
+    pub(super) fn mean_over_bounded(&mut self, source: &Source, family: &BoundedMeans, convex: &Expr) -> Result<Expr> {
+        self.report.note("prices on the means", "with them the worst case of each piece is one over the support");
+        self.report.assume("that an allowed mean lies inside the support; without one the form is still safe");
+        let pieces = self.linear_pieces(source, convex, family.lifted.dim())?;
+        let prices: Vec<Expr> = (0..family.lifted.dim()).map(|_| self.variable("price", Column::FREE)).collect();
+        let mut peaks = Vec::new();
+        for Piece { mut slope, level } in pieces {
+            slope.resize(prices.len(), Expr::default());
+            let net = slope.into_iter().zip(&prices).map(|(slope, price)| slope - price);
+            peaks.push(level + self.support_at(&family.lifted, net)?);
+        }
+        Ok(self.support_at(&family.means, prices)? + max(peaks))
+    }
+
+    /// `min_λ λ·radius + meanᵢ maxₖ (aₖ·zᵢ + bₖ + gainᵢₖ)`, where `gainᵢₖ = sup aₖ·(z − zᵢ) − λ‖z − zᵢ‖`
+    /// over the support is what moving sample `zᵢ` adds at the price `λ`.
+    pub(super) fn mean_over_ball(&mut self, source: &Source, ball: &SampleBall, convex: &Expr) -> Result<Expr> {
+        self.report.note("a price on moving the samples", "with it each sample meets its worst case alone");
+        let samples = &ball.spec.samples;
+        let pieces = self.linear_pieces(source, convex, samples.len())?;
+        let price = self.variable("price", Column::NONNEGATIVE);
+        let mut values = vec![Vec::with_capacity(pieces.len()); samples.len()];
+        for Piece { slope, level } in &pieces {
+            let gains = self.gains(ball, slope, &price)?;
+            for ((values, sample), gain) in values.iter_mut().zip(samples).zip(gains) {
+                values.push(at(slope, sample) + level + gain);
+            }
+        }
+        let total: Expr = values.into_iter().map(max).sum();
+        Ok(ball.moves.radius * price + total / samples.len() as f64)
+    }
+
+    fn gains(&mut self, ball: &SampleBall, slope: &[Expr], price: &Expr) -> Result<Vec<Expr>> {
+        let (samples, dual_norm) = (&ball.spec.samples, ball.moves.dual_norm());
+        let is_free = |bounds: &[(f64, f64)]| bounds.iter().all(|&range| range == (f64::NEG_INFINITY, f64::INFINITY));
+        match ball.bounds() {
+            _ if slope.iter().all(|entry| entry.as_constant() == Some(0.0)) => {}
+            Some(bounds) if ball.moves.p == 1.0 => return self.gains_in_box(samples, bounds, slope, price),
+            // Without a support the gain is zero or infinite.
+            Some(bounds) if is_free(bounds) => self.require("steepness", norm(dual_norm, slope) - price)?,
+            // gain = min σ(v) − v·zᵢ over ‖a − v‖* ≤ λ.
+            _ => {
+                let gain = |sample: &Vec<f64>| {
+                    let part: Vec<Expr> = slope.iter().map(|_| self.variable("part", Column::FREE)).collect();
+                    let rest = slope.iter().zip(&part).map(|(slope, part)| slope.clone() - part);
+                    self.require("steepness", norm(dual_norm, rest) - price)?;
+                    Ok(self.support_at(&ball.support, part.clone())? - at(&part, sample))
+                };
+                return samples.iter().map(gain).collect();
+            }
+        }
+        Ok(vec![Expr::default(); samples.len()])
+    }
+
+    /// In a box and the 1-norm, a component moves to its end if its slope beats the price, whatever the
+    /// sample: `gainᵢ = Σ (upper − zᵢ)·(a − λ)⁺ + (zᵢ − lower)·(−a − λ)⁺`. The samples share these parts.
+    fn gains_in_box(
+        &mut self,
+        samples: &[Vec<f64>],
+        bounds: &[(f64, f64)],
+        slope: &[Expr],
+        price: &Expr,
+    ) -> Result<Vec<Expr>> {
+        let mut gains = vec![Expr::default(); samples.len()];
+        for (j, (slope, &(lower, upper))) in slope.iter().zip(bounds).enumerate() {
+            for (sign, end) in [(1.0, upper), (-1.0, lower)] {
+                let pull = (sign * slope.clone()).normalized();
+                if self.proven_range(&pull).1 <= 0.0 {
+                    continue;
+                } else if end.is_infinite() {
+                    self.row_at_most_zero("steepness", pull - price);
+                    continue;
+                }
+                let excess = self.linear(max([Expr::default(), pull - price]))?;
+                gains
+                    .iter_mut()
+                    .zip(samples)
+                    .for_each(|(gain, sample)| gain.add_scaled(sign * (end - sample[j]), &excess));
+            }
+        }
+        Ok(gains)
+    }
+}
