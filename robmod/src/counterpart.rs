@@ -5,6 +5,7 @@ use std::path::Path;
 
 use robmod_backends::{Affine, ConeKind, NamedProgram, Program, formats};
 
+use crate::adaptive::{self, Equivalent};
 use crate::data::Shown;
 use crate::error::Result;
 use crate::explanation::{Explanation, Fidelity};
@@ -15,7 +16,11 @@ use crate::policy::Policy;
 
 /// A model with its uncertainty lowered away. Its `Display` is stable: the same model gives the same bytes.
 #[derive(Clone, Debug)]
-pub struct Counterpart(Lowered);
+pub struct Counterpart {
+    lowered: Lowered,
+    /// For a tree or a partition, the model that was lowered in the user's place, and the explanation in the user's terms.
+    derived: Option<(Equivalent, Explanation)>,
+}
 
 impl Model {
     /// The counterpart under the default options.
@@ -24,9 +29,16 @@ impl Model {
     }
 
     /// The counterpart. [`Options::linear`] asks for an LP or MILP. It is always one finite program:
-    /// where `solve` would iterate, the dual form or a safe one stands in.
+    /// where `solve` would iterate, the dual form or a safe one stands in. `via Tree` and `via Partition()`
+    /// give their deterministic equivalents; a method that builds its programs as it solves, such as `Split`, is an error.
     pub fn counterpart_with(&self, options: &Options) -> Result<Counterpart> {
-        lower(self, options, Purpose::Export).map(Counterpart)
+        let equivalent = adaptive::equivalent(self, options)?;
+        let lowered = lower(equivalent.as_ref().map_or(self, Equivalent::model), options, Purpose::Export)?;
+        let derived = equivalent.map(|equivalent| {
+            let explanation = equivalent.explain(&lowered.explanation);
+            (equivalent, explanation)
+        });
+        Ok(Counterpart { lowered, derived })
     }
 }
 
@@ -36,7 +48,7 @@ impl Counterpart {
         self.program().rows().len()
     }
 
-    /// The number of columns. The model's own variables come first.
+    /// The number of columns. The model's own variables come first, an adaptive one with a copy for each node or cell.
     pub fn columns(&self) -> usize {
         self.program().columns().len()
     }
@@ -53,7 +65,7 @@ impl Counterpart {
 
     /// For each statement: which form was used, why, and what it cost.
     pub fn explain(&self) -> &Explanation {
-        &self.0.explanation
+        self.derived.as_ref().map_or(&self.lowered.explanation, |derived| &derived.1)
     }
 
     /// The weakest fidelity of any statement.
@@ -63,12 +75,13 @@ impl Counterpart {
 
     /// The sparse program.
     pub fn program(&self) -> &Program {
-        &self.0.program
+        &self.lowered.program
     }
 
     /// The program with the user's names. A new row or column is named after its statement.
     pub fn to_named(&self) -> NamedProgram {
-        let mut named = NamedProgram::new(self.program().clone(), self.0.column_names(), self.0.row_names());
+        let mut named =
+            NamedProgram::new(self.program().clone(), self.lowered.column_names(), self.lowered.row_names());
         named.objective_name = self.objective_name().to_owned();
         named
     }
@@ -80,17 +93,21 @@ impl Counterpart {
 
     /// Reads an outside solver's solution of the written file, for [`Model::certify`] to check.
     pub fn read_solution(&self, path: impl AsRef<Path>) -> Result<Policy> {
-        Ok(self.0.policy(&formats::read_solution(path, &self.to_named())?))
+        let plan = self.lowered.policy(&formats::read_solution(path, &self.to_named())?);
+        match &self.derived {
+            Some((equivalent, _)) => equivalent.policy(&plan),
+            None => Ok(plan),
+        }
     }
 
     fn objective_name(&self) -> &str {
-        self.0.model.ir.objective.as_ref().map_or("objective", |goal| &goal.label.name)
+        self.lowered.model.ir.objective.as_ref().map_or("objective", |goal| &goal.label.name)
     }
 }
 
 impl fmt::Display for Counterpart {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (program, names) = (self.program(), self.0.column_names());
+        let (program, names) = (self.program(), self.lowered.column_names());
         let sum = |terms: &mut dyn Iterator<Item = (usize, f64)>, constant| {
             write_terms(terms.map(|(column, value)| (value, &names[column])), constant)
         };
@@ -102,10 +119,10 @@ impl fmt::Display for Counterpart {
             self.objective_name(),
             sum(&mut costs, program.offset())
         )?;
-        for (row, name) in program.rows().zip(self.0.row_names()) {
+        for (row, name) in program.rows().zip(self.lowered.row_names()) {
             writeln!(f, "  {name}: {}", write_range(row.lower, &sum(&mut row.terms(), 0.0), row.upper))?;
         }
-        for (cone, name) in program.cones().iter().zip(self.0.cone_names()) {
+        for (cone, name) in program.cones().iter().zip(self.lowered.cone_names()) {
             let entries: Vec<String> = cone
                 .entries
                 .iter()

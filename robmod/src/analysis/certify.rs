@@ -1,5 +1,10 @@
 //! Certificates: each statement of a model checked against its own worst case.
 
+mod cells;
+mod laws;
+mod recourse;
+mod tree;
+
 use std::fmt;
 
 use serde::Serialize;
@@ -11,7 +16,7 @@ use crate::explanation::counted;
 use crate::expr::Expr;
 use crate::model::{Goal, Model, Requirement, VarFamily};
 use crate::options::{Options, Run};
-use crate::policy::Policy;
+use crate::policy::{Form, Policy};
 use crate::sets::Route;
 
 /// A violation counts if it passes this share of the right-hand side, or of 1.
@@ -91,7 +96,7 @@ impl Certificate {
     }
 
     /// A check for each constraint, in order; then for each family's bounds, by its worst entry; then, for a
-    /// solution, that its objective is reached.
+    /// policy of cells, `partition`: that they cover the set and that no variable looks ahead; then, for a solution, that its objective is reached.
     pub fn checks(&self) -> &[Check] {
         &self.checks
     }
@@ -156,6 +161,10 @@ pub(crate) struct Certifier<'a> {
     model: &'a Model,
     policy: &'a Policy,
     adversary: Adversary<'a>,
+    /// The source that stands for each cell met so far; `None` for one without an outcome in this model's sets.
+    cell_sources: Vec<Option<usize>>,
+    /// The second stages solved so far, by the bits of their outcome.
+    second_stages: recourse::SecondStages,
 }
 
 impl<'a> Certifier<'a> {
@@ -165,11 +174,21 @@ impl<'a> Certifier<'a> {
             model,
             policy,
             adversary: Adversary::new(&model.ir.sources, Route::Primal, Run::start(options)),
+            cell_sources: Vec::new(),
+            second_stages: Default::default(),
         })
     }
 
-    fn peak(&mut self, expr: &Expr) -> Result<Peak> {
-        match self.adversary.maximize(&self.policy.substitute(expr)) {
+    /// The greatest value of `expr` under the policy. `as_objective` lets a partition's weights count.
+    fn peak(&mut self, expr: &Expr, as_objective: bool) -> Result<Peak> {
+        let adapts = || self.policy.seen().adapts(expr);
+        let found = match self.policy.form() {
+            Form::Cells(cells, plans) if adapts() => self.peak_over_cells(cells, plans, expr, as_objective),
+            Form::Tree(tree) if adapts() => self.peak_over_tree(tree, expr),
+            Form::Recourse(recourse) if adapts() => self.peak_with_recourse(recourse, expr),
+            _ => self.adversary.maximize(&self.policy.substitute(expr)),
+        };
+        match found {
             Err(error) if error.kind() == ErrorKind::UnboundedSet => {
                 Ok(Peak { value: f64::INFINITY, bound: f64::INFINITY, ..Peak::default() })
             }
@@ -187,7 +206,7 @@ impl<'a> Certifier<'a> {
         let rounding = ROUNDING * expr.magnitude(self.policy.nominal_values());
         let mut worst = (Peak { value: f64::NEG_INFINITY, bound: f64::NEG_INFINITY, ..Peak::default() }, 0.0);
         for (sign, side) in [(1.0, upper), (-1.0, lower)].into_iter().filter(|side| side.1.is_finite()) {
-            let peak = self.peak(&(sign * (expr.clone() - side)))?;
+            let peak = self.peak(&(sign * (expr.clone() - side)), false)?;
             let tolerance = TOLERANCE * side.abs().max(largest.min(1.0)) + rounding;
             if peak.bound - tolerance >= worst.0.bound - worst.1 || peak.bound.is_nan() {
                 worst = (peak, tolerance);
@@ -201,18 +220,43 @@ impl<'a> Certifier<'a> {
     }
 
     /// The peak of the cost, which is the objective turned into one to minimise.
-    fn cost(&mut self, goal: &Goal) -> Result<Peak> {
-        self.peak(&goal.cost()).map_err(|error| goal.label.blame(error))
+    fn cost(&mut self, goal: &Goal, weighted: bool) -> Result<Peak> {
+        self.peak(&goal.cost(), weighted).map_err(|error| goal.label.blame(error))
+    }
+
+    /// How far from a whole number the policy can put a variable.
+    fn fraction(&self, var: usize) -> f64 {
+        let off = |value: f64| (value - value.round()).abs();
+        let varies = |expr: Expr| if expr.terms.is_empty() { off(expr.constant) } else { 0.5 };
+        match self.policy.form() {
+            Form::Cells(_, plans) => {
+                plans.iter().map(|plan| varies(plan.substitute(&Expr::var(var)))).fold(0.0, f64::max)
+            }
+            Form::Tree(tree)
+                if tree.tables.get(&var).is_some_and(|table| table.iter().any(|value| *value != table[0])) =>
+            {
+                0.5
+            }
+            Form::Recourse(_) if self.policy.seen().stage(var) > 0 => {
+                if self.policy.model().ir.locate(var).0.integer {
+                    0.0
+                } else {
+                    0.5
+                }
+            }
+            Form::Affine => varies(self.policy.substitute(&Expr::var(var))),
+            _ => off(self.policy.nominal_values()[var]),
+        }
     }
 
     /// The bounds and integrality of a family, by its worst entry.
     fn family(&mut self, family: &VarFamily) -> Result<Option<Check>> {
         let mut worst: Option<(usize, Peak, f64)> = None;
         for (position, var) in family.indices().enumerate() {
-            let (column, value) = (family.column(position), self.policy.nominal_values()[var]);
+            let column = family.column(position);
             let (mut peak, mut tolerance) = self.range(column.lower, &Expr::var(var), column.upper)?;
-            let fraction = (value - value.round()).abs();
-            if column.integer && fraction > TOLERANCE {
+            let fraction = if column.integer { self.fraction(var) } else { 0.0 };
+            if fraction > TOLERANCE {
                 (peak, tolerance) = (Peak { value: fraction, bound: fraction, ..peak }, TOLERANCE);
             }
             if worst.as_ref().is_none_or(|(_, other, slack)| peak.bound - tolerance > other.bound - slack) {
@@ -233,8 +277,11 @@ impl<'a> Certifier<'a> {
         for family in &ir.families {
             checks.extend(self.family(family)?);
         }
+        if let Form::Cells(cells, plans) = self.policy.form() {
+            checks.push(self.partition(cells, plans)?);
+        }
         if let Some(goal) = &ir.objective {
-            let (peak, sign) = (self.cost(goal)?, goal.sense.sign());
+            let (peak, sign) = (self.cost(goal, true)?, goal.sense.sign());
             objective = sign * peak.bound + 0.0;
             checks.extend(promised.map(|promised| {
                 let excess = Peak {
@@ -253,7 +300,7 @@ impl<'a> Certifier<'a> {
     pub fn worst_case(&mut self, name: &str) -> Result<WorstCase> {
         let ir = &self.model.ir;
         let (expr, sign, mut peak) = match ir.objective.as_ref().filter(|goal| &*goal.label.name == name) {
-            Some(goal) => (&goal.expr, goal.sense.sign(), self.cost(goal)?),
+            Some(goal) => (&goal.expr, goal.sense.sign(), self.cost(goal, false)?),
             None => {
                 let constraint = &ir.constraints[ir.constraint(name)?];
                 (&constraint.expr, 1.0, self.constraint(constraint)?.0)

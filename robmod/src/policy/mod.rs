@@ -1,53 +1,164 @@
 //! Policies: every decision of a model, as a function of what it sees.
 
+mod cells;
+mod recourse;
+mod seen;
+mod stored;
+mod tree;
+
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+
+pub(crate) use cells::{Cells, Cut, MAX_CELLS, Path, numbered};
+pub(crate) use recourse::{Expectation, Recourse, second_stage_failed};
+pub(crate) use seen::Seen;
+pub(crate) use tree::{Axis, Tree, nodes};
 
 use crate::data::{Numbers, check};
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::{Expr, NONE};
-use crate::model::{Model, Source, VarFamily, Vars};
+use crate::expr::{Expr, NONE, Term};
+use crate::model::{Model, VarFamily, Vars};
 
 /// The decisions of a model: a number for each here-and-now variable, and a rule for each adaptive one.
+///
+/// It carries its model, so that it can be stored and evaluated long after the solve.
 #[derive(Clone, Debug)]
 pub struct Policy {
     model: Model,
-    /// Each variable's value at the centre of the sets.
-    values: Vec<f64>,
-    /// For each adaptive variable, the affine function of the parameters to add to that.
-    rules: BTreeMap<usize, Expr>,
+    /// The whole policy if it is affine; else only its values at the nominal outcome.
+    nominal: Plan,
+    form: Arc<Form>,
+    seen: OnceLock<Arc<Seen>>,
+}
+
+/// A value for each variable and, for some, an affine function of the parameters to add to it.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Plan {
+    pub values: Vec<f64>,
+    pub rules: BTreeMap<usize, Expr>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Form {
+    Affine,
+    /// One plan for each cell.
+    Cells(Cells, Vec<Plan>),
+    Tree(Tree),
+    /// The second stage is solved when the outcome is known.
+    Recourse(Box<Recourse>),
+}
+
+/// The affine function `constant + slopes · outcome`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Rule {
+    constant: f64,
+    slopes: Vec<f64>,
+}
+
+impl Rule {
+    /// The value at the outcome zero.
+    pub fn constant(&self) -> f64 {
+        self.constant
+    }
+
+    /// One slope for each component of the outcome; zero for those that the variable does not see.
+    pub fn slopes(&self) -> &[f64] {
+        &self.slopes
+    }
+}
+
+impl Plan {
+    /// Adds `term` to `out`, with its variable replaced by its value and rule.
+    pub fn write(&self, term: Term, out: &mut Expr) {
+        out.push(NONE, term.param, term.coef * self.values.get(term.var as usize).unwrap_or(&1.0));
+        if let Some(rule) = self.rules.get(&(term.var as usize)) {
+            out.add_scaled(term.coef, rule);
+        }
+    }
+
+    pub fn substitute(&self, expr: &Expr) -> Expr {
+        expr.map_terms(&mut |term, _, out| self.write(term, out))
+    }
+
+    pub fn value(&self, seen: &Seen, var: usize, outcome: &[f64]) -> f64 {
+        let read = |term: &Term| seen.position(term.param).map_or(0.0, |at| outcome[at]);
+        self.values[var] + self.rules.get(&var).map_or(0.0, |rule| rule.value(&read))
+    }
+
+    fn agrees(&self, other: &Plan, var: usize) -> bool {
+        let [ours, theirs] = [self, other].map(|plan| plan.rules.get(&var).map(|rule| (rule.constant, &rule.terms)));
+        self.values[var] == other.values[var] && ours == theirs
+    }
+}
+
+/// A variable that differs between two cells which it cannot tell apart.
+pub(crate) fn looks_ahead(seen: &Seen, cells: &Cells, plans: &[Plan]) -> Option<usize> {
+    let classes: Vec<Vec<usize>> = seen.stages.iter().map(|positions| cells.classes(positions)).collect();
+    (0..plans[0].values.len()).find(|&var| {
+        let mut firsts: Vec<&Plan> = Vec::new();
+        plans.iter().zip(&classes[seen.stage(var)]).any(|(plan, &class)| {
+            firsts.extend((class == firsts.len()).then_some(plan));
+            !firsts[class].agrees(plan, var)
+        })
+    })
 }
 
 impl Policy {
     pub(crate) fn new(model: &Model, values: Vec<f64>, rules: BTreeMap<usize, Expr>) -> Policy {
-        Policy { model: model.clone(), values, rules }
+        Policy::of(model, Plan { values, rules }, Form::Affine)
+    }
+
+    fn of(model: &Model, nominal: Plan, form: Form) -> Policy {
+        Policy { model: model.clone(), nominal, form: Arc::new(form), seen: OnceLock::new() }
+    }
+
+    /// The policy of this form. Of `values`, only the first stage is read.
+    pub(crate) fn adapting(model: &Model, values: Vec<f64>, form: Form) -> Result<Policy> {
+        let mut policy = Policy::of(model, Plan { values, rules: BTreeMap::new() }, form);
+        // A second stage may have no solution at the mean; evaluating it there says so.
+        if let Ok(values) = policy.values_at(0..model.ir.var_count(), &policy.seen().nominal()?) {
+            policy.nominal.values = values;
+        }
+        Ok(policy)
+    }
+
+    pub(crate) fn form(&self) -> &Form {
+        &self.form
+    }
+
+    pub(crate) fn seen(&self) -> &Seen {
+        self.seen.get_or_init(|| Arc::new(Seen::of(&self.model.ir)))
     }
 
     pub(crate) fn nominal_values(&self) -> &[f64] {
-        &self.values
+        &self.nominal.values
     }
 
-    /// The expression with every variable replaced by its value or rule.
+    /// The expression with every variable replaced by its value or affine rule. It is faulty if one has neither.
     pub(crate) fn substitute(&self, expr: &Expr) -> Expr {
-        if self.rules.is_empty() {
-            return expr.at_vars(&self.values);
+        if !matches!(self.form(), Form::Affine) && self.seen().adapts(expr) {
+            Expr::faulty(not_affine())
+        } else if self.nominal.rules.is_empty() {
+            expr.at_vars(&self.nominal.values)
+        } else {
+            self.nominal.substitute(expr)
         }
-        expr.map_terms(&mut |term, _, out| {
-            out.push(NONE, term.param, term.coef * self.values.get(term.var as usize).unwrap_or(&1.0));
-            if let Some(rule) = self.rules.get(&(term.var as usize)) {
-                out.add_scaled(term.coef, rule);
-            }
-        })
     }
 
     /// Checks that `model` has the variables that this policy decides, and the parameters that it reads.
     pub(crate) fn check_fits(&self, model: &Model) -> Result<()> {
         let (ours, theirs) = (&self.model.ir, &model.ir);
-        let same_family = |(a, b): (&Arc<VarFamily>, &Arc<VarFamily>)| {
-            a.name == b.name && a.layout == b.layout && (self.rules.is_empty() || a.sees == b.sees)
+        let plans = match self.form() {
+            Form::Cells(_, plans) => plans,
+            _ => std::slice::from_ref(&self.nominal),
         };
-        let multiplied =
-            |expr: &Expr| expr.any_term(&|term| term.param != NONE && self.rules.contains_key(&(term.var as usize)));
+        let is_affine = matches!(self.form(), Form::Affine);
+        let is_fixed = is_affine && self.nominal.rules.is_empty();
+        let same_family = |(a, b): (&Arc<VarFamily>, &Arc<VarFamily>)| {
+            a.name == b.name && a.layout == b.layout && (is_fixed || a.sees == b.sees)
+        };
+        let has_rule = |var: u32| plans.iter().any(|plan| plan.rules.contains_key(&(var as usize)));
+        let multiplied = |expr: &Expr| expr.any_term(&|term| term.param != NONE && has_rule(term.var));
         let mut exprs = theirs
             .constraints
             .iter()
@@ -55,7 +166,8 @@ impl Policy {
             .chain(theirs.objective.iter().map(|goal| &goal.expr));
         if ours.families.len() == theirs.families.len()
             && ours.families.iter().zip(&theirs.families).all(same_family)
-            && !exprs.any(multiplied)
+            && (is_fixed || !exprs.any(multiplied))
+            && (is_affine || self.seen().params == Seen::of(theirs).params)
         {
             return Ok(());
         }
@@ -73,41 +185,109 @@ impl Policy {
         if same { Ok(family) } else { Err(crate::expr::foreign_handle().about(vars.name())) }
     }
 
-    /// The sources that some variable sees, in the order of their declaration.
-    fn seen_sources(&self) -> Vec<&Arc<Source>> {
-        let ir = &self.model.ir;
-        let seen = |source: &&Arc<Source>| {
-            let mut runs = ir.families.iter().flat_map(|family| family.sees.iter().flatten());
-            runs.any(|run| run.start < source.params.end && source.params.start < run.end)
-        };
-        ir.sources.iter().filter(seen).collect()
+    /// The model that the policy was made for. Its [`adaptive`](Model::adaptive) and [`vars`](Model::vars)
+    /// give the handles of a policy that was loaded.
+    pub fn model(&self) -> &Model {
+        &self.model
     }
 
-    /// The values of `vars` if the uncertainty turns out to be `outcome`.
-    ///
-    /// The outcome lists every uncertain vector that some variable sees, in the order of their
-    /// declaration, and must lie in their sets. No entry reads a component that it does not see.
-    pub fn evaluate<K>(&self, vars: &Vars<K>, outcome: impl Numbers) -> Result<Vec<f64>> {
-        let (family, outcome, sources) = (self.family(vars)?, outcome.to_numbers(), self.seen_sources());
-        let params: Vec<u32> = sources.iter().flat_map(|source| source.params.clone()).collect();
-        check::length("outcome", outcome.len(), params.len())?;
-        let mut rest = &outcome[..];
-        for source in sources {
-            let part;
-            (part, rest) = rest.split_at(source.params.len());
-            if source.region.description().is_some() && !source.region.contains(part)? {
+    fn check_outcome(&self, outcome: &[f64]) -> Result<()> {
+        let seen = self.seen();
+        check::length("outcome", outcome.len(), seen.params.len())?;
+        check::finite("outcome", outcome)?;
+        for source in seen.sources.iter().filter(|source| source.region.description().is_some()) {
+            if !source.region.contains(&outcome[seen.span(&source.params)])? {
                 let cause =
                     format!("the outcome is outside `{}`, where the policy promises nothing", source.region.name());
                 return Err(Error::new(ErrorKind::OutsideSupport, cause, "solve again with a set that holds it")
                     .about(&source.name));
             }
         }
-        let read = |term: &crate::expr::Term| params.binary_search(&term.param).map_or(0.0, |at| outcome[at]);
-        Ok(family
-            .indices()
-            .map(|var| self.values[var] + self.rules.get(&var).map_or(0.0, |rule| rule.value(&read)))
-            .collect())
+        Ok(())
     }
+
+    /// The values of a run of variables at an outcome of the right length, in the support or not.
+    pub(crate) fn values_at(&self, vars: std::ops::Range<usize>, outcome: &[f64]) -> Result<Vec<f64>> {
+        let (seen, first) = (self.seen(), &self.nominal.values);
+        Ok(match self.form() {
+            Form::Affine => vars.map(|var| self.nominal.value(seen, var, outcome)).collect(),
+            Form::Cells(cells, plans) => {
+                let plan = &plans[cells.locate(outcome)];
+                vars.map(|var| plan.value(seen, var, outcome)).collect()
+            }
+            Form::Tree(tree) => vars.map(|var| tree.value(seen, var, outcome).unwrap_or(first[var])).collect(),
+            Form::Recourse(_) if vars.clone().all(|var| seen.stage(var) == 0) => first[vars].to_vec(),
+            Form::Recourse(recourse) => recourse.complete(first, outcome)?.0[vars].to_vec(),
+        })
+    }
+
+    /// The values of `vars` if the uncertainty turns out to be `outcome`.
+    ///
+    /// The outcome lists every uncertain vector that some variable sees, in the order of their
+    /// declaration, and must lie in their sets. No entry reads a component that it does not see, so
+    /// for those not yet revealed any value that keeps the outcome in its set will do.
+    pub fn evaluate<K>(&self, vars: &Vars<K>, outcome: impl Numbers) -> Result<Vec<f64>> {
+        let (family, outcome) = (self.family(vars)?, outcome.to_numbers());
+        self.check_outcome(&outcome)?;
+        self.values_at(family.indices(), &outcome)
+    }
+
+    /// The value of each entry of `vars` that sees nothing, and `None` for the others.
+    pub fn first_stage<K>(&self, vars: &Vars<K>) -> Result<Vec<Option<f64>>> {
+        let value = |var| (self.seen().stage(var) == 0).then(|| self.nominal.values[var]);
+        Ok(self.family(vars)?.indices().map(value).collect())
+    }
+
+    /// The affine rule of each entry of `vars`. It is an error for a policy of cells or of a tree.
+    ///
+    /// ```
+    /// # use robmod::prelude::*;
+    /// let m = robust_model! {
+    ///     uncertain demand in Interval(0, 10);
+    ///     var supply sees demand;
+    ///     supply == 1 + 2 * demand[0];
+    /// }?;
+    /// let rule = &m.solve()?.policy().rules(&m.supply)?[0];
+    /// assert!((rule.constant() - 1.0).abs() < 1e-6 && (rule.slopes()[0] - 2.0).abs() < 1e-6);
+    /// # Ok::<(), robmod::Error>(())
+    /// ```
+    pub fn rules<K>(&self, vars: &Vars<K>) -> Result<Vec<Rule>> {
+        match self.form() {
+            Form::Affine => self.rules_of(&self.nominal, vars),
+            _ => Err(not_affine().about(vars.name())),
+        }
+    }
+
+    /// The affine rule of each entry of `vars` in the cell that holds `outcome`.
+    pub fn rules_at<K>(&self, vars: &Vars<K>, outcome: impl Numbers) -> Result<Vec<Rule>> {
+        let outcome = outcome.to_numbers();
+        self.check_outcome(&outcome)?;
+        match self.form() {
+            Form::Cells(cells, plans) => self.rules_of(&plans[cells.locate(&outcome)], vars),
+            _ => self.rules(vars),
+        }
+    }
+
+    fn rules_of<K>(&self, plan: &Plan, vars: &Vars<K>) -> Result<Vec<Rule>> {
+        let seen = self.seen();
+        let rule = |var| {
+            let (expr, mut slopes) = (plan.substitute(&Expr::var(var)), vec![0.0; seen.params.len()]);
+            let placed = expr.terms.iter().filter_map(|term| Some((seen.position(term.param)?, term.coef)));
+            placed.for_each(|(position, slope)| slopes[position] = slope);
+            Rule { constant: expr.constant, slopes }
+        };
+        Ok(self.family(vars)?.indices().map(rule).collect())
+    }
+
+    /// The number of cells into which the outcomes are split: 1 unless the policy came from `Split` or `Partition`.
+    pub fn cell_count(&self) -> usize {
+        if let Form::Cells(cells, _) = self.form() { cells.len() } else { 1 }
+    }
+}
+
+fn not_affine() -> Error {
+    let help = "evaluate the policy at an outcome; within a cell, `Policy::rules_at` gives the rules";
+    Error::new(ErrorKind::Unsupported, "the policy is not one affine function of the outcome", help)
 }
 
 impl Model {

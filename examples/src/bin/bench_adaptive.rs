@@ -1,0 +1,118 @@
+//! Splitting and the L-shaped method beside the experiments of Postek's thesis.
+//!
+//! `cargo run --release --features highs --bin bench_adaptive -- [capital|lots|rooms] [INSTANCES]`
+
+#[allow(dead_code)]
+#[path = "../../examples/capital_budgeting.rs"]
+mod capital_budgeting;
+#[allow(dead_code)]
+#[path = "../../examples/lot_sizing.rs"]
+mod lot_sizing;
+#[allow(dead_code)]
+#[path = "../../examples/operating_rooms.rs"]
+mod operating_rooms;
+
+use std::time::Duration;
+
+use lot_sizing::Adapts;
+use robmod::Result;
+use robmod::prelude::*;
+use robmod_examples::timing::timed;
+
+/// The thesis's gap: the distance between the bounds over their midpoint, in percent.
+fn gap(s: &Solution) -> f64 {
+    s.bound().map_or(f64::NAN, |bound| 200.0 * (bound - s.objective()).abs() / (bound + s.objective()))
+}
+
+fn capital(instances: u64) -> Result<()> {
+    println!("capital budgeting, 10 projects, 8 rounds\nseed  improvement   gap  cells  seconds");
+    let (options, mut sums) = (Options::new().gap(0.005), [0.0; 3]);
+    for seed in 1..=instances {
+        let fixed = capital_budgeting::model(10, seed, via::Split(0))?.solve()?;
+        let model = capital_budgeting::model(10, seed, via::Split(8))?;
+        let (s, seconds) = timed(|| model.solve_with(&options));
+        let s = s?;
+        assert!(s.certify()?.holds());
+        let row = [100.0 * (s.objective() / fixed.objective() - 1.0), gap(&s), seconds];
+        println!("{seed:4} {:11.1}% {:4.1}% {:6} {seconds:8.1}", row[0], row[1], s.policy().cell_count());
+        sums.iter_mut().zip(row).for_each(|(sum, value)| *sum += value / instances as f64);
+    }
+    println!("mean {:11.1}% {:4.1}% {:15.1}    Table 3.2: 93.8% and 27.7%", sums[0], sums[1], sums[2]);
+    Ok(())
+}
+
+fn lots(instances: u64) -> Result<()> {
+    println!("lot sizing, 2 lots, 4 rounds: improvement on the fixed plan and final gap in %, Table 3.4 in brackets");
+    println!(
+        "{:>2} {:>13} {:>13} {:>13} {:>13} {:>13} seconds",
+        "T", "affine", "split", "both", "gap, split", "gap, both"
+    );
+    let printed = [
+        (2, [0.0, 11.39, 11.38, 15.49, 15.51]),
+        (4, [31.64, 28.07, 42.32, 57.34, 34.04]),
+        (6, [43.77, 30.29, 54.94, 87.51, 47.39]),
+        (8, [48.91, 26.32, 61.01, 107.17, 54.68]),
+        (10, [52.09, 22.43, 64.21, 121.02, 61.85]),
+    ];
+    let options = Options::new().gap(0.001).time_limit(Duration::from_secs(10));
+    for (periods, printed) in printed {
+        let (mut costs, mut gaps, mut seconds, mut stopped) = ([0.0; 4], [0.0; 4], 0.0, 0);
+        for seed in 1..=instances {
+            for (at, adapts) in
+                [Adapts::Nothing, Adapts::Affine, Adapts::Split, Adapts::SplitAndAffine].into_iter().enumerate()
+            {
+                let (s, took) = timed(|| lot_sizing::model(periods, seed, adapts)?.solve_with(&options));
+                let s = s?;
+                (costs[at], gaps[at], seconds) =
+                    (costs[at] + s.objective(), gaps[at] + gap(&s) / instances as f64, seconds + took);
+                stopped += usize::from(s.status() == Status::TimeLimit);
+            }
+        }
+        let gain = |at: usize| 100.0 * (1.0 - costs[at] / costs[0]);
+        let ours = [gain(1), gain(2), gain(3), gaps[2], gaps[3]];
+        let cells: String =
+            ours.iter().zip(printed).map(|(ours, theirs)| format!(" {ours:5.1} ({theirs:5.1})")).collect();
+        println!("{periods:2}{cells} {:7.1}   {stopped} stopped at 10 s", seconds / instances as f64);
+    }
+    Ok(())
+}
+
+fn rooms(instances: u64) -> Result<()> {
+    /// The sample average is stopped once it has taken this many times as long as the exact solve.
+    const PATIENCE: f64 = 3.0;
+    println!(
+        "operating rooms, 15 surgeries and rooms\nseed     exact  seconds   1,000 samples: true cost  seconds  ratio"
+    );
+    for seed in 1..=instances {
+        let model = operating_rooms::model(&operating_rooms::surgeries(15, seed), 15)?;
+        let (exact, seconds) = timed(|| model.solve());
+        let exact = exact?;
+        assert!(exact.status() == Status::Optimal && exact.fidelity() == Fidelity::Exact);
+        let options = Options::new()
+            .method(via::SampleAverage(1000, seed))
+            .time_limit(Duration::from_secs_f64(PATIENCE * seconds));
+        let (sampled, took) = timed(|| model.solve_with(&options));
+        let (cost, status) = match sampled {
+            Err(error) if error.kind() == ErrorKind::TimeLimit => (f64::NAN, Status::TimeLimit),
+            Err(error) => return Err(error),
+            Ok(s) => (s.certify()?.objective(), s.status()),
+        };
+        println!(
+            "{seed:4} {:9.5} {seconds:8.1} {cost:26.5} {took:8.1} {:6.1}  {status}",
+            exact.objective(),
+            took / seconds
+        );
+    }
+    Ok(())
+}
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    let part = std::env::args().nth(1);
+    let instances: Option<u64> = std::env::args().nth(2).map(|word| word.parse()).transpose()?;
+    let parts = [("capital", capital as fn(u64) -> Result<()>, 10), ("lots", lots, 5), ("rooms", rooms, 3)];
+    let chosen: Vec<_> = parts.iter().filter(|entry| part.as_ref().is_none_or(|part| part == entry.0)).collect();
+    if chosen.is_empty() {
+        return Err("name one of capital, lots and rooms".into());
+    }
+    Ok(chosen.into_iter().try_for_each(|(_, run, default)| run(instances.unwrap_or(*default)))?)
+}

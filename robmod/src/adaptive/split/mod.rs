@@ -1,0 +1,239 @@
+//! Iterative splitting of the uncertainty set (chapter 3 of Postek's thesis).
+//!
+//! Each round solves the robust program on the cells so far, bounds the best policy by a program on
+//! finitely many scenarios, and cuts the cells that hold the objective back.
+
+mod critical;
+mod given;
+mod hyperplane;
+mod partition;
+mod piecewise;
+mod problem;
+
+use robmod_backends::solvers::Status;
+
+use self::critical::{Prober, differ, distance};
+pub(super) use self::given::equivalent;
+use self::partition::{Solved, is_infeasible};
+use self::piecewise::{Cases, Variant};
+use self::problem::Problem;
+use super::derived::family_reports;
+use crate::data::{Shown, check};
+use crate::error::{Error, ErrorKind, Result};
+use crate::explanation::{Fidelity, counted};
+use crate::methods::unfinished;
+use crate::model::Model;
+use crate::options::Run;
+use crate::policy::{Cells, MAX_CELLS};
+use crate::solution::Solution;
+use crate::via::{Critical, Splitting};
+
+/// The bound starts from the set's vertices if it has at most this many.
+const FEW_VERTICES: usize = 16;
+/// It then takes this many scenarios from each of so many cells a round, the worst cells first.
+const SCENARIOS_A_CELL: usize = 2;
+const CELLS_A_ROUND: usize = 4;
+
+struct Splitter<'a> {
+    problem: &'a Problem,
+    how: &'a Splitting,
+    run: Run<'a>,
+    scenarios: Vec<Vec<f64>>,
+    /// A cost that no policy beats.
+    bound: Option<f64>,
+    best: Option<Solved>,
+    /// The best cost and the bound after each round.
+    history: Vec<(Option<f64>, Option<f64>)>,
+}
+
+fn check_settings(how: &Splitting) -> Result<()> {
+    check::dimension("rounds", how.rounds)?;
+    check::dimension("lookahead", how.lookahead)?;
+    check::finite("gap", &[how.gap]).and(check::nonnegative("gap", &[how.gap]))?;
+    if !(0.0..1.0).contains(&how.overlap) {
+        Err(check::invalid(format!("`overlap` is {}", how.overlap), "give a share in [0, 1)"))
+    } else if !(1..=MAX_CELLS as i64).contains(&how.max_cells) {
+        Err(check::invalid(format!("`max_cells` is {}", how.max_cells), format!("give a count from 1 to {MAX_CELLS}")))
+    } else {
+        Ok(())
+    }
+}
+
+pub(super) fn solve(model: &Model, how: &Splitting, run: Run<'_>) -> Result<Solution> {
+    check_settings(how)?;
+    let problem = Problem::of(model)?;
+    let scenarios = model.ir.sources.vertices(&problem.seen.params, FEW_VERTICES).unwrap_or_default();
+    let mut splitter =
+        Splitter { problem: &problem, how, run, scenarios, bound: None, best: None, history: Vec::new() };
+    let stopped = match splitter.rounds() {
+        Ok(()) => None,
+        Err(error) => match (run.interrupted(), &splitter.best) {
+            (Some(status), Some(_)) => Some(status),
+            (None, Some(_)) if error.kind() == ErrorKind::NumericalTrouble => Some(Status::NumericalTrouble),
+            _ => return Err(error),
+        },
+    };
+    splitter.finish(stopped)
+}
+
+impl Splitter<'_> {
+    fn rounds(&mut self) -> Result<()> {
+        let (mut cells, mut likely) = (Cells::whole(), Vec::new());
+        for round in 0..=self.how.rounds as usize {
+            let solved = match self.problem.solve_cells(&cells, &likely, self.run) {
+                Err(error) if is_infeasible(&error) => self.problem.least_violation(&cells, self.run)?,
+                solved => solved?,
+            };
+            if solved.cost.is_finite()
+                && self.best.as_ref().is_none_or(|best| solved.cost <= best.cost + 1e-9 * best.cost.abs())
+            {
+                self.best = Some(solved.clone());
+            }
+            let critical = self.critical(&solved)?;
+            self.tighten_bound(&critical)?;
+            let signed = |cost: f64| self.problem.sign() * cost + 0.0;
+            let state = (self.best.as_ref().map(|best| signed(best.cost)), self.bound.map(signed));
+            self.history.push(state);
+            self.run.report(round + 1, state.0, state.1);
+            if round == self.how.rounds as usize
+                || self.gap().is_some_and(|gap| gap <= self.how.gap.max(self.run.options.gap))
+            {
+                break;
+            } else if let Some(status) = self.run.interrupted() {
+                return Err(unfinished(status));
+            }
+            let mut cuts = Vec::new();
+            for (cell, scenarios) in &critical {
+                if cells.len() + cuts.len() < self.how.max_cells as usize {
+                    cuts.extend(
+                        self.problem.cut(&solved, *cell, scenarios, self.how, self.run)?.map(|cut| (*cell, cut)),
+                    );
+                }
+            }
+            let Some(&(worst, _)) = cuts.first() else { break };
+            let shift = cuts.iter().filter(|cut| cut.0 < worst).count();
+            likely = vec![worst + shift, worst + shift + 1];
+            cuts.sort_by_key(|cut| cut.0);
+            cuts.into_iter().rev().for_each(|(cell, cut)| cells.split(cell, cut));
+        }
+        Ok(())
+    }
+
+    fn gap(&self) -> Option<f64> {
+        let (cost, bound) = (self.best.as_ref()?.cost, self.bound?);
+        Some((cost - bound).max(0.0) / cost.abs().max(1.0))
+    }
+
+    /// The cells worth cutting, the worst first, each with its critical scenarios.
+    fn critical(&self, solved: &Solved) -> Result<Vec<(usize, Vec<Vec<f64>>)>> {
+        let (problem, cells) = (self.problem, &solved.cells);
+        let mut chosen: Vec<usize> = (0..cells.len()).collect();
+        if let (Some(levels), Some(bound)) = (&solved.levels, self.bound) {
+            // A cell that is already nearer to the bound than to the objective can wait.
+            let worst = levels.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+            chosen.retain(|&cell| levels[cell] >= worst - 0.5 * (solved.cost - bound).max(0.0));
+        }
+        solved.levels.iter().for_each(|levels| chosen.sort_by(|&a, &b| levels[b].total_cmp(&levels[a])));
+        let wants_duals = self.how.critical != Critical::AlmostActive && solved.cost.is_finite();
+        let multipliers = if wants_duals { problem.multipliers(cells, self.run)? } else { None };
+        let mut probers = Vec::new();
+        for &cell in &chosen {
+            let (mut prober, mut plan) = (Prober::new(problem, cells, cell, self.run)?, solved.plans[cell].clone());
+            if let Some(multipliers) = &multipliers {
+                prober.worst_of(&multipliers.rows[cell], &multipliers.plans[cell])?;
+            }
+            if let (Some(levels), Some((var, coef))) = (&solved.levels, problem.level) {
+                plan.values[var] = levels[cell] / coef;
+            }
+            if self.how.critical != Critical::Duals || multipliers.is_none() {
+                prober.almost_active(&plan)?;
+            }
+            probers.push(prober);
+        }
+        let (none_splits, shared) = (probers.iter().all(|prober| prober.found.len() < 2), problem.shared(cells));
+        for (prober, &cell) in probers.iter_mut().zip(&chosen).filter(|_| none_splits || solved.levels.is_some()) {
+            if prober.found.len() < 2 && solved.cost.is_finite() {
+                prober.alternative(solved, cell, &shared[cell], self.how.overlap, self.run)?;
+            }
+            if prober.found.len() < 2 {
+                prober.extremes(&solved.plans[cell])?;
+            }
+        }
+        Ok(chosen
+            .into_iter()
+            .zip(probers)
+            .map(|(cell, prober)| (cell, prober.found))
+            .filter(|cell| !cell.1.is_empty())
+            .collect())
+    }
+
+    /// Adds the critical scenarios that lie farthest from those so far, and solves the program on them all.
+    fn tighten_bound(&mut self, critical: &[(usize, Vec<Vec<f64>>)]) -> Result<()> {
+        let before = if self.history.is_empty() { 0 } else { self.scenarios.len() };
+        for (_, found) in critical.iter().take(CELLS_A_ROUND) {
+            for _ in 0..SCENARIOS_A_CELL {
+                let is_new =
+                    |outcome: &&Vec<f64>| self.scenarios.iter().all(|known| differ(known, outcome, 0..known.len()));
+                let far = |outcome: &[f64]| {
+                    self.scenarios.iter().map(|known| distance(known, outcome, 0..known.len())).sum::<f64>()
+                };
+                let farthest = found.iter().filter(is_new).max_by(|a, b| far(a).total_cmp(&far(b))).cloned();
+                self.scenarios.extend(farthest);
+            }
+        }
+        if self.scenarios.is_empty() {
+            self.scenarios.push(self.problem.centre.clone());
+        } else if self.scenarios.len() == before {
+            return Ok(());
+        }
+        let program = self.problem.piecewise(Cases::Scenarios(&self.scenarios), Variant::default())?;
+        match partition::solve(&program, self.run) {
+            // A safe form is no relaxation, so it proves nothing.
+            Ok(solution) if solution.fidelity() == Fidelity::Exact => {
+                let found = solution.bound.map(|bound| self.problem.sign() * bound);
+                self.bound = self.bound.into_iter().chain(found).reduce(f64::max);
+            }
+            Err(error) if is_infeasible(&error) && self.best.is_none() => return Err(error),
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn finish(mut self, stopped: Option<Status>) -> Result<Solution> {
+        let gap = self.gap().map(|gap| if gap <= self.run.options.gap { 0.0 } else { gap });
+        let rounds = counted(self.history.len().saturating_sub(1), "round");
+        let Some(Solved { cells, plans, cost, mut program, solution, .. }) = self.best.take() else {
+            let help = "allow more rounds or cells; a continuous variable in an uncertain equality needs an affine rule, so drop its `via`";
+            return Err(Error::new(
+                ErrorKind::Infeasible,
+                format!("no partition found in {rounds} has a feasible policy"),
+                help,
+            ));
+        };
+        let (model, sign) = (&self.problem.model, self.problem.sign());
+        program.label(
+            family_reports(model),
+            "splitting",
+            &format!("{} after {rounds}", counted(cells.len(), "cell")),
+            gap,
+        );
+        let mut explanation = program.derived.explain(&solution.explanation);
+        let shown = |value: Option<f64>| value.map_or("none".into(), |value| Shown(value).to_string());
+        for (round, &(objective, bound)) in self.history.iter().enumerate() {
+            explanation.reports[0].note(
+                format!("after {}", counted(round, "round")),
+                format!("objective {}, bound {}", shown(objective), shown(bound)),
+            );
+        }
+        Ok(Solution {
+            model: model.clone(),
+            policy: self.problem.policy(cells, plans)?,
+            status: stopped.unwrap_or(solution.status),
+            objective: sign * cost + 0.0,
+            bound: self.bound.map(|bound| sign * bound.min(cost) + 0.0),
+            duals: Vec::new(),
+            explanation,
+            ..solution
+        })
+    }
+}

@@ -1,0 +1,342 @@
+//! The deterministic equivalent on a scenario tree (Propositions 5.1 to 5.4 of Postek's thesis).
+//!
+//! A variable has a copy for each node of the components that it sees, so it cannot look ahead. Each
+//! constraint, and each term of an expectation, is written at the nodes of only the components it feels.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::derived::{Derived, Equivalent, family_reports};
+use super::laws::{self, Law};
+use super::request::adaptation;
+use crate::data::Shown;
+use crate::error::{Error, ErrorKind, Result};
+use crate::explanation::{Fidelity, counted};
+use crate::expr::{Atom, Expr, NONE, Random, Side, Statistic, max};
+use crate::model::{Ir, Model, Namer};
+use crate::options::Options;
+use crate::policy::{Axis, Form, Policy, Recourse, Seen, Tree, nodes};
+
+/// How the statements that hold adaptive variables use one component.
+#[derive(Clone, Copy, Default)]
+struct Use {
+    /// It is in something that must hold on the whole support.
+    robust: bool,
+    /// It is inside a convex function under an expectation.
+    curved: bool,
+    /// Under an expectation, it multiplies a variable that sees it.
+    price: bool,
+    side: Option<Side>,
+}
+
+struct Survey<'a> {
+    ir: &'a Ir,
+    seen: &'a Seen,
+    uses: Vec<Use>,
+}
+
+fn unsupported(cause: impl Into<String>, help: &str) -> Error {
+    Error::new(ErrorKind::Unsupported, cause, help)
+}
+
+impl Survey<'_> {
+    /// `sign · expr` is convex. `averaged` are the positions under an expectation, `curved` whether a function intervenes.
+    fn visit(&mut self, expr: &Expr, sign: f64, averaged: &[Range<usize>], curved: bool) -> Result<()> {
+        for term in &expr.terms {
+            let Some(position) = self.seen.position(term.param) else { continue };
+            let (usage, in_mean) = (&mut self.uses[position], averaged.iter().any(|span| span.contains(&position)));
+            if self.seen.is_product(term) && (curved || !in_mean) {
+                let cause = format!(
+                    "in `{}` a decision multiplies what it sees, other than as its expected price",
+                    Namer(self.ir).factors(term)
+                );
+                return Err(unsupported(cause, "declare the variable with `via Split(rounds)`, which allows that"));
+            }
+            usage.price |= self.seen.is_product(term);
+            usage.robust |= !in_mean;
+            usage.curved |= in_mean && curved;
+        }
+        for (weight, atom) in expr.atoms() {
+            let (mut averaged, mut curved) = (averaged.to_vec(), curved);
+            match atom {
+                Atom::Ambiguous(_, _, body) | Atom::Sup(_, body) if !self.seen.adapts(body) && averaged.is_empty() => {
+                    let free = atom.free_params().into_iter().filter_map(|param| self.seen.position(param));
+                    free.for_each(|position| self.uses[position].robust = true);
+                    continue;
+                }
+                Atom::Ambiguous(binding, side, _) => {
+                    let side = side.times(sign * weight);
+                    if self.uses[self.seen.span(&binding.params)]
+                        .iter_mut()
+                        .any(|usage| *usage.side.get_or_insert(side) != side)
+                    {
+                        let cause = "one tree cannot serve both the worst and the best distribution";
+                        return Err(unsupported(cause, "solve for each alone, as `Model::mean_range` does"));
+                    }
+                }
+                Atom::Statistic(binding, Statistic::Mean, _) => {
+                    curved &= !averaged.is_empty();
+                    averaged.push(self.seen.span(&binding.params));
+                }
+                Atom::Statistic(..) => {
+                    return Err(unsupported(
+                        "a tree takes expectations, but no probability or risk",
+                        "drop the `via` for affine rules",
+                    ));
+                }
+                Atom::Sup(binding, _) => {
+                    averaged.retain(|span| *span != self.seen.span(&binding.params));
+                    curved = true;
+                }
+                _ => curved = true,
+            }
+            atom.children().iter().try_for_each(|child| self.visit(child, sign * weight, &averaged, curved))?;
+        }
+        Ok(())
+    }
+}
+
+/// The nodes on one component. Those that only keep the policy feasible have no probability.
+struct Branches {
+    points: Vec<(f64, f64)>,
+    axis: Axis,
+    law: Option<Law>,
+}
+
+fn branches(ir: &Ir, seen: &Seen, position: usize, usage: Use) -> Result<Branches> {
+    let source = ir.sources.of(seen.params[position]);
+    let component = source.component(seen.params[position]);
+    if usage.price && (usage.robust || usage.curved) {
+        return Err(laws::neither_convex_nor_concave(&Namer(ir).param(seen.params[position])));
+    }
+    let law = usage.side.map(|side| laws::extremal(source, component, side, usage.price)).transpose()?;
+    let mut points = law.as_ref().map_or_else(Vec::new, |law| law.points.clone());
+    if usage.robust || law.is_none() {
+        let (lower, upper) = source.region.range(component)?;
+        points.extend([(lower, 0.0), (upper, 0.0)]);
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+    points.dedup_by(|next, kept| {
+        let same = next.0 == kept.0;
+        kept.1 += if same { next.1 } else { 0.0 };
+        same
+    });
+    let axis = match &law {
+        // The two points are the means below and above the mean, so a step earns exactly their cost under every law.
+        Some(law) if usage.price && usage.side == Some(Side::Sup) && points.len() == 2 => Axis::Step(law.mean),
+        _ => Axis::Knots(points.iter().map(|point| point.0).collect()),
+    };
+    Ok(Branches { points, axis, law })
+}
+
+struct Expansion<'a> {
+    seen: &'a Seen,
+    branches: Vec<Branches>,
+    derived: Derived,
+    /// The branch taken at each position, where one is.
+    at: Vec<Option<usize>>,
+    /// The nodes visited for the current statement.
+    visited: f64,
+    limit: usize,
+}
+
+fn too_large(what: String, limit: usize) -> Error {
+    let help = "for two stages use `via LShaped` or `via SampleAverage(samples, seed)`; otherwise let variables see \
+                less, drop the `via` for affine rules, or raise `Options::enumeration_limit`";
+    Error::new(ErrorKind::TooLarge, format!("the tree needs {what}, past the limit of {limit}"), help)
+}
+
+impl Expansion<'_> {
+    /// Calls `visit` at each node of `positions`, with its probability.
+    fn each_node(&mut self, positions: &[usize], visit: &mut dyn FnMut(&mut Self, f64) -> Result<()>) -> Result<()> {
+        /// Most terms of a statement are single variables, so together they may visit a multiple of the limit.
+        const TERMS: f64 = 30.0;
+        let sizes: Vec<usize> = positions.iter().map(|&position| self.branches[position].points.len()).collect();
+        let count: f64 = sizes.iter().map(|&size| size as f64).product();
+        self.visited += count;
+        if count > self.limit as f64 || self.visited > TERMS * self.limit as f64 {
+            let count = if count > self.limit as f64 { count } else { self.visited };
+            return Err(too_large(format!("{} scenarios for this statement", Shown(count)), self.limit));
+        }
+        let outer = self.at.clone();
+        for node in nodes(sizes) {
+            let mut chance = 1.0;
+            for (&position, branch) in positions.iter().zip(node) {
+                self.at[position] = Some(branch);
+                chance *= self.branches[position].points[branch].1;
+            }
+            visit(self, chance)?;
+        }
+        self.at = outer;
+        Ok(())
+    }
+
+    fn value(&self, param: u32) -> Option<f64> {
+        let position = self.seen.position(param)?;
+        Some(self.branches[position].points[self.at[position]?].0)
+    }
+
+    fn copy(&self, var: usize) -> usize {
+        let place = |node, &at: &usize| node * self.branches[at].points.len() + self.at[at].unwrap_or(0);
+        self.derived.copy(var, self.seen.by(var).iter().fold(0, place))
+    }
+
+    /// The expression at the current node, in the copies.
+    fn expand(&mut self, expr: &Expr, averaging: bool) -> Result<Expr> {
+        let mut out = Expr::from(expr.constant);
+        for term in &expr.terms {
+            let var = if term.var == NONE { NONE } else { self.copy(term.var as usize) as u32 };
+            match self.value(term.param) {
+                Some(value) => out.push(var, NONE, term.coef * value),
+                None => out.push(var, term.param, term.coef),
+            }
+        }
+        for (weight, atom) in expr.atoms() {
+            let (span, outer) = (self.seen.span(&atom.bound()), self.at.clone());
+            self.at[span.clone()].fill(None);
+            let part = match atom {
+                Atom::Sup(binding, body) if !span.is_empty() => {
+                    let (mut positions, mut pieces) = (self.seen.touched(body, false), Vec::new());
+                    positions.retain(|position| span.contains(position));
+                    self.each_node(&positions, &mut |this, _| {
+                        let piece = this.expand(body, averaging)?;
+                        let is_certain = piece.free_params_in(&binding.params).is_empty();
+                        pieces.push(if is_certain { piece } else { Atom::Sup(binding.clone(), piece).into() });
+                        Ok(())
+                    })?;
+                    max(pieces)
+                }
+                Atom::Ambiguous(binding, _, body) if self.seen.adapts(body) || averaging => {
+                    let body = self.expand(body, true)?;
+                    if self.seen.span(&binding.params).is_empty() { atom.with_children(vec![body]) } else { body }
+                }
+                Atom::Statistic(_, _, Random::Function(inner)) if averaging && !span.is_empty() => {
+                    self.mean(inner, span)?
+                }
+                _ => {
+                    let children = atom.children().iter().map(|child| self.expand(child, averaging));
+                    atom.with_children(children.collect::<Result<_>>()?)
+                }
+            };
+            self.at = outer;
+            out += *weight * part;
+        }
+        Ok(out.normalized())
+    }
+
+    fn mean(&mut self, inner: &Expr, span: Range<usize>) -> Result<Expr> {
+        let terms = inner.terms.iter().map(|term| Expr::of_terms(&[*term]));
+        let mut total = Expr::from(inner.constant);
+        for summand in terms.chain(inner.atoms().iter().map(|(weight, atom)| *weight * Expr::from(atom.clone()))) {
+            let mut positions = self.seen.touched(&summand, true);
+            positions.retain(|position| span.contains(position));
+            self.each_node(&positions, &mut |this, chance| {
+                if chance > 0.0 {
+                    total += chance * this.expand(&summand, true)?;
+                }
+                Ok(())
+            })?;
+        }
+        Ok(total)
+    }
+
+    fn note(&mut self, report: usize, expr: &Expr) {
+        let report = &mut self.derived.reports[report];
+        if self.seen.adapts(expr) {
+            report.note("scenario tree", "it is written at each node that it can tell apart");
+            if expr.any_atom(&|atom| matches!(atom, Atom::Ambiguous(..))) {
+                self.branches.iter().filter_map(|branches| branches.law.as_ref()).for_each(|law| law.record(report));
+            }
+        }
+        self.visited = 0.0;
+    }
+}
+
+fn survey(ir: &Ir, seen: &Seen) -> Result<Vec<Branches>> {
+    if !seen.is_box() || !seen.sources.iter().all(|source| source.region.is_bounded()) {
+        let cause = "a tree branches on components that vary independently between finite bounds";
+        return Err(unsupported(cause, "let variables see only `MeanMAD` or `Interval`, or use `via Split(rounds)`"));
+    }
+    let mut survey = Survey { ir, seen, uses: vec![Use::default(); seen.params.len()] };
+    for constraint in ir.constraints.iter().filter(|constraint| seen.adapts(&constraint.expr)) {
+        let sign = if constraint.upper.is_finite() { 1.0 } else { -1.0 };
+        survey.visit(&constraint.expr, sign, &[], false).map_err(|error| constraint.label.blame(error))?;
+    }
+    for goal in ir.objective.iter() {
+        survey.visit(&goal.expr, goal.sense.sign(), &[], false).map_err(|error| goal.label.blame(error))?;
+    }
+    survey.uses.into_iter().enumerate().map(|(position, usage)| branches(ir, seen, position, usage)).collect()
+}
+
+/// For integer recourse, the second stage that the policy solves again at each outcome.
+fn integer_recourse(ir: &Ir, seen: &Seen) -> Result<Option<Recourse>> {
+    let adaptive = || ir.families.iter().filter(|family| family.is_adaptive());
+    if let Some(family) = adaptive().find(|family| family.method.is_some() && adaptation(&family.method).is_none()) {
+        let error = unsupported("in a model with a tree, every adaptive variable follows it", "drop this `via`");
+        return Err(error.about(&family.name).at(&family.place));
+    }
+    let recourse = |family: &std::sync::Arc<crate::model::VarFamily>| {
+        Recourse::of(ir, seen).map_err(|_| {
+            let cause = "integer decisions cannot be interpolated, so a tree takes them only in two stages, with an \
+                         expected cost and a piecewise linear second stage";
+            unsupported(cause, "use `via Split(rounds)`").about(&family.name).at(&family.place)
+        })
+    };
+    adaptive().find(|family| family.integer).map(recourse).transpose()
+}
+
+pub(super) fn equivalent(model: &Model, options: &Options) -> Result<Equivalent> {
+    let (ir, seen, limit) = (&*model.ir, Seen::of(&model.ir), options.enumeration_limit);
+    let (recourse, branches) = (integer_recourse(ir, &seen)?, survey(ir, &seen)?);
+    let size = |var| seen.by(var).iter().map(|&position| branches[position].points.len() as f64).product::<f64>();
+    let adaptive: Vec<(usize, f64)> =
+        (0..ir.var_count()).filter(|&var| seen.stage(var) > 0).map(|var| (var, size(var))).collect();
+    let (copies, leaves) = adaptive.iter().fold((0.0, 0.0), |(sum, most), &(_, size)| (sum + size, size.max(most)));
+    if copies > limit as f64 {
+        return Err(too_large(format!("{} copies of variables on {} nodes", Shown(copies), Shown(leaves)), limit));
+    }
+    let mut derived = Derived::new(model, |var, column| (size(var) as usize, column))?;
+    for report in &mut derived.reports[..family_reports(model)] {
+        report.note(
+            "scenario tree",
+            format!("a value for each node seen, of up to {}", counted(leaves as usize, "node")),
+        );
+        if recourse.is_some() {
+            report.note("integer recourse", "the cost is not convex in the outcome: other laws may cost more, and outcomes off the tree may have no recourse");
+            report.approximate(Fidelity::Optimistic, None);
+        }
+    }
+    let mut expansion =
+        Expansion { seen: &seen, branches, derived, at: vec![None; seen.params.len()], visited: 0.0, limit };
+    for (report, constraint) in (family_reports(model)..).zip(&ir.constraints) {
+        // What no variable sees is left to the worst case over its interval.
+        let (positions, mut node) = (seen.touched(&constraint.expr, false), 0);
+        expansion.note(report, &constraint.expr);
+        let mut write = |this: &mut Expansion<'_>, _| {
+            let row = (constraint.lower, this.expand(&constraint.expr, false)?, constraint.upper);
+            let case = if positions.is_empty() { String::new() } else { format!("node{node}") };
+            this.derived.require(report, &constraint.label, &case, row);
+            node += 1;
+            Ok(())
+        };
+        expansion.each_node(&positions, &mut write).map_err(|error| constraint.label.blame(error))?;
+    }
+    if let Some(goal) = &ir.objective {
+        expansion.note(expansion.derived.reports.len() - 1, &goal.expr);
+        let expr = expansion.expand(&goal.expr, false).map_err(|error| goal.label.blame(error))?;
+        expansion.derived.set_objective(goal, expr);
+    }
+    let Expansion { derived, branches, .. } = expansion;
+    let axes: Vec<Axis> = branches.into_iter().map(|branches| branches.axis).collect();
+    let (original, firsts) = (model.clone(), (0..ir.var_count()).map(|var| derived.copy(var, 0)).collect::<Vec<_>>());
+    Ok(Equivalent::new(model, derived, move |values| {
+        let table = |&(var, size): &(usize, f64)| (var, values[firsts[var]..][..size as usize].to_vec());
+        let form = match &recourse {
+            Some(recourse) => Form::Recourse(Box::new(recourse.clone())),
+            None => {
+                Form::Tree(Tree { axes: axes.clone(), tables: adaptive.iter().map(table).collect::<BTreeMap<_, _>>() })
+            }
+        };
+        Policy::adapting(&original, firsts.iter().map(|&first| values[first]).collect(), form)
+    }))
+}
