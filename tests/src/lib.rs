@@ -3,6 +3,7 @@
 #[cfg(doctest)]
 mod manual;
 pub mod random;
+pub mod whole;
 
 use std::path::PathBuf;
 

@@ -7,6 +7,6 @@ mod moments;
 mod risk;
 mod statistics;
 
-pub use self::{moments::*, risk::*};
+pub use self::moments::*;
 pub(crate) use certify::Certifier;
 pub use certify::{Certificate, Check, Verdict, WorstCase};

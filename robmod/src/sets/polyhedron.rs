@@ -1,9 +1,10 @@
 //! Polyhedra, and any other set that is nothing but its description.
 
-use robmod_backends::Program;
+use robmod_backends::{Column, Program};
 
 use super::{Geometry, Set, Shape, description};
 use crate::data::{Matrix, Numbers, check};
+use crate::error::Result;
 
 /// `{ z : matrix · z ≤ rhs }`.
 ///
@@ -51,5 +52,18 @@ impl Geometry for Described {
 
     fn describe(&self) -> Option<Program> {
         Some(Program::clone(&self.program))
+    }
+
+    /// Tries the outcome with every auxiliary column at zero, which often spares a solve.
+    fn contains(&self, outcome: &[f64]) -> Option<Result<bool>> {
+        let mut point = outcome.to_vec();
+        point.resize(self.program.columns().len(), 0.0);
+        let fits = |(column, x): (&Column, &f64)| {
+            (column.lower..=column.upper).contains(x) && (!column.integer || x.fract() == 0.0)
+        };
+        let inside = self.program.cones().is_empty()
+            && self.program.columns().iter().zip(&point).all(fits)
+            && self.program.rows().all(|row| (row.lower..=row.upper).contains(&row.activity(&point)));
+        inside.then_some(Ok(true))
     }
 }

@@ -1,11 +1,15 @@
 //! Models, solutions and policies as JSON text and files.
 
+mod solution;
+
 use std::path::Path;
 
 use robmod_backends::formats;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Model;
+use crate::policy::Policy;
+use crate::solution::Solution;
 
 macro_rules! storable {
     ($($type:ty),*) => {$(
@@ -34,4 +38,4 @@ macro_rules! storable {
         }
     )*};
 }
-storable!(Model);
+storable!(Model, Solution, Policy);

@@ -19,7 +19,7 @@ fn source(groups: usize, edit: usize) -> String {
         )
     };
     let model = if groups == 0 {
-        "robmod::Result::Ok(Model::new())".into()
+        "Ok::<_, robmod::Error>(Model::new())".into()
     } else {
         format!("robust_model! {{ {} }}", (0..groups).map(group).collect::<String>())
     };
