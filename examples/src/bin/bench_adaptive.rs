@@ -1,6 +1,6 @@
 //! Splitting and the L-shaped method beside the experiments of Postek's thesis.
 //!
-//! `cargo run --release --features highs --bin bench_adaptive -- [capital|lots|rooms] [INSTANCES]`
+//! `cargo run --release --features highs --bin bench_adaptive -- [capital|bisector|lots|rooms] [INSTANCES]`
 
 #[allow(dead_code)]
 #[path = "../../examples/capital_budgeting.rs"]
@@ -17,6 +17,7 @@ use std::time::Duration;
 use lot_sizing::Adapts;
 use robmod::Result;
 use robmod::prelude::*;
+use robmod::via::Hyperplane;
 use robmod_examples::timing::timed;
 
 /// The thesis's gap: the distance between the bounds over their midpoint, in percent.
@@ -24,12 +25,14 @@ fn gap(s: &Solution) -> f64 {
     s.bound().map_or(f64::NAN, |bound| 200.0 * (bound - s.objective()).abs() / (bound + s.objective()))
 }
 
-fn capital(instances: u64) -> Result<()> {
-    println!("capital budgeting, 10 projects, 8 rounds\nseed  improvement   gap  cells  seconds");
+fn capital(instances: u64, hyperplane: Hyperplane) -> Result<()> {
+    println!(
+        "capital budgeting, 10 projects, 8 rounds or a gap of 5%, {hyperplane:?}\nseed  improvement   gap  cells  seconds"
+    );
     let (options, mut sums) = (Options::new().gap(0.005), [0.0; 3]);
     for seed in 1..=instances {
         let fixed = capital_budgeting::model(10, seed, via::Split(0))?.solve()?;
-        let model = capital_budgeting::model(10, seed, via::Split(8))?;
+        let model = capital_budgeting::model(10, seed, via::Split(8).gap(0.05).hyperplane(hyperplane))?;
         let (s, seconds) = timed(|| model.solve_with(&options));
         let s = s?;
         assert!(s.certify()?.holds());
@@ -109,10 +112,16 @@ fn rooms(instances: u64) -> Result<()> {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let part = std::env::args().nth(1);
     let instances: Option<u64> = std::env::args().nth(2).map(|word| word.parse()).transpose()?;
-    let parts = [("capital", capital as fn(u64) -> Result<()>, 10), ("lots", lots, 5), ("rooms", rooms, 3)];
+    type Part = (&'static str, fn(u64) -> Result<()>, u64);
+    let parts: [Part; 4] = [
+        ("capital", |count| capital(count, Hyperplane::Slopes), 10),
+        ("bisector", |count| capital(count, Hyperplane::Bisector), 3),
+        ("lots", lots, 3),
+        ("rooms", rooms, 2),
+    ];
     let chosen: Vec<_> = parts.iter().filter(|entry| part.as_ref().is_none_or(|part| part == entry.0)).collect();
     if chosen.is_empty() {
-        return Err("name one of capital, lots and rooms".into());
+        return Err("name one of capital, bisector, lots and rooms".into());
     }
     Ok(chosen.into_iter().try_for_each(|(_, run, default)| run(instances.unwrap_or(*default)))?)
 }

@@ -72,7 +72,7 @@ pub fn Split(rounds: impl Count) -> Splitting {
         rounds: rounds.to_i64(),
         gap: 0.0,
         critical: Critical::Both,
-        hyperplane: Hyperplane::Bisector,
+        hyperplane: Hyperplane::Slopes,
         lookahead: 2,
         overlap: 0.0,
         max_cells: 256,
@@ -105,16 +105,19 @@ pub enum Critical {
     Both,
 }
 
-/// Where [`Split`] cuts a cell. The normal always joins the two most distant critical scenarios.
+/// Where [`Split`] cuts a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Hyperplane {
-    /// Halfway between those two.
+    /// Halfway between two critical scenarios, across the difference of their rows' slopes. It wastes no cut on
+    /// directions that no row feels.
+    Slopes,
+    /// Halfway between the two most distant critical scenarios, across the line that joins them.
     Bisector,
-    /// So that the two sides hold equally many critical scenarios, as nearly as can be.
+    /// Across that line, so that the two sides hold equally many critical scenarios, as nearly as can be.
     Median,
-    /// So that the worse of the two new cells is best, with earlier decisions held. It solves small programs to find out.
+    /// Across that line, so that the worse of the two new cells is best with earlier decisions held.
     Search,
 }
 
@@ -129,7 +132,7 @@ impl Splitting {
         Splitting { critical, ..self }
     }
 
-    /// Where cells are cut. The default is [`Hyperplane::Bisector`].
+    /// Where cells are cut. The default is [`Hyperplane::Slopes`].
     pub fn hyperplane(self, hyperplane: Hyperplane) -> Self {
         Splitting { hyperplane, ..self }
     }

@@ -44,7 +44,7 @@ fn averages_match_the_cells_worked_by_hand() {
 fn the_policy_is_safe_on_boundaries_and_blind_to_the_future() {
     let m = dike(Partition().at_sum(0..2, 1).at(0, 1).at_sum(0..2, 3).averaged(), 2.0);
     let (s, raise) = (certified(&m), m.adaptive("raise").unwrap());
-    assert_eq!(s.policy().cell_count(), 5);
+    assert_eq!(s.policy().cell_count(), 4);
     for r in product(&vec![vec![0.0, 0.5, 1.0, 1.5, 2.0]; 3]) {
         let heights = s.policy().evaluate(&raise, &r).unwrap();
         for t in 0..3 {
@@ -68,8 +68,8 @@ fn a_larger_set_breaks_the_certificate() {
 fn the_counterpart_writes_each_row_once_and_reads_a_policy_back() {
     let m = dike(Partition().at(0, 1).at(1, 1).averaged(), 2.0);
     let c = m.counterpart().unwrap();
-    // Copies: 1 + 2 + 4, and a cost for each cell. Rows: 2 + 4 + 4 for safety, and the 4 costs.
-    assert_eq!((c.rows(), c.columns(), c.fidelity()), (14, 11, Fidelity::Safe));
+    // Copies: 1 + 2 + 4, and a cost for each cell. Rows: 1 + 4 + 4 for safety, and the 4 costs.
+    assert_eq!((c.rows(), c.columns(), c.fidelity()), (13, 11, Fidelity::Safe));
     let outcome = robmod::solvers::solve(c.program(), &Solver::Auto, &Default::default()).unwrap();
     let lines: String = c
         .to_named()

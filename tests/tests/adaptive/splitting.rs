@@ -14,7 +14,7 @@ use crate::{Aim, Inventory, capital_budgeting, dot, lot_sizing, product};
 #[test]
 fn examples_3_2_and_3_6_by_every_heuristic() {
     for critical in [Critical::Duals, Critical::AlmostActive, Critical::Both] {
-        for hyperplane in [Hyperplane::Bisector, Hyperplane::Median, Hyperplane::Search] {
+        for hyperplane in [Hyperplane::Slopes, Hyperplane::Bisector, Hyperplane::Median, Hyperplane::Search] {
             for (rounds, continuous, integer) in [(0, -2.0, 1.0), (1, -7.0 / 3.0, 0.5)] {
                 let method = Split(rounds).critical(critical).hyperplane(hyperplane);
                 let m = robust_model! {
@@ -211,4 +211,26 @@ fn rounds_report_both_bounds_and_stop_when_told() {
     assert!(stopped.certify().unwrap().holds());
     let late = model(Split(9)).solve_with(&Options::new().time_limit(std::time::Duration::ZERO));
     assert_eq!(late.unwrap_err().kind(), ErrorKind::TimeLimit);
+}
+
+#[test]
+fn any_set_can_be_split_and_an_option_can_ask_for_it() {
+    let random = &mut Random::new(7);
+    let whole_numbers = Interval([-2; 3], 2).integer();
+    for set in (0..8).map(|kind| random.set(kind, 3)).chain([whole_numbers]) {
+        let m = robust_model! {
+            uncertain z in &set;
+            var guess sees z;
+            minimize sup z: abs(guess - z[0] - z[1] + z[2]);
+        }
+        .unwrap();
+        let error = |rounds: usize| certified_with(&m, &Options::new().method(Split(rounds))).objective();
+        assert!(error(2) <= error(0) / 4.0 + 1e-4, "{m}");
+    }
+}
+
+#[test]
+fn slopes_cut_better_than_the_bisector() {
+    let profit = |plane| certified(&capital_budgeting::model(5, 1, Split(3).hyperplane(plane)).unwrap()).objective();
+    assert!(profit(Hyperplane::Slopes) > profit(Hyperplane::Bisector));
 }

@@ -142,3 +142,18 @@ fn information_and_the_stripe() {
     }
     assert!(stripe.plot().to_svg().unwrap().contains("best distribution"));
 }
+
+#[test]
+fn expectations_in_constraints_and_beside_the_tree() {
+    let m = robust_model! {
+        uncertain d ~ P in MeanMAD(0, 2, 4, 1);
+        var stock;
+        var lack >= 0 sees d via Tree;
+        stock + lack >= d[0];
+        service: sup P: E[lack] <= 0.25;
+        minimize stock + (sup P: E[max(0, d[0] - stock)]) + 0.1 * (sup d: lack);
+    }
+    .unwrap();
+    // Only the demand of 4, with probability 1/4, exceeds a stock of 3.
+    assert_close(certified(&m).objective(), 3.0 + 0.25 + 0.1);
+}

@@ -109,7 +109,7 @@ fn the_sampled_interval_covers_the_true_gap() {
     let (best, mut covered, mut poor) = (certified(&m).objective(), 0, 0);
     for seed in 0..20 {
         let s = m.solve_with(&Options::new().method(SampleAverage(4, seed))).unwrap();
-        let (gap, estimate) = (s.certify().unwrap().objective() - best, s.sampled_gap(100, 8, 100 + seed).unwrap());
+        let (gap, estimate) = (s.certify().unwrap().objective() - best, s.sampled_gap(1000, 8, 100 + seed).unwrap());
         covered += usize::from(gap <= estimate.upper(0.95).unwrap() + 1e-9);
         poor += usize::from(gap > 0.2);
         assert!(estimate.upper(0.95).unwrap() <= 1.5 * gap + 0.3);

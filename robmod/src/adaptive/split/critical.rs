@@ -6,7 +6,7 @@ use super::problem::{Problem, Row};
 use crate::adaptive::request::inner_options;
 use crate::analysis::adversary::Adversary;
 use crate::error::Result;
-use crate::expr::{Expr, NONE};
+use crate::expr::{Atom, Expr, Term, p_norm};
 use crate::methods::solve_lowered;
 use crate::options::Run;
 use crate::policy::{Cells, Plan};
@@ -16,12 +16,19 @@ use robmod_backends::solvers::Solver;
 /// A row is active if its slack is at most this share of its terms.
 const ACTIVE: f64 = 1e-6;
 
+/// The outcome in a cell that is worst for a row, and the row's slope there, of length 1.
+#[derive(Clone)]
+pub(super) struct Scenario {
+    pub outcome: Vec<f64>,
+    pub slope: Vec<f64>,
+}
+
 /// Finds worst outcomes within one cell.
 pub(super) struct Prober<'a> {
     problem: &'a Problem,
     adversary: Adversary<'a>,
     source: usize,
-    pub found: Vec<Vec<f64>>,
+    pub found: Vec<Scenario>,
 }
 
 pub(super) fn distance(a: &[f64], b: &[f64], positions: impl IntoIterator<Item = usize>) -> f64 {
@@ -48,7 +55,7 @@ impl<'a> Prober<'a> {
     }
 
     /// The greatest `excess` under `plan`, and where. `None` if the outcome does not matter.
-    fn peak(&mut self, excess: &Expr, plan: &Plan) -> Result<Option<(f64, Vec<f64>)>> {
+    fn peak(&mut self, excess: &Expr, plan: &Plan) -> Result<Option<(f64, Scenario)>> {
         let (seen, source) = (&self.problem.seen, self.adversary.sources[self.source].clone());
         let fixed = plan.substitute(excess);
         let felt = seen.touched(&fixed, true);
@@ -61,12 +68,27 @@ impl<'a> Prober<'a> {
         let mut central = source.region.centre()?.to_vec();
         felt.iter().for_each(|&at| central[at] = outcome[at]);
         let is_member = felt.len() < outcome.len() && source.region.contains(&central)?;
-        Ok(Some((peak.value, if is_member { central } else { outcome })))
+        let read = |term: &Term| {
+            seen.position(term.param)
+                .map_or_else(|| self.adversary.param_at(term.param, &peak.outcomes), |at| outcome[at])
+        };
+        let mut slope = vec![0.0; outcome.len()];
+        if !fixed.any_atom(&|atom| matches!(atom, Atom::Sup(..) | Atom::Ambiguous(..))) {
+            let tangent = fixed.tangent(&read);
+            tangent
+                .terms
+                .iter()
+                .filter_map(|term| Some((seen.position(term.param)?, term.coef)))
+                .for_each(|(at, coef)| slope[at] = coef);
+        }
+        let length = p_norm(2.0, slope.iter().copied()).max(f64::MIN_POSITIVE);
+        slope.iter_mut().for_each(|entry| *entry /= length);
+        Ok(Some((peak.value, Scenario { outcome: if is_member { central } else { outcome }, slope })))
     }
 
-    fn keep(&mut self, outcome: Vec<f64>) {
-        if self.found.iter().all(|known| differ(known, &outcome, 0..outcome.len())) {
-            self.found.push(outcome);
+    fn keep(&mut self, scenario: Scenario) {
+        if self.found.iter().all(|known| differ(&known.outcome, &scenario.outcome, 0..scenario.outcome.len())) {
+            self.found.push(scenario);
         }
     }
 
@@ -79,12 +101,12 @@ impl<'a> Prober<'a> {
     pub fn almost_active(&mut self, plan: &Plan) -> Result<()> {
         let (problem, seen) = (self.problem, &self.problem.seen);
         for excess in self.adaptive_rows().flat_map(excesses) {
-            let Some((value, outcome)) = self.peak(&excess, plan)? else { continue };
-            let there = excess.at_outcome(&seen.params, &outcome);
+            let Some((value, scenario)) = self.peak(&excess, plan)? else { continue };
+            let there = excess.at_outcome(&seen.params, &scenario.outcome);
             let steps = there.entries().filter(|&(var, _)| seen.stage(var) > 0 && problem.is_integer(var));
             let step = steps.map(|entry| entry.1.abs()).fold(0.0, f64::max);
             if -value <= step + ACTIVE * (there.magnitude(&plan.values) + there.constant.abs()) {
-                self.keep(outcome);
+                self.keep(scenario);
             }
         }
         Ok(())
@@ -135,18 +157,13 @@ impl<'a> Prober<'a> {
         let ones = Plan { values: vec![1.0; plan.values.len()], ..Plan::default() };
         for plan in [plan, &ones] {
             for excess in self.adaptive_rows().flat_map(excesses) {
-                let Some((_, outcome)) = self.peak(&excess, plan)? else { continue };
-                let seen = &self.problem.seen;
-                let fixed = self.adversary.resolve(&plan.substitute(&excess))?.upper;
-                let slope = fixed.tangent(&|term| seen.position(term.param).map_or(0.0, |at| outcome[at]));
-                let mut direction = vec![];
-                for term in slope.terms.iter().filter(|term| term.var == NONE) {
-                    direction.extend(seen.position(term.param).map(|at| (at, -term.coef)));
-                }
-                self.keep(outcome);
+                let Some((_, worst)) = self.peak(&excess, plan)? else { continue };
+                let slope: Vec<f64> = worst.slope.iter().map(|entry| -entry).collect();
+                let direction: Vec<_> = slope.iter().copied().enumerate().filter(|entry| entry.1 != 0.0).collect();
+                self.keep(worst);
                 // An unbounded set has no best outcome.
-                if let Ok(best) = self.adversary.sources[self.source].region.maximize(&direction, Route::Fast) {
-                    self.keep(best);
+                if let Ok(outcome) = self.adversary.sources[self.source].region.maximize(&direction, Route::Fast) {
+                    self.keep(Scenario { outcome, slope });
                 }
             }
             if self.found.len() > 1 {

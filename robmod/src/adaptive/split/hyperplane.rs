@@ -1,6 +1,6 @@
 //! Where to cut a cell: the stage by Rule 3.1 and section 3.5.1 of Postek's thesis, the plane by Heuristics 3.1 to 3.3.
 
-use super::critical::{differ, distance};
+use super::critical::{Scenario, differ, distance};
 use super::partition::Solved;
 use super::problem::Problem;
 use crate::error::Result;
@@ -11,11 +11,11 @@ use crate::via::{Hyperplane, Splitting};
 impl Problem {
     /// The stage whose components the next cut may use. It sees every earlier cut of the cell, and among the first
     /// few such, the scenarios are most spread in the components that it adds.
-    fn stage_to_cut(&self, cells: &Cells, path: &Path, scenarios: &[Vec<f64>], lookahead: usize) -> Option<&[usize]> {
+    fn stage_to_cut(&self, cells: &Cells, path: &Path, scenarios: &[Scenario], lookahead: usize) -> Option<&[usize]> {
         let sees_path = |positions: &&Vec<usize>| path.iter().all(|step| cells.cuts[step.0].is_seen_by(positions));
         let variance = |at: usize| {
-            let mean = scenarios.iter().map(|outcome| outcome[at]).sum::<f64>() / scenarios.len() as f64;
-            scenarios.iter().map(|outcome| (outcome[at] - mean).powi(2)).sum::<f64>()
+            let mean = scenarios.iter().map(|found| found.outcome[at]).sum::<f64>() / scenarios.len() as f64;
+            scenarios.iter().map(|found| (found.outcome[at] - mean).powi(2)).sum::<f64>()
         };
         let (mut best, mut earlier): (Option<(f64, &[usize])>, &[usize]) = (None, &[]);
         for (step, positions) in self.seen.stages.iter().filter(sees_path).enumerate() {
@@ -23,7 +23,8 @@ impl Problem {
                 break;
             }
             let spread: f64 = positions.iter().filter(|at| !earlier.contains(at)).map(|&at| variance(at)).sum();
-            let separates = scenarios.iter().any(|other| differ(&scenarios[0], other, positions.iter().copied()));
+            let separates =
+                scenarios.iter().any(|other| differ(&scenarios[0].outcome, &other.outcome, positions.iter().copied()));
             if separates && best.is_none_or(|best| spread > best.0 * (1.0 + 1e-9)) {
                 best = Some((spread, positions));
             }
@@ -37,7 +38,7 @@ impl Problem {
         &self,
         solved: &Solved,
         cell: usize,
-        scenarios: &[Vec<f64>],
+        scenarios: &[Scenario],
         how: &Splitting,
         run: Run<'_>,
     ) -> Result<Option<Cut>> {
@@ -45,15 +46,12 @@ impl Problem {
         let Some(positions) = self.stage_to_cut(&solved.cells, path, scenarios, how.lookahead as usize) else {
             return Ok(None);
         };
-        let apart = |(a, b): &(&Vec<f64>, &Vec<f64>)| distance(a, b, positions.iter().copied());
-        let pairs = scenarios.iter().enumerate().flat_map(|(at, a)| scenarios[..at].iter().map(move |b| (a, b)));
-        let Some((a, b)) = pairs.max_by(|x, y| apart(x).total_cmp(&apart(y))) else { return Ok(None) };
-        let longest = positions.iter().map(|&at| (a[at] - b[at]).abs()).fold(0.0, f64::max);
-        let normal = positions.iter().map(|&at| (at, (a[at] - b[at]) / longest)).filter(|entry| entry.1.abs() > 1e-4);
-        let through_zero = Cut { normal: normal.collect(), offset: 0.0 };
-        let (low, high) = (through_zero.height(b), through_zero.height(a));
+        let by_slopes = (how.hyperplane == Hyperplane::Slopes).then(|| across_slopes(scenarios, positions)).flatten();
+        let Some((through_zero, low, high)) = by_slopes.or_else(|| across_outcomes(scenarios, positions)) else {
+            return Ok(None);
+        };
         let offset = match how.hyperplane {
-            Hyperplane::Median => median(scenarios.iter().map(|outcome| through_zero.height(outcome)).collect()),
+            Hyperplane::Median => median(scenarios.iter().map(|found| through_zero.height(&found.outcome)).collect()),
             Hyperplane::Search if solved.levels.is_some() => {
                 self.best_offset(solved, cell, &through_zero, (low, high), run)?
             }
@@ -90,6 +88,37 @@ impl Problem {
         }
         Ok(best.0)
     }
+}
+
+fn pairs(scenarios: &[Scenario]) -> impl Iterator<Item = (&Scenario, &Scenario)> {
+    scenarios.iter().enumerate().flat_map(|(at, a)| scenarios[..at].iter().map(move |b| (a, b)))
+}
+
+/// The plane through zero whose normal is `towards − from` at `positions`, and the heights of `b` and `a` over it.
+fn plane(towards: &[f64], from: &[f64], positions: &[usize], (a, b): (&Scenario, &Scenario)) -> (Cut, f64, f64) {
+    let longest = positions.iter().map(|&at| (towards[at] - from[at]).abs()).fold(0.0, f64::max);
+    let normal = positions.iter().map(|&at| (at, (towards[at] - from[at]) / longest));
+    let cut = Cut { normal: normal.filter(|entry| entry.1.abs() > 1e-4).collect(), offset: 0.0 };
+    let (low, high) = (cut.height(&b.outcome), cut.height(&a.outcome));
+    (cut, low, high)
+}
+
+fn across_outcomes(scenarios: &[Scenario], positions: &[usize]) -> Option<(Cut, f64, f64)> {
+    let apart = |(a, b): &(&Scenario, &Scenario)| distance(&a.outcome, &b.outcome, positions.iter().copied());
+    let (a, b) = pairs(scenarios).max_by(|x, y| apart(x).total_cmp(&apart(y)))?;
+    Some(plane(&a.outcome, &b.outcome, positions, (a, b)))
+}
+
+/// Each scenario maximises its own slope, so `(slope_a − slope_b) · (a − b) ≥ 0`: it is what the two rows lose by
+/// not sharing one outcome. The pair that loses most is separated.
+fn across_slopes(scenarios: &[Scenario], positions: &[usize]) -> Option<(Cut, f64, f64)> {
+    let loss = |(a, b): &(&Scenario, &Scenario)| -> f64 {
+        positions.iter().map(|&at| (a.slope[at] - b.slope[at]) * (a.outcome[at] - b.outcome[at])).sum()
+    };
+    let (a, b) = pairs(scenarios).max_by(|x, y| loss(x).total_cmp(&loss(y)))?;
+    let (cut, low, high) = plane(&a.slope, &b.slope, positions, (a, b));
+    let is_clear = high - low > 1e-3 * distance(&a.outcome, &b.outcome, positions.iter().copied());
+    (is_clear && differ(&a.outcome, &b.outcome, positions.iter().copied())).then_some((cut, low, high))
 }
 
 /// The middle of the gap between heights that leaves the most even counts on its sides.

@@ -12,7 +12,7 @@ mod problem;
 
 use robmod_backends::solvers::Status;
 
-use self::critical::{Prober, differ, distance};
+use self::critical::{Prober, Scenario, differ, distance};
 pub(super) use self::given::equivalent;
 use self::partition::{Solved, is_infeasible};
 use self::piecewise::{Cases, Variant};
@@ -125,7 +125,7 @@ impl Splitter<'_> {
     }
 
     /// The cells worth cutting, the worst first, each with its critical scenarios.
-    fn critical(&self, solved: &Solved) -> Result<Vec<(usize, Vec<Vec<f64>>)>> {
+    fn critical(&self, solved: &Solved) -> Result<Vec<(usize, Vec<Scenario>)>> {
         let (problem, cells) = (self.problem, &solved.cells);
         let mut chosen: Vec<usize> = (0..cells.len()).collect();
         if let (Some(levels), Some(bound)) = (&solved.levels, self.bound) {
@@ -168,7 +168,7 @@ impl Splitter<'_> {
     }
 
     /// Adds the critical scenarios that lie farthest from those so far, and solves the program on them all.
-    fn tighten_bound(&mut self, critical: &[(usize, Vec<Vec<f64>>)]) -> Result<()> {
+    fn tighten_bound(&mut self, critical: &[(usize, Vec<Scenario>)]) -> Result<()> {
         let before = if self.history.is_empty() { 0 } else { self.scenarios.len() };
         for (_, found) in critical.iter().take(CELLS_A_ROUND) {
             for _ in 0..SCENARIOS_A_CELL {
@@ -177,7 +177,12 @@ impl Splitter<'_> {
                 let far = |outcome: &[f64]| {
                     self.scenarios.iter().map(|known| distance(known, outcome, 0..known.len())).sum::<f64>()
                 };
-                let farthest = found.iter().filter(is_new).max_by(|a, b| far(a).total_cmp(&far(b))).cloned();
+                let farthest = found
+                    .iter()
+                    .map(|found| &found.outcome)
+                    .filter(is_new)
+                    .max_by(|a, b| far(a).total_cmp(&far(b)))
+                    .cloned();
                 self.scenarios.extend(farthest);
             }
         }

@@ -71,7 +71,13 @@ impl Problem {
     /// The best plan of a local program's first cell, and its level; `None` if it has none.
     pub fn best(&self, local: &Piecewise, plan: &Plan, held: &[bool], run: Run<'_>) -> Result<Option<(Plan, f64)>> {
         let solution = match solve(local, run) {
-            Err(error) if is_infeasible(&error) || error.kind() == ErrorKind::Unbounded => return Ok(None),
+            // Held decisions are feasible only to a tolerance, which a solver may trip over.
+            Err(error)
+                if is_infeasible(&error)
+                    || matches!(error.kind(), ErrorKind::Unbounded | ErrorKind::NumericalTrouble) =>
+            {
+                return Ok(None);
+            }
             solved => solved?,
         };
         let (own, mut plan) = (local.plans(solution.policy.nominal_values()).swap_remove(0), plan.clone());

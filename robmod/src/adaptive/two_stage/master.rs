@@ -21,6 +21,8 @@ use crate::solution::Solution;
 /// The rounds spent on the continuous relaxation, whose cuts are cheap, and the gap that ends them sooner.
 const RELAXED_ROUNDS: usize = 20;
 const RELAXED_GAP: f64 = 1e-3;
+/// After this many rounds close to the tolerance, what is left is the solver's own error.
+const NEAR_ROUNDS: usize = 500;
 const MAX_ROUNDS: usize = 100_000;
 
 /// A program to minimise whose first columns are the model's variables. The adaptive ones among them are idle.
@@ -113,8 +115,8 @@ impl Master {
         let (mut relaxed, mut best, mut bound, mut last) = (!integers.is_empty(), None::<Finish>, None::<f64>, None);
         integers.iter().for_each(|&at| session.set_column(at, self.program.columns()[at].with_integer(false)));
         let tolerance =
-            |cost: f64| if integers.is_empty() { 1e-8 } else { run.options.gap.max(1e-8) } * cost.abs().max(1.0);
-        let (mut rounds, mut cuts) = (0, 0);
+            |cost: f64| run.options.gap.clamp(1e-9, if integers.is_empty() { 1e-7 } else { 1.0 }) * cost.abs().max(1.0);
+        let (mut rounds, mut cuts, mut near) = (0, 0, 0);
         let status = loop {
             rounds += 1;
             let outcome = session.solve(&run.settings())?;
@@ -142,10 +144,14 @@ impl Master {
             let sign = self.sign();
             run.report(rounds, best.as_ref().map(|best| sign * best.cost), bound.map(|bound| sign * bound));
             let excess = best.as_ref().map(|best| (best.cost - estimate) / tolerance(best.cost));
-            if let Some(status) = run.interrupted() {
-                break status;
-            } else if excess.is_some_and(|excess| excess <= 1.0 || (stalled && excess <= 100.0)) {
+            let is_near = excess.is_some_and(|excess| excess <= 100.0);
+            near += usize::from(is_near);
+            if excess.is_some_and(|excess| excess <= 1.0) {
                 break outcome.status;
+            } else if let Some(status) = run.interrupted() {
+                break status;
+            } else if is_near && (stalled || (integers.is_empty() && near > NEAR_ROUNDS)) {
+                break Status::NearlyOptimal;
             } else if !relaxed && (stalled || rounds >= MAX_ROUNDS) {
                 break Status::NumericalTrouble;
             }

@@ -14,7 +14,8 @@ use self::simple::Simple;
 use crate::data::Shown;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::Fidelity;
-use crate::model::Model;
+use crate::expr::Atom;
+use crate::model::{Goal, Model};
 use crate::options::Run;
 use crate::policy::Expectation;
 use crate::solution::Solution;
@@ -27,7 +28,9 @@ const EVALUATED: [f64; 2] = [3_486_784_401.0, 22_876_792_454_961.0];
 /// The exact solution of a model with simple recourse that names no method, if its tree is large but within reach.
 pub(super) fn by_default(model: &Model, run: Run<'_>) -> Result<Option<Solution>> {
     let (ir, options) = (&model.ir, run.options);
-    let is_open = |goal: &crate::model::Goal| goal.label.method.is_none() && !goal.expr.atoms().is_empty();
+    let is_open = |goal: &Goal| {
+        goal.label.method.is_none() && goal.expr.atoms().iter().any(|(_, atom)| matches!(atom, Atom::Ambiguous(..)))
+    };
     if ir.is_adaptive() || options.method.is_some() || options.duals || !ir.objective.as_ref().is_some_and(is_open) {
         return Ok(None);
     }

@@ -181,8 +181,9 @@ impl Subproblems<'_> {
 
     /// The optimum moves with the first stage by its own cost, less each row's dual times its part in that row.
     fn tangent(&self, ended: &Outcome, outcome: &[f64], cost: &Expr) -> Result<Expr> {
+        let duals = ended.duals.as_deref().or(self.recourse.rows.is_empty().then_some(&[]));
         let (Status::Optimal | Status::NearlyOptimal, Some(value), Some(duals)) =
-            (ended.status, ended.objective, &ended.duals)
+            (ended.status, ended.objective, duals)
         else {
             return Err(second_stage_failed(ended.status, outcome));
         };

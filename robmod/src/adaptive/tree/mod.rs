@@ -3,131 +3,22 @@
 //! A variable has a copy for each node of the components that it sees, so it cannot look ahead. Each
 //! constraint, and each term of an expectation, is written at the nodes of only the components it feels.
 
+mod branches;
+
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
+use self::branches::{Branches, survey, unsupported};
 use super::derived::{Derived, Equivalent, family_reports};
-use super::laws::{self, Law};
 use super::request::adaptation;
 use crate::data::Shown;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::{Fidelity, counted};
-use crate::expr::{Atom, Expr, NONE, Random, Side, Statistic, max};
-use crate::model::{Ir, Model, Namer};
+use crate::expr::{Atom, Expr, NONE, Random, max};
+use crate::model::{Ir, Model, VarFamily};
 use crate::options::Options;
 use crate::policy::{Axis, Form, Policy, Recourse, Seen, Tree, nodes};
-
-/// How the statements that hold adaptive variables use one component.
-#[derive(Clone, Copy, Default)]
-struct Use {
-    /// It is in something that must hold on the whole support.
-    robust: bool,
-    /// It is inside a convex function under an expectation.
-    curved: bool,
-    /// Under an expectation, it multiplies a variable that sees it.
-    price: bool,
-    side: Option<Side>,
-}
-
-struct Survey<'a> {
-    ir: &'a Ir,
-    seen: &'a Seen,
-    uses: Vec<Use>,
-}
-
-fn unsupported(cause: impl Into<String>, help: &str) -> Error {
-    Error::new(ErrorKind::Unsupported, cause, help)
-}
-
-impl Survey<'_> {
-    /// `sign · expr` is convex. `averaged` are the positions under an expectation, `curved` whether a function intervenes.
-    fn visit(&mut self, expr: &Expr, sign: f64, averaged: &[Range<usize>], curved: bool) -> Result<()> {
-        for term in &expr.terms {
-            let Some(position) = self.seen.position(term.param) else { continue };
-            let (usage, in_mean) = (&mut self.uses[position], averaged.iter().any(|span| span.contains(&position)));
-            if self.seen.is_product(term) && (curved || !in_mean) {
-                let cause = format!(
-                    "in `{}` a decision multiplies what it sees, other than as its expected price",
-                    Namer(self.ir).factors(term)
-                );
-                return Err(unsupported(cause, "declare the variable with `via Split(rounds)`, which allows that"));
-            }
-            usage.price |= self.seen.is_product(term);
-            usage.robust |= !in_mean;
-            usage.curved |= in_mean && curved;
-        }
-        for (weight, atom) in expr.atoms() {
-            let (mut averaged, mut curved) = (averaged.to_vec(), curved);
-            match atom {
-                Atom::Ambiguous(_, _, body) | Atom::Sup(_, body) if !self.seen.adapts(body) && averaged.is_empty() => {
-                    let free = atom.free_params().into_iter().filter_map(|param| self.seen.position(param));
-                    free.for_each(|position| self.uses[position].robust = true);
-                    continue;
-                }
-                Atom::Ambiguous(binding, side, _) => {
-                    let side = side.times(sign * weight);
-                    if self.uses[self.seen.span(&binding.params)]
-                        .iter_mut()
-                        .any(|usage| *usage.side.get_or_insert(side) != side)
-                    {
-                        let cause = "one tree cannot serve both the worst and the best distribution";
-                        return Err(unsupported(cause, "solve for each alone, as `Model::mean_range` does"));
-                    }
-                }
-                Atom::Statistic(binding, Statistic::Mean, _) => {
-                    curved &= !averaged.is_empty();
-                    averaged.push(self.seen.span(&binding.params));
-                }
-                Atom::Statistic(..) => {
-                    return Err(unsupported(
-                        "a tree takes expectations, but no probability or risk",
-                        "drop the `via` for affine rules",
-                    ));
-                }
-                Atom::Sup(binding, _) => {
-                    averaged.retain(|span| *span != self.seen.span(&binding.params));
-                    curved = true;
-                }
-                _ => curved = true,
-            }
-            atom.children().iter().try_for_each(|child| self.visit(child, sign * weight, &averaged, curved))?;
-        }
-        Ok(())
-    }
-}
-
-/// The nodes on one component. Those that only keep the policy feasible have no probability.
-struct Branches {
-    points: Vec<(f64, f64)>,
-    axis: Axis,
-    law: Option<Law>,
-}
-
-fn branches(ir: &Ir, seen: &Seen, position: usize, usage: Use) -> Result<Branches> {
-    let source = ir.sources.of(seen.params[position]);
-    let component = source.component(seen.params[position]);
-    if usage.price && (usage.robust || usage.curved) {
-        return Err(laws::neither_convex_nor_concave(&Namer(ir).param(seen.params[position])));
-    }
-    let law = usage.side.map(|side| laws::extremal(source, component, side, usage.price)).transpose()?;
-    let mut points = law.as_ref().map_or_else(Vec::new, |law| law.points.clone());
-    if usage.robust || law.is_none() {
-        let (lower, upper) = source.region.range(component)?;
-        points.extend([(lower, 0.0), (upper, 0.0)]);
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
-    }
-    points.dedup_by(|next, kept| {
-        let same = next.0 == kept.0;
-        kept.1 += if same { next.1 } else { 0.0 };
-        same
-    });
-    let axis = match &law {
-        // The two points are the means below and above the mean, so a step earns exactly their cost under every law.
-        Some(law) if usage.price && usage.side == Some(Side::Sup) && points.len() == 2 => Axis::Step(law.mean),
-        _ => Axis::Knots(points.iter().map(|point| point.0).collect()),
-    };
-    Ok(Branches { points, axis, law })
-}
 
 struct Expansion<'a> {
     seen: &'a Seen,
@@ -252,22 +143,6 @@ impl Expansion<'_> {
     }
 }
 
-fn survey(ir: &Ir, seen: &Seen) -> Result<Vec<Branches>> {
-    if !seen.is_box() || !seen.sources.iter().all(|source| source.region.is_bounded()) {
-        let cause = "a tree branches on components that vary independently between finite bounds";
-        return Err(unsupported(cause, "let variables see only `MeanMAD` or `Interval`, or use `via Split(rounds)`"));
-    }
-    let mut survey = Survey { ir, seen, uses: vec![Use::default(); seen.params.len()] };
-    for constraint in ir.constraints.iter().filter(|constraint| seen.adapts(&constraint.expr)) {
-        let sign = if constraint.upper.is_finite() { 1.0 } else { -1.0 };
-        survey.visit(&constraint.expr, sign, &[], false).map_err(|error| constraint.label.blame(error))?;
-    }
-    for goal in ir.objective.iter() {
-        survey.visit(&goal.expr, goal.sense.sign(), &[], false).map_err(|error| goal.label.blame(error))?;
-    }
-    survey.uses.into_iter().enumerate().map(|(position, usage)| branches(ir, seen, position, usage)).collect()
-}
-
 /// For integer recourse, the second stage that the policy solves again at each outcome.
 fn integer_recourse(ir: &Ir, seen: &Seen) -> Result<Option<Recourse>> {
     let adaptive = || ir.families.iter().filter(|family| family.is_adaptive());
@@ -275,7 +150,7 @@ fn integer_recourse(ir: &Ir, seen: &Seen) -> Result<Option<Recourse>> {
         let error = unsupported("in a model with a tree, every adaptive variable follows it", "drop this `via`");
         return Err(error.about(&family.name).at(&family.place));
     }
-    let recourse = |family: &std::sync::Arc<crate::model::VarFamily>| {
+    let recourse = |family: &Arc<VarFamily>| {
         Recourse::of(ir, seen).map_err(|_| {
             let cause = "integer decisions cannot be interpolated, so a tree takes them only in two stages, with an \
                          expected cost and a piecewise linear second stage";
