@@ -12,7 +12,7 @@ use super::program::UncertainProgram;
 use super::table::{Table, printable};
 use super::uncertainty::RowSet;
 use super::violation::Violation;
-use crate::analysis::Certificate;
+use crate::analysis::{Certificate, Verdict};
 use crate::data::Shown;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::Fidelity;
@@ -59,19 +59,23 @@ impl Decision {
         let (names, numbers) = entries
             .map(|(family, var)| (family.entry_name(var - family.first), solution.policy.nominal_values()[var] + 0.0))
             .unzip();
+        let certificate = solution.certify()?;
+        let refuted =
+            solution.is_robust() && certificate.checks().iter().any(|check| check.verdict() == Verdict::Violated);
         Ok(Decision {
-            status: solution.status(),
+            status: if refuted { Status::NumericalTrouble } else { solution.status() },
             objective: solution.objective(),
             violation: None,
             measure: None,
             fidelity: solution.fidelity(),
             solver: solution.solver().to_owned(),
-            certificate: solution.certify()?,
+            certificate,
             values: Values { names, numbers },
         })
     }
 
-    /// `Optimal`, or why the search stopped short of proving that.
+    /// `Optimal`, or why the search stopped short of proving that. It is `NumericalTrouble` if the
+    /// certificate refutes what the solver reported.
     pub fn status(&self) -> Status {
         self.status
     }
@@ -146,7 +150,8 @@ impl UncertainProgram {
         let run = Run::start(options);
         let mut solution = self.solution(goal, run)?;
         let least = matches!(goal, Goal::LeastViolation | Goal::LeastViolationAt(_) | Goal::LeastViolationWithin(_));
-        if least && solution.status == Status::Optimal {
+        // A second solve must not hide that the first fell short of the violation it reported.
+        if least && solution.status == Status::Optimal && solution.certify()?.holds() {
             solution = self.cheapest_like(solution, run)?;
         }
         let values = self.values_of(&solution);

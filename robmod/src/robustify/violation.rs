@@ -131,11 +131,13 @@ impl UncertainProgram {
 
     /// An uncertain line's share of the measure, at `values`.
     pub(super) fn line_violation(&self, line: &Line, values: &[f64]) -> f64 {
-        let activity = self.file.program.row(line.row).activity(values);
+        let row = self.file.program.row(line.row);
+        let activity = row.activity(values);
         let (sign, side) = line.nearest_side(activity);
         let (excess, reach) = (sign * (activity - side), line.spread.reach(self.set, values));
         // What is left where the row is exactly tight is rounding.
-        let over = |excess: f64| if excess > 1e-13 * (activity.abs() + reach) { excess } else { 0.0 };
+        let size: f64 = row.terms().map(|(column, value)| (value * values[column]).abs()).sum();
+        let over = |excess: f64| if excess > 1e-13 * (size + reach) { excess } else { 0.0 };
         let violation = match self.violation.kind {
             Kind::WorstCase => over(excess + reach),
             // The worst law moves all of a row's entries together: to either end, each with chance mad / 2.

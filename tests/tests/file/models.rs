@@ -104,6 +104,16 @@ fn the_most_robust_nominal_optimum_is_inside_the_optimal_face() {
 }
 
 #[test]
+fn a_tiny_side_beside_large_coefficients_is_protected() {
+    // The deviation, divided by the largest coefficient, is far below a solver's tolerance.
+    let program = by_a_tenth("Minimize\n x + y\nSubject To\n 50000 x + 70000 y >= 0.0001\nEnd\n");
+    for goal in [Goal::LeastViolation, Goal::TotalViolation(0.0)] {
+        let decision = program.solve(&goal).unwrap();
+        assert!(decision.status() == Status::Optimal && decision.violation().unwrap() < 1e-6, "{decision}");
+    }
+}
+
+#[test]
 fn names_survive_in_the_counterpart() {
     let text = "Minimize\n cost: 2 n + 3 y\nSubject To\n violation: n + y >= 10\n band: 1 <= y <= 8\n band.lower: n <= 7\nGeneral\n n\nEnd\n";
     let program = by_a_tenth(text);

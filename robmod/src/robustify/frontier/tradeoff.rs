@@ -18,6 +18,9 @@ use crate::robustify::formulation::{Draft, LEEWAY};
 /// The shares by which a limit that is itself an optimum is loosened, until the solver accepts it.
 const LEEWAYS: [f64; 3] = [LEEWAY, 1e-8, 1e-6];
 
+/// A point whose true violation passes the solver's figure by this share of the unit is dropped.
+const ACCURACY: f64 = 1e-4;
+
 pub(super) struct Tradeoff<'a> {
     program: &'a UncertainProgram,
     run: Run<'a>,
@@ -104,6 +107,9 @@ impl<'a> Tradeoff<'a> {
             let outcome = self.session.solve(&self.run.settings())?;
             if let (Status::Optimal, Some(values)) = (outcome.status, outcome.values) {
                 let point = self.program.point(self.program.in_file_order(&values));
+                if point.violation > (values[self.allowed] + ACCURACY) * self.unit {
+                    break;
+                }
                 self.solves += 1;
                 self.run.report(self.solves, Some(point.objective), None);
                 return Ok(Some(point));
