@@ -14,7 +14,7 @@ use crate::robustify::table::{Table, percent, rounded};
 impl Frontier {
     /// The points that have a name.
     fn landmarks(&self) -> Vec<(&'static str, &FrontierPoint)> {
-        let better = self.most_robust_nominal.as_ref().filter(|point| point.violation < 0.999 * self.nominal.violation);
+        let better = self.most_robust_nominal.as_ref().filter(|point| **point != self.nominal);
         let at_no_cost = if self.measure.nominal_feasibility { "most robust nominal" } else { "at the nominal cost" };
         let least = self.points.last().filter(|_| self.robust.is_none() && self.status == Status::Optimal);
         let named = [

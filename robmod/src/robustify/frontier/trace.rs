@@ -13,6 +13,7 @@ use crate::robustify::{Goal, UncertainProgram};
 const IOV_SHARES: [f64; 4] = [1.0, 0.5, 0.25, 0.1];
 /// The shares of the nominal objective at which it gives the IECV, descending, and zero.
 const IECV_SHARES: [f64; 4] = [0.01, 0.005, 0.001, 0.0];
+const SLIVER: f64 = 1e-4;
 const MOST_POINTS: i64 = 10_000;
 /// A total violation below this is a solver's tolerance, and no basis for a share.
 const NEGLIGIBLE: f64 = 1e-9;
@@ -88,6 +89,10 @@ impl UncertainProgram {
                 Some(affordable) => Some(affordable.clone()),
                 None => tradeoff.least_violation(Some(limit))?,
             };
+            // The leeway on the objective alone buys a sliver of violation, and that is not another optimum.
+            let is_better =
+                |point: &FrontierPoint| allowed > 0.0 || point.violation < (1.0 - SLIVER) * nominal.violation;
+            let point = point.map(|point| if is_better(&point) { point } else { nominal.clone() });
             let comparable = point.as_ref().filter(|_| nominal.violation > NEGLIGIBLE);
             let gained = comparable.map(|point| (1.0 - point.violation / nominal.violation).max(0.0));
             frontier.iecv.insert(0, Improvement { allowed, gained });
