@@ -81,16 +81,14 @@ impl Output {
     /// Prints a command's result. `status` is that of its solves.
     pub fn show(&self, data: impl Serialize, text: impl Display, status: Option<Status>) -> Result<(), Failure> {
         progress("");
+        let advice = advice(status);
         if self.json {
-            let json = serde_json::to_string_pretty(&Envelope {
-                body: data,
-                advice: advice(status),
-                uncertain: self.uncertain,
-            });
-            return print(&(json.map_err(|error| Failure::new(ErrorKind::Storage, error.to_string()))? + "\n"));
+            let json = serde_json::to_string_pretty(&Envelope { body: data, advice, uncertain: self.uncertain });
+            print(&(json.map_err(|error| Failure::new(ErrorKind::Storage, error.to_string()))? + "\n"))?;
+        } else {
+            print(&harmless(text))?;
         }
-        print(&harmless(text))?;
-        advice(status).inspect(|advice| remark(&format!("note: {advice}\n")));
+        advice.inspect(|advice| remark(&format!("note: {advice}\n")));
         Ok(())
     }
 
