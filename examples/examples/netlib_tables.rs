@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 use std::{env, fs, io};
 
-use robmod::robustify::{Deviation, Entries, Frontier, UncertainProgram, Uncertainty};
+use robmod::robustify::{Deviation, Entries, Frontier, Scaling, UncertainProgram, Uncertainty, Violation};
 use robmod::{ErrorKind, Options, Status, formats};
 
 const HEADINGS: [&str; 7] = ["IOV 10%", "IOV 25%", "IOV 50%", "IOV 100%", "IECV 0.1%", "IECV 0.5%", "IECV 1%"];
@@ -78,16 +78,17 @@ fn main() -> Result<(), Box<dyn Error>> {
     let models = models(folder)?;
     let one_percent = Deviation::Relative(0.01);
     let tables = [
-        ("Table 3: right-hand sides", Entries::right_hand_sides(one_percent)),
-        ("Table 4: coefficients", Entries::coefficients(one_percent).beyond_decimals(2)),
+        ("Table 3: right-hand sides", Entries::right_hand_sides(one_percent), Scaling::RightHandSide),
+        // The paper scales rows for Table 3 and does not say for Table 4, whose figures come out unscaled.
+        ("Table 4: coefficients", Entries::coefficients(one_percent).beyond_decimals(2), Scaling::Unscaled),
     ];
-    for (index, (title, entries)) in tables.into_iter().enumerate() {
+    for (index, (title, entries, scaling)) in tables.into_iter().enumerate() {
         println!("\n{title}\n{:10}{}", "", HEADINGS.map(|heading| format!("{heading:>11}")).concat());
         let (uncertainty, mut table) = (Uncertainty::new().with(entries), Table::new());
         for (name, path) in &models {
             let program = match UncertainProgram::new(formats::read(path)?, &uncertainty) {
                 Err(error) if error.kind() == ErrorKind::InvalidParameter => continue,
-                program => program?,
+                program => program?.measured_by(Violation::expected().scaling(scaling))?,
             };
             match program.frontier_with(2, &options) {
                 // As in the paper, a model whose nominal solution is robust is left out.

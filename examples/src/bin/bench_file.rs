@@ -5,7 +5,7 @@
 //! FOLDER holds NETLIB as `name.mps.gz`. Build with `--release --features highs`.
 
 use std::error::Error;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
@@ -33,6 +33,10 @@ def seconds(path: str) -> float:
 print(statistics.median(seconds(sys.argv[1]) for _ in range(int(sys.argv[2]))))
 ";
 
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().replace(".mps.gz", "")
+}
+
 fn summarize(what: &str, ratios: &[f64]) {
     let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
     let worst = ratios.iter().copied().fold(0.0, f64::max);
@@ -48,10 +52,10 @@ fn read(paths: &[PathBuf]) -> Outcome {
         let reply = Command::new(&python).args(["-c", HIGHS_READER]).arg(&plain).arg(READS.to_string()).output();
         let (model, ours) = median(READS, || formats::read(&plain));
         fs::remove_file(&plain)?;
-        let reply = reply?;
+        let (reply, _) = (reply?, model?);
         let theirs: f64 =
             String::from_utf8(reply.stdout)?.trim().parse().map_err(|_| String::from_utf8_lossy(&reply.stderr))?;
-        println!("{:12} {:8.2} ms against {:8.2} ms", model?.name, 1e3 * ours, 1e3 * theirs);
+        println!("{:12} {:8.2} ms against {:8.2} ms", name_of(path), 1e3 * ours, 1e3 * theirs);
         ratios.push(ours / theirs);
     }
     summarize("time to read, over HiGHS's", &ratios);
@@ -63,7 +67,7 @@ fn frontier(paths: &[PathBuf], entries: Entries, most_nonzeros: usize) -> Outcom
     let (uncertainty, mut ratios) = (Uncertainty::new().with(entries), Vec::new());
     for path in paths {
         let file = formats::read(path)?;
-        let (name, small) = (file.name.clone(), file.program.nonzeros() <= most_nonzeros);
+        let (name, small) = (name_of(path), file.program.nonzeros() <= most_nonzeros);
         let Some(program) = UncertainProgram::new(file, &uncertainty).ok().filter(|_| small) else { continue };
         let (frontier, warm) = timed(|| program.frontier(POINTS));
         let frontier = frontier?;
@@ -97,7 +101,7 @@ fn main() -> Outcome {
         fs::read_dir(folder)?.map(|entry| entry.map(|entry| entry.path())).collect::<Result<_, _>>()?;
     paths.retain(|path| path.to_string_lossy().ends_with(".mps.gz"));
     paths.sort();
-    let (one_percent, size) = (Deviation::Relative(0.01), rest.get(1).map_or(Ok(15_000), |text| text.parse())?);
+    let (one_percent, size) = (Deviation::Relative(0.01), rest.get(1).map_or(Ok(25_000), |text| text.parse())?);
     match (part.as_str(), rest.first().map_or("rhs", String::as_str)) {
         ("read", _) => read(&paths),
         ("frontier", "rhs") => frontier(&paths, Entries::right_hand_sides(one_percent), size),

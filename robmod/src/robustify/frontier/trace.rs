@@ -5,7 +5,7 @@ use robmod_backends::solvers::Status;
 use super::tradeoff::Tradeoff;
 use super::{Frontier, FrontierPoint, Improvement};
 use crate::data::{Count, check};
-use crate::error::{ErrorKind, Result};
+use crate::error::Result;
 use crate::options::{Options, Run};
 use crate::robustify::{Goal, UncertainProgram};
 
@@ -65,18 +65,14 @@ impl UncertainProgram {
     }
 
     fn robust_point(&self, run: Run<'_>) -> Result<(Status, Option<FrontierPoint>)> {
-        match self.solution(&Goal::Robust, run) {
+        // On the edge of feasibility this can be the hardest solve, and the points do not need it.
+        let options = Options { time_limit: run.remaining().map(|left| left / 2), ..run.options.clone() };
+        match self.solution(&Goal::Robust, Run::start(&options)) {
             Ok(solution) => {
                 let optimal = solution.status == Status::Optimal;
                 Ok((solution.status, optimal.then(|| self.point(self.values_of(&solution)))))
             }
-            Err(error) => match error.kind() {
-                ErrorKind::Infeasible => Ok((Status::Infeasible, None)),
-                ErrorKind::TimeLimit => Ok((Status::TimeLimit, None)),
-                ErrorKind::Cancelled => Ok((Status::Cancelled, None)),
-                ErrorKind::NumericalTrouble => Ok((Status::NumericalTrouble, None)),
-                _ => Err(error),
-            },
+            Err(error) => Ok((error.status().ok_or(error)?, None)),
         }
     }
 
