@@ -16,6 +16,7 @@ use crate::analysis::{Certificate, Verdict};
 use crate::data::Shown;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::Fidelity;
+use crate::methods::unfinished;
 use crate::options::{Options, Run};
 use crate::solution::Solution;
 
@@ -211,12 +212,10 @@ impl UncertainProgram {
     /// A proven optimum of the nominal rows, for figures that are relative to it.
     pub(super) fn nominal_optimum(&self, run: Run<'_>) -> Result<Vec<f64>> {
         let solution = self.solution(&Goal::Nominal, run)?;
-        let (kind, help) = match solution.status {
-            Status::Optimal => return Ok(self.values_of(&solution)),
-            Status::TimeLimit => (ErrorKind::TimeLimit, "allow more time, or a wider gap"),
-            Status::Cancelled => (ErrorKind::Cancelled, ""),
-            _ => (ErrorKind::NumericalTrouble, "rescale the data, or try another solver"),
-        };
-        Err(Error::new(kind, format!("the nominal optimum is not proven: {}", solution.status), help))
+        if solution.status == Status::Optimal {
+            Ok(self.values_of(&solution))
+        } else {
+            Err(unfinished(solution.status))
+        }
     }
 }

@@ -51,6 +51,16 @@ fn text_says_what_is_uncertain() {
 }
 
 #[test]
+fn check_takes_the_optimum_at_the_costs_in_the_file() {
+    let folder = Folder::new();
+    folder.write("choice.lp", "Minimize\n 2 x + 3 y\nSubject To\n x + y >= 1\nEnd\n");
+    folder.write("x.toml", "[[costs]]\ncolumns = 'x'\nabsolute = 2");
+    let checked = folder.json("check choice.lp --spec x.toml");
+    assert_close(&checked["objective"], 2.0);
+    assert_close(&checked["worst_objective"], 4.0);
+}
+
+#[test]
 fn a_counterpart_goes_out_and_its_solution_comes_back() {
     let (folder, flags) = (Folder::new(), "-u rhs -d 10% --violation 0.025");
     let written = folder.json(&format!("counterpart depots.lp {flags} -o soft.mps.gz"));

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use robmod::Status;
-use robmod::robustify::{Fragility, Goal};
+use robmod::robustify::{Fragility, Goal, UncertainProgram};
 use serde::Serialize;
 
 use crate::failure::{Exit, Failure};
@@ -64,7 +64,7 @@ impl Check {
             let certificate = program.certify(&program.model_with(&goal, &options)?, &values)?;
             (values, None, Some(certificate.holds()), format!("certificate {certificate}"))
         } else {
-            let nominal = program.solve_with(&Goal::Nominal, &options)?;
+            let nominal = UncertainProgram::certain(program.file().clone())?.solve_with(&Goal::Nominal, &options)?;
             (nominal.values().to_vec(), Some(nominal.status()), None, format!("nominal solution: {}", nominal.status()))
         };
         let fragility = program.check(&values)?;

@@ -79,6 +79,13 @@ impl UncertainProgram {
     /// The IECV, ending at the most robust nominal optimum.
     fn trace_violations(&self, frontier: &mut Frontier, tradeoff: &mut Tradeoff<'_>) -> Result<()> {
         let (nominal, sign) = (&frontier.nominal, self.file.program.sense().sign());
+        let is_cheap = |robust: &&FrontierPoint| {
+            sign * (robust.objective - self.worsened(nominal.objective, IECV_SHARES[2])) <= 0.0
+        };
+        if let Some(robust) = frontier.robust.as_ref().filter(is_cheap) {
+            // The first solve would be at the optimum itself, where the feasible set is flat and a cold start can stall.
+            tradeoff.least_violation(Some(0.5 * (nominal.objective + robust.objective)))?;
+        }
         for allowed in IECV_SHARES {
             let limit = self.worsened(nominal.objective, allowed);
             let point = match frontier.robust.as_ref().filter(|robust| sign * (robust.objective - limit) <= 0.0) {
