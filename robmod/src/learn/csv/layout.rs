@@ -7,17 +7,25 @@ use super::records::{Record, most_frequent};
 use super::{CsvOptions, malformed};
 use crate::error::Result;
 
+/// A first column with one of these names holds labels, even if they are numbers.
+const LABEL_NAMES: [&str; 8] = ["", "#", "id", "index", "scenario", "date", "day", "timestamp"];
+
 pub(super) struct Layout<'a> {
     pub body: &'a [Record],
     /// The number of columns, with the labels.
     pub width: usize,
-    pub labels: usize,
-    /// The names of the columns after the labels.
-    pub names: Option<Vec<String>>,
+    /// The columns that hold values.
+    pub columns: Vec<usize>,
+    /// The name of every column.
+    pub header: Option<Vec<String>>,
 }
 
 fn is_word(cell: &str) -> bool {
     !is_missing(cell) && !is_number(cell)
+}
+
+fn is_words(record: &Record) -> bool {
+    !record.has_number() && record.cells.iter().any(|cell| is_word(cell))
 }
 
 impl<'a> Layout<'a> {
@@ -29,69 +37,81 @@ impl<'a> Layout<'a> {
         };
         let numeric: Vec<&Record> = records.iter().filter(|record| record.has_number()).collect();
         let usual = most_frequent(numeric.iter().map(|record| record.cells.len())).ok_or_else(no_numbers)?;
-        let typical = || numeric.iter().filter(|record| record.cells.len() == usual);
-        let first_value = |record: &&Record| record.cells.iter().position(|cell| is_quantity(cell));
-        let is_gap = |record: &&Record| {
-            record.cells[..first_value(record).unwrap_or(0)].iter().any(|cell| !cell.is_empty() && is_missing(cell))
+        let mostly_numbers = |&column: &usize| {
+            2 * numeric.iter().filter(|record| is_number(record.cell(column))).count() > numeric.len()
         };
-        let detected = most_frequent(typical().filter(|record| !is_gap(record)).filter_map(first_value)).unwrap_or(0);
-        let mut labels = options.label_columns.unwrap_or(detected);
-
-        // The header is the last row of words above the first full row of numbers.
-        let is_full = |record: &Record| {
-            record.cells.len() >= usual && record.cells.iter().skip(labels).all(|cell| is_number(cell))
-        };
-        let is_words = |record: &Record| !record.has_number() && record.cells.iter().any(|cell| is_word(cell));
-        let first_full = records.iter().position(is_full).unwrap_or(records.len());
-        let first_numeric = records.iter().position(Record::has_number).unwrap_or(0);
-        let last_words = records[..first_full].iter().rposition(is_words);
-        let fits = |record: &Record| record.cells.len() >= usual || (labels > 0 && record.cells.len() + 1 == usual);
-        let (mut header, mut start) = match last_words {
-            Some(at) if fits(&records[at]) && records[at..].iter().any(Record::has_number) => (Some(at), at + 1),
-            _ => (None, records[..first_numeric].iter().rposition(is_words).map_or(0, |at| at + 1)),
-        };
+        let values: Vec<usize> = (0..usual).filter(mostly_numbers).collect();
+        let (mut header, mut start) = find_header(records, &values, usual);
         match (options.header, header) {
             (Some(true), None) => (header, start) = (Some(start), start + 1),
             (Some(false), _) => header = None,
             (None, None) if start > 0 => check_title(&records[start - 1], &records[start], usual)?,
             _ => {}
         }
-        let is_note = |record: &&Record| usual > 1 && record.cells.len() == 1 && is_words(record) && labels == 0;
+        // Where rows start with a label, one with nothing else may be a scenario that is all gaps.
+        let is_note =
+            |record: &&Record| usual > 1 && record.written == 1 && is_words(record) && values.first() == Some(&0);
         let body = &records[start..records.len() - records[start..].iter().rev().take_while(is_note).count()];
         if body.is_empty() {
             return Err(no_numbers());
         }
 
-        let mut names = header.map(|at| records[at].cells.clone());
-        if let Some(names) = names.as_mut().filter(|names| labels > 0 && names.len() + 1 == usual) {
+        let mut header = header.map(|at| records[at].cells.clone());
+        if let Some(names) = header.as_mut().filter(|names| names.len() + 1 == usual && values.first() != Some(&0)) {
             names.insert(0, String::new());
         }
-        let width = names.as_ref().map_or(usual, Vec::len);
-        if options.label_columns.is_none() {
-            // A column with a value anywhere is not one of labels; one with no name is an index.
-            let has_value = |&column: &usize| {
-                body.iter().any(|record| record.cells.get(column).is_some_and(|cell| is_number(cell)))
-            };
-            let unnamed = names.iter().flatten().take_while(|name| name.is_empty()).count();
-            labels = (0..labels).find(has_value).unwrap_or(labels).max(unnamed);
-        }
-        if labels >= width {
-            let cause = format!("{labels} columns of labels leave none of the {width} for numbers");
+        let width = header.as_ref().map_or(usual, Vec::len);
+        let is_named_label = |name: &String| LABEL_NAMES.iter().any(|label| name.eq_ignore_ascii_case(label));
+        let named_labels = header.iter().flatten().take(width - 1).take_while(|name| is_named_label(name)).count();
+        let is_text = |column: usize| {
+            let mut cells = body.iter().map(|record| record.cell(column));
+            let margin = header.is_none()
+                && cells.clone().all(str::is_empty)
+                && values.first().is_some_and(|&first| column < first);
+            margin || (cells.clone().any(is_word) && !cells.any(is_quantity))
+        };
+        let first = options.label_columns.unwrap_or(named_labels);
+        let columns: Vec<usize> = (first..width).filter(|&column| !is_text(column)).collect();
+        if columns.is_empty() {
+            let cause = format!("none of the {width} columns is left for numbers");
             return Err(malformed(cause, "lower `CsvOptions::label_columns`"));
         }
-        check_no_summary(body, labels)?;
-        Ok(Layout { body, width, labels, names: names.map(|names| names[labels..].to_vec()) })
+        check_no_summary(body, columns[0])?;
+        Ok(Layout { body, width, columns, header })
+    }
+
+    /// The names of the columns that hold values.
+    pub fn names(&self) -> Option<Vec<String>> {
+        self.header.as_ref().map(|names| self.columns.iter().map(|&column| names[column].clone()).collect())
     }
 
     /// `row 7, column 3 (name)`.
     pub fn place(&self, record: &Record, column: usize) -> String {
-        let name = self.names.as_ref().and_then(|names| names.get(column.checked_sub(self.labels)?));
+        let name = self.header.as_ref().and_then(|names| names.get(column));
         format!(
             "row {}, column {}{}",
             record.line,
             column + 1,
             name.map_or_else(String::new, |name| format!(" ({name})"))
         )
+    }
+}
+
+/// The header, if any, and the first scenario. Above the first full row of numbers is a run of rows of words:
+/// the fullest of them is the header, those before it are titles, and those after it give units.
+fn find_header(records: &[Record], values: &[usize], usual: usize) -> (Option<usize>, usize) {
+    let is_full = |record: &Record| record.has_number() && values.iter().all(|&column| is_number(record.cell(column)));
+    let first_numeric = records.iter().position(Record::has_number).unwrap_or(0);
+    let first_full = records.iter().position(is_full).unwrap_or(first_numeric);
+    let after_words = |end: usize| records[..end].iter().rposition(is_words).map_or(0, |at| at + 1);
+    let start = after_words(first_full);
+    let run = (0..start).rev().take_while(|&at| is_words(&records[at]));
+    let fullest = run.max_by_key(|&at| (records[at].filled().min(usual), if usual == 1 { at } else { start - at }));
+    let labelled = values.first() != Some(&0);
+    let fits = |&at: &usize| records[at].cells.len() + usize::from(labelled) >= usual;
+    match fullest.filter(fits) {
+        Some(header) => (Some(header), start),
+        None => (None, after_words(first_numeric)),
     }
 }
 
@@ -103,7 +123,8 @@ fn check_title(title: &Record, first: &Record, width: usize) -> Result<()> {
     }
     let (line, found) = (title.line, title.cells.len());
     let cause = format!("row {line}, column {}: the header has {found} cells where the table has {width}", found + 1);
-    let help = "name every column; if it is a title, set `CsvOptions::header(false)`; if the commas are decimal marks, set `CsvOptions::delimiter(';')`";
+    let help = "name every column; if it is a title, set `CsvOptions::header(false)`; \
+                if the commas are decimal marks, set `CsvOptions::delimiter(';')`";
     Err(malformed(cause, help))
 }
 

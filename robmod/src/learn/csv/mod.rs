@@ -69,8 +69,9 @@ impl CsvOptions {
 impl Scenarios {
     /// Reads a table with a scenario a row, from a file in UTF-8, UTF-16 or Windows-1252, perhaps gzipped.
     ///
-    /// The delimiter, the decimal mark, title lines, a header and labels on the left, such as dates, are
-    /// detected. Blank rows and lines that start with `#` are passed over. A gap or a ragged row is an error
+    /// The delimiter, the decimal mark, title lines, a header and a row of units are detected. Columns
+    /// of text are left out, and so is a first column with no name or one such as `id` or `date`. Blank rows and
+    /// lines that start with `# ` are passed over. A gap or a ragged row is an error
     /// that gives its row, which is its line in the file, and its column, both from 1. So is a file that can
     /// be read in two ways; [`CsvOptions`] settles that.
     pub fn read(path: impl AsRef<Path>) -> Result<Scenarios> {
@@ -94,11 +95,11 @@ impl Scenarios {
         let layout = Layout::find(&records, options)?;
         let decimal = options.decimal.map_or_else(|| decimal_mark(&layout, delimiter), Ok)?;
         let rows = layout.body.iter().map(|record| read_row(record, &layout, decimal)).collect::<Result<Vec<_>>>()?;
-        if options.header.is_none() && layout.names.is_none() && first_row_may_be_names(&rows) {
+        if options.header.is_none() && layout.header.is_none() && first_row_may_be_names(&rows) {
             let cause = format!("row {} could be a scenario, or numbers that name the columns", layout.body[0].line);
             return Err(malformed(cause, "say which with `CsvOptions::header`"));
         }
-        Scenarios::named(layout.names, rows)
+        Scenarios::named(layout.names(), rows)
     }
 }
 
@@ -110,7 +111,8 @@ fn malformed(cause: impl Into<String>, help: &str) -> Error {
 fn decimal_mark(layout: &Layout<'_>, delimiter: u8) -> Result<Decimal> {
     let mut doubtful = None;
     for record in layout.body {
-        for (column, cell) in record.cells.iter().enumerate().skip(layout.labels) {
+        for &column in &layout.columns {
+            let cell = record.cell(column);
             match (number::parse(cell, Decimal::Point), number::parse(cell, Decimal::Comma)) {
                 (Some(_), None) => return Ok(Decimal::Point),
                 (None, Some(_)) => return Ok(Decimal::Comma),
@@ -140,8 +142,8 @@ fn read_row(record: &Record, layout: &Layout<'_>, decimal: Decimal) -> Result<Ve
             "give every row one cell for each column, and quote a cell that holds the delimiter",
         ));
     }
-    let read = |column: usize| {
-        let cell = record.cells.get(column).map_or("", String::as_str);
+    let read = |&column: &usize| {
+        let cell = record.cell(column);
         number::parse(cell, decimal).ok_or_else(|| {
             let (place, shown) = (layout.place(record, column), cell.chars().take(40).collect::<String>());
             if cell.is_empty() {
@@ -154,12 +156,12 @@ fn read_row(record: &Record, layout: &Layout<'_>, decimal: Decimal) -> Result<Ve
                     "use one mark throughout",
                 )
             } else {
-                let help = "write a plain number, with no unit; only columns on the left may hold labels";
+                let help = "write a plain number, with no unit";
                 malformed(format!("{place}: `{shown}` is not a finite number"), help)
             }
         })
     };
-    (layout.labels..width).map(read).collect()
+    layout.columns.iter().map(read).collect()
 }
 
 /// Whether the first row holds distinct whole numbers that count up, or that lie far from all the other rows.

@@ -38,7 +38,8 @@ pub(super) fn is_number(cell: &str) -> bool {
 /// Whether the cell is empty, or one of the usual marks for a missing value.
 pub(super) fn is_missing(cell: &str) -> bool {
     const MARKS: [&str; 12] = ["", "na", "n/a", "nan", "null", "none", "-", "–", "—", "?", ".", "#n/a"];
-    MARKS.iter().any(|mark| cell.eq_ignore_ascii_case(mark))
+    let spreadsheet_error = cell.starts_with('#') && cell.ends_with(['!', '?']);
+    spreadsheet_error || MARKS.iter().any(|mark| cell.eq_ignore_ascii_case(mark))
 }
 
 /// Whether the cell is a number, perhaps with a currency sign or a unit: a value rather than a label.

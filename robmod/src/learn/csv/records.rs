@@ -17,6 +17,10 @@ pub(super) struct Record {
 }
 
 impl Record {
+    pub fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
     pub fn has_number(&self) -> bool {
         self.cells.iter().any(|cell| number::is_number(cell))
     }
@@ -34,7 +38,8 @@ pub(super) fn split(text: &str, options: &CsvOptions) -> Result<(Vec<Record>, u8
         let line = line.trim_start_matches('\u{feff}');
         let stated = line.trim_matches('"').strip_prefix("sep=").and_then(|rest| rest.chars().next());
         declared = declared.or(stated);
-        let comment = line.starts_with('#') && !line.starts_with("#N/A") && !line[1..].starts_with([',', ';', '\t']);
+        // A spreadsheet's errors start with `#` too.
+        let comment = line.starts_with("# ") || line.trim_end() == "#" || line.starts_with("```");
         if at < options.skip_lines || stated.is_some() || comment { String::new() } else { line.to_owned() }
     };
     let lines: Vec<String> = text.lines().enumerate().map(kept).collect();
