@@ -90,12 +90,15 @@ fn large_grid() -> Result<()> {
     let [mean, deviation] = [10.0, 8.0].map(|most| (0..m).map(|_| most * random.f64()).collect::<Vec<_>>());
     let route = ShortestPath::new(&roads, NodeIndex::new(0), NodeIndex::new(roads.node_count() - 1))?;
     let around = |set: Set| set.scaled(&deviation).around(&mean);
-    let mut cases: Vec<_> =
-        [5, 20, 100, 300].map(|budget| (format!("C, Γ = {budget}"), around(Budget(m, budget)))).into();
-    cases.extend([("A, Ω = 3".into(), around(Ball(m, 3))), ("D, Ω = 3".into(), RootBudget(&mean, &deviation, 3))]);
     println!("{m} arcs; a twentieth of m + 1 is {}\nmodel          optimum  solves  seconds", (m + 1) / 20);
-    for (name, set) in cases {
-        let (choice, seconds) = timed(|| minimize(&route, &set));
+    for (model, size) in [('C', 5), ('C', 20), ('C', 100), ('C', 300), ('A', 3), ('D', 3)] {
+        let set = || match model {
+            'A' => around(Ball(m, size)),
+            'C' => around(Budget(m, size)),
+            _ => RootBudget(&mean, &deviation, size),
+        };
+        let name = format!("{model}, {} = {size}", if model == 'C' { 'Γ' } else { 'Ω' });
+        let (choice, seconds) = timed(|| minimize(&route, &set()));
         let choice = choice?;
         println!(
             "{name:12} {:9.3} {:7} {seconds:8.3}  {}",

@@ -5,7 +5,7 @@
 use robmod_backends::{Affine, Column, Program, Sense};
 
 use crate::data::{Number, Numbers, check};
-use crate::sets::{Described, Image, Region, Set, Shape, ToSet};
+use crate::sets::{Described, Image, Interval, Region, Set, Shape, ToSet};
 
 /// The set `Σ weightₖ · setₖ`, whose worst case is the weighted sum of the sets' worst cases: the mixed
 /// uncertainty of Dokka, Goerigk and Roy. The weights are nonnegative, and need not sum to 1.
@@ -45,7 +45,7 @@ pub fn Mixture(parts: impl IntoIterator<Item = (impl Number, impl ToSet)>) -> Se
 /// `mean·x + max { Σ σⱼ xⱼ zⱼ : 0 ≤ z ≤ 1, Σ zⱼ ≤ radius·√k }`.
 ///
 /// That function is not subadditive, so it is the worst case of `dot(c, x)` over no set; hence the constant.
-/// The members are a device for stating it, and not costs that can occur.
+/// The centre is `mean`; the other members are a device for stating the function, and not costs that can occur.
 ///
 /// ```
 /// use robmod::{combinatorial::RootBudget, prelude::*};
@@ -79,7 +79,10 @@ pub fn RootBudget(mean: impl Numbers, deviation: impl Numbers, radius: impl Numb
         }
         rows.push(Affine::new([(2 * m, -price)], 0.0));
         let claims = Described { dim: 2 * m + 1, program: Box::new(claims(m, radius)) };
-        Ok(Shape::Image(Image { inner: Region::new("RootBudget", None, Shape::Described(claims)), rows }))
+        // The box cuts nothing off. It lends its centre, no claim at all, so that the nominal costs are the means.
+        let claims = Set::from(Region::new("RootBudget", None, Shape::Described(claims)));
+        let inner = Interval(vec![-(m as f64); 2 * m + 1], m).intersect(claims).region()?.clone();
+        Ok(Shape::Image(Image { inner, rows }))
     })
 }
 
@@ -99,8 +102,13 @@ fn claims(m: usize, radius: f64) -> Program {
 }
 
 /// The number of items and the radius, if this is the inner set of a [`RootBudget`].
-pub(super) fn as_claims(set: &Described) -> Option<(usize, f64)> {
+pub(super) fn as_claims(parts: &[Region]) -> Option<(usize, f64)> {
+    let [Shape::Interval(outer), Shape::Described(set)] = parts.iter().map(Region::shape).collect::<Vec<_>>()[..]
+    else {
+        return None;
+    };
     let m = set.dim / 2;
+    outer.bounds.iter().all(|&bounds| bounds == (-(m as f64), m as f64)).then_some(())?;
     let radius = set.program.rows().next()?.terms().nth(m).map_or(0.0, |term| -term.1);
     (set.dim == 2 * m + 1 && radius >= 0.0 && *set.program == claims(m, radius)).then_some((m, radius))
 }
@@ -108,7 +116,7 @@ pub(super) fn as_claims(set: &Described) -> Option<(usize, f64)> {
 /// Whether the set is built on a [`RootBudget`], so that its last component is a constant.
 pub(super) fn has_constant(region: &Region) -> bool {
     match region.shape() {
-        Shape::Described(set) => as_claims(set).is_some(),
+        Shape::Intersection(set) => as_claims(&set.parts).is_some(),
         Shape::Image(image) => has_constant(&image.inner),
         Shape::Product(product) => product.factors.iter().any(|(_, factor)| has_constant(factor)),
         _ => false,

@@ -128,7 +128,9 @@ impl Structure {
             Shape::Ball(ball) if ball.p == 2.0 => self.add_root(ball.radius, terms),
             Shape::Ball(ball) if ball.p == 1.0 => self.add_budget(ball.radius, terms, |_| Allowance::Fixed(1.0)),
             Shape::Budget(set) => self.add_budget(1.0, terms, |_| Allowance::Fixed(set.budget)),
-            Shape::Described(set) => as_claims(set).and_then(|(m, radius)| self.add_root_budget(m, radius, terms)),
+            Shape::Intersection(set) => {
+                as_claims(&set.parts).and_then(|(m, radius)| self.add_root_budget(m, radius, terms))
+            }
             _ => None,
         };
         if recognised.is_none() {

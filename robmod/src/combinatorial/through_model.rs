@@ -127,9 +127,10 @@ impl Solution {
     /// the components of the `Ball` or `Budget` are independent, in `[−1, 1]` and of mean 0. It is Hoeffding's,
     /// at this solution, and so at most `exp(−Ω²/2)`, or `exp(−Γ²/2m)` with `m` uncertain items chosen.
     pub fn exceedance_bound(&self) -> Result<f64> {
-        if self.model.ir.is_adaptive() {
-            let help = "estimate the probability from scenarios";
-            return Err(Error::new(ErrorKind::Unsupported, "the bound does not cover adaptive variables", help));
+        if self.model.ir.is_adaptive() || !self.robust {
+            let cause =
+                "the bound covers neither adaptive variables nor a solve that stopped before it had a robust point";
+            return Err(Error::new(ErrorKind::Unsupported, cause, "estimate the probability from scenarios"));
         }
         let (structure, values) = (Structure::of_objective(&self.model.ir), self.policy.nominal_values());
         let items: Vec<usize> =

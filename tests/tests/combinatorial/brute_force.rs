@@ -62,6 +62,10 @@ fn check(kinds: &[Kind], seeds: u64) {
         assert_within(choice.objective(), optimum, 1e-6);
         assert_within(choice.objective(), value(choice.items()), 1e-9);
         assert!(choice.bound().unwrap() <= optimum + 1e-9, "{kinds:?}, seed {seed}");
+        if kinds == [Kind::EqualA] {
+            let uncertain = cases[0].1.deviation.iter().filter(|&&size| size > 0.0).count();
+            assert!(choice.nominal_solves() <= uncertain + 1);
+        }
         let branches = choice.explain().steps().iter().any(|step| step.form() == "branch and bound");
         assert_eq!(branches, kinds.iter().any(|kind| matches!(kind, Kind::Hull | Kind::Correlated)));
         if seed < 12 {

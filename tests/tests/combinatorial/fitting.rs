@@ -38,9 +38,8 @@ fn the_coverage_rule_gives_the_tabulated_quantile_and_covers_a_sample() {
     assert_close(fit(Coverage::AnyDistribution(0.2)).maximize([1, 0, 0]).unwrap()[0], 5.0);
     let steep = fit(Coverage::Deviations(1.0)).maximize([0, -1, 1]).unwrap();
     assert_close(steep[2] - steep[1], 3.0);
-    let (set, mut random) = (fit(Coverage::Gaussian(0.25)), Random::new(1));
-    let mut normal =
-        || (-2.0 * random.number(1e-12, 1.0).ln()).sqrt() * random.number(0.0, std::f64::consts::TAU).cos();
+    let (set, mut random) = (fit(Coverage::Gaussian(0.25)), fastrand::Rng::with_seed(1));
+    let mut normal = || (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (std::f64::consts::TAU * random.f64()).cos();
     let mut draw = || {
         let [a, b, c] = [(); 3].map(|()| normal());
         [a, 1.0 + a + b, 3.0 + a + b + c]

@@ -41,6 +41,7 @@ fn the_root_budget_is_model_d_at_every_point() {
     for seed in 0..8 {
         let case = Case::new(Kind::D, 5, -3.0, &mut Random::new(seed));
         let set = case.set();
+        assert_eq!(set.maximize([0; 6]).unwrap(), [&case.mean[..], &[0.0]].concat());
         for items in (0..=5).flat_map(|size| subsets(5, size)) {
             let direction: Vec<f64> = (0..6).map(|j| f64::from(j == 5 || items.contains(&j))).collect();
             let worst = set.maximize(&direction).unwrap();

@@ -18,8 +18,8 @@ pub type Answer = Result<Option<Vec<usize>>, Box<dyn std::error::Error + Send + 
 
 /// An exact algorithm for a 0-1 problem with known costs. A solution is a list of distinct items, numbered from 0.
 ///
-/// If the costs at the centre of the set are nonnegative, so are those of every call, unless a box in
-/// the set has its upper end below zero. Calls may come from several threads.
+/// If the costs at the centre of the set are nonnegative, so are those of every call. Calls may come
+/// from several threads.
 ///
 /// ```
 /// use robmod::combinatorial::{Answer, Oracle, minimize};

@@ -30,7 +30,10 @@ impl Tuner {
                 parts.remove(below(parts.len(), random));
             }
         }
-        parts.iter_mut().for_each(|part| part.0 = part.0.max(1e-3));
+        parts.retain(|part| part.0 > 0.0);
+        if parts.is_empty() {
+            parts.push(self.any_part(random));
+        }
         parts.sort_by_key(|part| part.1);
         let total: f64 = parts.iter().map(|part| part.0).sum();
         Recipe::new(parts.into_iter().map(|(weight, kind, size)| (weight / total, kind, size)))
@@ -38,7 +41,7 @@ impl Tuner {
 
     fn any_part(&self, random: &mut Rng) -> (f64, SetKind, f64) {
         let (kind, greatest) = self.kinds[below(self.kinds.len(), random)];
-        (random.f64(), kind, greatest * random.f64())
+        (1.0 - random.f64(), kind, greatest * random.f64())
     }
 }
 
