@@ -50,15 +50,23 @@ fn chicago(path: &str, limit: Duration) -> Result<()> {
         let path = minimize(&ShortestPath::new(&roads, from, to)?, &Interval(0, &mean));
         pairs.extend(path.is_ok_and(|path| path.items().len() >= FEWEST_ARCS).then_some((from, to)));
     }
-    println!("{} arcs; both routes are timed from the graph and the set to the answer", arcs.len());
-    println!("model      pair   optimum  solves  oracle ms  counterpart ms    ratio  solver");
+    println!(
+        "{} arcs; timed from the graph and the set to the answer; `via` is the model under NominalSolves",
+        arcs.len()
+    );
+    println!("model      pair   optimum  solves  oracle ms     via ms  counterpart ms    ratio  solver");
     for (name, set) in [("A, Ω = 3", Ball(arcs.len(), 3)), ("C, Γ = 5", Budget(arcs.len(), 5))] {
         let (set, mut totals) = (set.scaled(&deviation).around(&mean), (0.0, 0.0));
         for (at, &pair) in pairs.iter().take(PAIRS).enumerate() {
             let (choice, quick) = median(21, || minimize(&ShortestPath::new(&roads, pair.0, pair.1)?, &set));
             let (solution, slow) =
                 timed(|| flow_model(&roads, pair, &set)?.solve_with(&Options::new().time_limit(limit)));
+            let through_solver = Options::new().time_limit(limit).method(via::NominalSolves);
+            let (nominal, middling) = timed(|| flow_model(&roads, pair, &set)?.solve_with(&through_solver));
             let choice = choice?;
+            if (nominal?.objective() / choice.objective() - 1.0).abs() > 1e-5 {
+                return Err(format!("{name}: the two oracles disagree").into());
+            }
             let ending = match solution {
                 Ok(solution) if solution.status() != Status::Optimal => {
                     format!("{}: {}", solution.solver(), solution.status())
@@ -73,13 +81,14 @@ fn chicago(path: &str, limit: Duration) -> Result<()> {
             };
             let (optimum, solves, ratio) = (choice.objective(), choice.nominal_solves(), slow / quick);
             println!(
-                "{name}   {at:4} {optimum:9.4} {solves:7} {:10.3} {:15.1} {ratio:8.0}  {ending}",
+                "{name}   {at:4} {optimum:9.4} {solves:7} {:10.3} {:10.1} {:15.1} {ratio:8.0}  {ending}",
                 1e3 * quick,
+                1e3 * middling,
                 1e3 * slow
             );
             totals = (totals.0 + quick, totals.1 + slow);
         }
-        println!("{name}    all {:53.0}", totals.1 / totals.0);
+        println!("{name}    all {:64.0}", totals.1 / totals.0);
     }
     Ok(())
 }
