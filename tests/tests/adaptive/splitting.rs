@@ -119,6 +119,7 @@ fn many_stages_bracket_the_exact_tree() {
 fn lots_and_affine_orders_never_look_ahead() {
     let cost = |adapts| certified(&lot_sizing::model(4, 3, adapts).unwrap()).objective();
     let m = lot_sizing::model(4, 3, Adapts::SplitAndAffine).unwrap();
+
     let s = certified(&m);
     assert!(s.objective() < cost(Adapts::Affine) - 1.0 && cost(Adapts::Split) < cost(Adapts::Nothing) - 1.0);
     let (order, lots, random) = (m.adaptive("order").unwrap(), m.adaptive("lots").unwrap(), &mut Random::new(1));

@@ -3,6 +3,7 @@
 //! Each round solves the robust program on the cells so far, bounds the best policy by a program on
 //! finitely many scenarios, and cuts the cells that hold the objective back.
 
+mod bound;
 mod critical;
 mod given;
 mod hyperplane;
@@ -12,15 +13,16 @@ mod problem;
 
 use robmod_backends::solvers::Status;
 
-use self::critical::{Prober, Scenario, differ, distance};
+use self::bound::Bound;
+use self::critical::{Prober, Scenario};
 pub(super) use self::given::equivalent;
 use self::partition::{Solved, is_infeasible};
-use self::piecewise::{Cases, Variant};
+
 use self::problem::Problem;
 use super::derived::family_reports;
 use crate::data::{Shown, check};
 use crate::error::{Error, ErrorKind, Result};
-use crate::explanation::{Fidelity, counted};
+use crate::explanation::counted;
 use crate::methods::unfinished;
 use crate::model::Model;
 use crate::options::Run;
@@ -28,19 +30,11 @@ use crate::policy::{Cells, MAX_CELLS};
 use crate::solution::Solution;
 use crate::via::{Critical, Splitting};
 
-/// The bound starts from the set's vertices if it has at most this many.
-const FEW_VERTICES: usize = 16;
-/// It then takes this many scenarios from each of so many cells a round, the worst cells first.
-const SCENARIOS_A_CELL: usize = 2;
-const CELLS_A_ROUND: usize = 4;
-
 struct Splitter<'a> {
     problem: &'a Problem,
     how: &'a Splitting,
     run: Run<'a>,
-    scenarios: Vec<Vec<f64>>,
-    /// A cost that no policy beats.
-    bound: Option<f64>,
+    bound: Bound,
     best: Option<Solved>,
     /// The best cost and the bound after each round.
     history: Vec<(Option<f64>, Option<f64>)>,
@@ -62,14 +56,14 @@ fn check_settings(how: &Splitting) -> Result<()> {
 pub(super) fn solve(model: &Model, how: &Splitting, run: Run<'_>) -> Result<Solution> {
     check_settings(how)?;
     let problem = Problem::of(model)?;
-    let scenarios = model.ir.sources.vertices(&problem.seen.params, FEW_VERTICES).unwrap_or_default();
+
     let mut splitter =
-        Splitter { problem: &problem, how, run, scenarios, bound: None, best: None, history: Vec::new() };
+        Splitter { problem: &problem, how, run, bound: Bound::new(&problem), best: None, history: Vec::new() };
     let stopped = match splitter.rounds() {
         Ok(()) => None,
         Err(error) => match (run.interrupted(), &splitter.best) {
-            (Some(status), Some(_)) => Some(status),
-            (None, Some(_)) if error.kind() == ErrorKind::NumericalTrouble => Some(Status::NumericalTrouble),
+            (Some(status), Some(_)) => Some((status, error)),
+            (None, Some(_)) if error.kind() == ErrorKind::NumericalTrouble => Some((Status::NumericalTrouble, error)),
             _ => return Err(error),
         },
     };
@@ -90,9 +84,13 @@ impl Splitter<'_> {
                 self.best = Some(solved.clone());
             }
             let critical = self.critical(&solved)?;
-            self.tighten_bound(&critical)?;
+            match self.bound.tighten(self.problem, &critical, self.run) {
+                Err(error) if is_infeasible(&error) && self.best.is_none() => return Err(error),
+                // Without a new bound the last one stands.
+                _ => {}
+            }
             let signed = |cost: f64| self.problem.sign() * cost + 0.0;
-            let state = (self.best.as_ref().map(|best| signed(best.cost)), self.bound.map(signed));
+            let state = (self.best.as_ref().map(|best| signed(best.cost)), self.bound.cost.map(signed));
             self.history.push(state);
             self.run.report(round + 1, state.0, state.1);
             if round == self.how.rounds as usize
@@ -120,7 +118,7 @@ impl Splitter<'_> {
     }
 
     fn gap(&self) -> Option<f64> {
-        let (cost, bound) = (self.best.as_ref()?.cost, self.bound?);
+        let (cost, bound) = (self.best.as_ref()?.cost, self.bound.cost?);
         Some((cost - bound).max(0.0) / cost.abs().max(1.0))
     }
 
@@ -128,7 +126,7 @@ impl Splitter<'_> {
     fn critical(&self, solved: &Solved) -> Result<Vec<(usize, Vec<Scenario>)>> {
         let (problem, cells) = (self.problem, &solved.cells);
         let mut chosen: Vec<usize> = (0..cells.len()).collect();
-        if let (Some(levels), Some(bound)) = (&solved.levels, self.bound) {
+        if let (Some(levels), Some(bound)) = (&solved.levels, self.bound.cost) {
             // A cell that is already nearer to the bound than to the objective can wait.
             let worst = levels.iter().copied().fold(f64::NEG_INFINITY, f64::max);
             chosen.retain(|&cell| levels[cell] >= worst - 0.5 * (solved.cost - bound).max(0.0));
@@ -167,44 +165,7 @@ impl Splitter<'_> {
             .collect())
     }
 
-    /// Adds the critical scenarios that lie farthest from those so far, and solves the program on them all.
-    fn tighten_bound(&mut self, critical: &[(usize, Vec<Scenario>)]) -> Result<()> {
-        let before = if self.history.is_empty() { 0 } else { self.scenarios.len() };
-        for (_, found) in critical.iter().take(CELLS_A_ROUND) {
-            for _ in 0..SCENARIOS_A_CELL {
-                let is_new =
-                    |outcome: &&Vec<f64>| self.scenarios.iter().all(|known| differ(known, outcome, 0..known.len()));
-                let far = |outcome: &[f64]| {
-                    self.scenarios.iter().map(|known| distance(known, outcome, 0..known.len())).sum::<f64>()
-                };
-                let farthest = found
-                    .iter()
-                    .map(|found| &found.outcome)
-                    .filter(is_new)
-                    .max_by(|a, b| far(a).total_cmp(&far(b)))
-                    .cloned();
-                self.scenarios.extend(farthest);
-            }
-        }
-        if self.scenarios.is_empty() {
-            self.scenarios.push(self.problem.centre.clone());
-        } else if self.scenarios.len() == before {
-            return Ok(());
-        }
-        let program = self.problem.piecewise(Cases::Scenarios(&self.scenarios), Variant::default())?;
-        match partition::solve(&program, self.run) {
-            // A safe form is no relaxation, so it proves nothing.
-            Ok(solution) if solution.fidelity() == Fidelity::Exact => {
-                let found = solution.bound.map(|bound| self.problem.sign() * bound);
-                self.bound = self.bound.into_iter().chain(found).reduce(f64::max);
-            }
-            Err(error) if is_infeasible(&error) && self.best.is_none() => return Err(error),
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn finish(mut self, stopped: Option<Status>) -> Result<Solution> {
+    fn finish(mut self, stopped: Option<(Status, Error)>) -> Result<Solution> {
         let gap = self.gap().map(|gap| if gap <= self.run.options.gap { 0.0 } else { gap });
         let rounds = counted(self.history.len().saturating_sub(1), "round");
         let Some(Solved { cells, plans, cost, mut program, solution, .. }) = self.best.take() else {
@@ -230,12 +191,15 @@ impl Splitter<'_> {
                 format!("objective {}, bound {}", shown(objective), shown(bound)),
             );
         }
+        if let Some((_, error)) = &stopped {
+            explanation.reports[0].note("stopped early", error.to_string());
+        }
         Ok(Solution {
             model: model.clone(),
             policy: self.problem.policy(cells, plans)?,
-            status: stopped.unwrap_or(solution.status),
+            status: stopped.map_or(solution.status, |stopped| stopped.0),
             objective: sign * cost + 0.0,
-            bound: self.bound.map(|bound| sign * bound.min(cost) + 0.0),
+            bound: self.bound.cost.map(|bound| sign * bound.min(cost) + 0.0),
             duals: Vec::new(),
             explanation,
             ..solution

@@ -9,8 +9,9 @@ use super::piecewise::{Cases, Piecewise, Variant};
 use super::problem::Problem;
 use crate::adaptive::request::inner_options;
 use crate::error::{Error, ErrorKind, Result};
-use crate::methods::{solve_lowered, unfinished};
+use crate::methods::{conclude, run_lowered, solve_lowered, unfinished};
 use crate::options::Run;
+use crate::passes::{Purpose, lower};
 use crate::policy::{Cells, Form, Path, Plan, Policy};
 use crate::solution::Solution;
 
@@ -36,6 +37,31 @@ pub(super) fn solve(program: &Piecewise, run: Run<'_>) -> Result<Solution> {
     if solution.robust { Ok(solution) } else { Err(unfinished(solution.status)) }
 }
 
+/// A simplex method can fail to rule out a branch whose columns have no bounds. Bounding them only restricts the
+/// policy, which is safe, so that is tried next; a point that comes near those bounds is not used.
+fn solve_or_restrict(program: &Piecewise, run: Run<'_>) -> Result<Solution> {
+    const REACH: f64 = 1e4;
+    let trouble = match solve(program, run) {
+        Err(error) if error.kind() == ErrorKind::NumericalTrouble => error,
+        solved => return solved,
+    };
+    let options = inner_options(run);
+    let mut lowered = lower(&program.derived.model, &options, Purpose::Solve)?;
+    let numbers = lowered.program.rows().flat_map(|row| row.values.iter().copied().chain([row.lower, row.upper]));
+    let reach = REACH * numbers.filter(|number| number.is_finite()).fold(1.0, |most, number| number.abs().max(most));
+    for column in lowered.program.columns_mut() {
+        (column.lower, column.upper) = (column.lower.max(-reach), column.upper.min(reach));
+    }
+    let ending = run_lowered(&mut lowered, Run::start(&options))?;
+    let inside =
+        |point: &Vec<f64>| point[..program.derived.model.ir.var_count()].iter().all(|value| value.abs() < 0.5 * reach);
+    if ending.robust && ending.outcome.values.as_ref().is_some_and(inside) {
+        conclude(lowered, ending, run)
+    } else {
+        Err(trouble)
+    }
+}
+
 fn only(cells: &Cells, paths: Vec<Path>) -> Cells {
     Cells { cuts: cells.cuts.clone(), paths, weights: None }
 }
@@ -43,6 +69,12 @@ fn only(cells: &Cells, paths: Vec<Path>) -> Cells {
 impl Problem {
     pub fn sign(&self) -> f64 {
         self.model.ir.objective.as_ref().map_or(1.0, |goal| goal.sense.sign())
+    }
+
+    /// Whether cases are independent once the first stage is held, and hard enough to solve apart.
+    pub fn decomposes(&self) -> bool {
+        let is_hard = (0..self.affine.len()).any(|var| self.is_integer(var) && self.seen.stage(var) > 0);
+        is_hard && self.level.is_some() && self.seen.stages.len() == 2
     }
 
     pub fn policy(&self, cells: Cells, mut plans: Vec<Plan>) -> Result<Policy> {
@@ -91,14 +123,13 @@ impl Problem {
     /// `likely` are the cells expected to decide the first stage.
     pub fn solve_cells(&self, cells: &Cells, likely: &[usize], run: Run<'_>) -> Result<Solved> {
         let all: Vec<usize> = (0..cells.len()).collect();
-        let is_hard = (0..self.affine.len()).any(|var| self.is_integer(var) && self.seen.stage(var) > 0);
-        let decomposes = is_hard && self.level.is_some() && self.seen.stages.len() == 2 && !likely.is_empty();
+        let decomposes = self.decomposes() && !likely.is_empty();
         let (mut joined, shared) = (if decomposes { likely.to_vec() } else { all.clone() }, self.shared(cells));
         loop {
             joined.sort_unstable();
             let part = only(cells, joined.iter().map(|&cell| cells.paths[cell].clone()).collect());
             let program = self.piecewise(Cases::Cells(&part), Variant::default())?;
-            let solution = match solve(&program, run) {
+            let solution = match solve_or_restrict(&program, run) {
                 Err(error) if error.kind() == ErrorKind::Unbounded && joined.len() < all.len() => {
                     joined = all.clone();
                     continue;
@@ -136,7 +167,7 @@ impl Problem {
                 return Err(unfinished(solved.solution.status));
             }
             worse.sort_by(|a, b| b.1.total_cmp(&a.1));
-            joined.extend(worse.iter().take(2).map(|worse| worse.0));
+            joined.push(worse[0].0);
         }
     }
 }
