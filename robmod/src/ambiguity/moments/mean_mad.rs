@@ -59,7 +59,15 @@ impl MeanMadFamily {
         let (place, knows_mad) = (Place::caller(), mad.is_some());
         let marginals = marginals(lower, mean, upper, mad).map_err(|error| error.about(name(knows_mad)).at(&place));
         MeanMadFamily(marginals.map(|marginals| {
-            Arc::new(MeanMad { marginals, beta: None, independent: true, knows_mad, covariance: None, place })
+            Arc::new(MeanMad {
+                marginals,
+                beta: None,
+                independent: true,
+                looks_dependent: false,
+                knows_mad,
+                covariance: None,
+                place,
+            })
         }))
     }
 
@@ -152,6 +160,8 @@ pub(crate) struct MeanMad {
     /// For each component, `Pr[z ≥ mean]`, if that is known.
     pub beta: Option<Vec<f64>>,
     pub independent: bool,
+    /// Whether the samples that the moments come from speak against independence.
+    pub looks_dependent: bool,
     /// If not, each marginal has the largest deviation that its support allows.
     pub knows_mad: bool,
     pub covariance: Option<Covariance>,
@@ -266,6 +276,7 @@ impl Family for MeanMad {
             mad: self.knows_mad.then(|| self.marginals.iter().map(|marginal| marginal.mad).collect()),
             beta: self.beta.clone(),
             any_dependence: !self.independent,
+            looks_dependent: self.looks_dependent,
             covariance: self.covariance.as_ref().map(|covariance| covariance.rows.clone()),
         }))
     }

@@ -1,10 +1,13 @@
 //! Families given by moments of a random vector.
 
 pub(crate) mod covariance;
+mod fit;
 pub(crate) mod mean_mad;
+pub(crate) mod search;
 pub(crate) mod shape;
 
 pub use covariance::{Gaussian, MeanCovariance};
+pub use fit::MeanMadFit;
 pub use mean_mad::{MeanMAD, MeanMadFamily, MeanSupport};
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +27,8 @@ pub(crate) enum MomentsRecipe {
         beta: Option<Vec<f64>>,
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         any_dependence: bool,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        looks_dependent: bool,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         covariance: Option<Vec<Vec<f64>>>,
     },
@@ -40,7 +45,7 @@ pub(crate) enum MomentsRecipe {
 impl MomentsRecipe {
     pub fn build(self) -> Result<Law> {
         match self {
-            MomentsRecipe::MeanMad { lower, mean, upper, mad, beta, any_dependence, covariance } => {
+            MomentsRecipe::MeanMad { lower, mean, upper, mad, beta, any_dependence, looks_dependent, covariance } => {
                 let [lower, upper] = [lower, upper].map(|ends| ends.iter().map(|end| end.0).collect::<Vec<_>>());
                 let mut family = match mad {
                     Some(mad) => MeanMAD(lower, mean, upper, mad),
@@ -48,7 +53,7 @@ impl MomentsRecipe {
                 };
                 family = beta.into_iter().fold(family, MeanMadFamily::beta);
                 family = covariance.into_iter().fold(family, MeanMadFamily::covariance);
-                if any_dependence { family.any_dependence() } else { family }.to_ambiguity().0
+                if any_dependence { family.any_dependence() } else { family }.doubted(looks_dependent).to_ambiguity().0
             }
             MomentsRecipe::Gaussian { mean, covariance } => Gaussian(mean, covariance).0,
             MomentsRecipe::MeanCovariance { mean, covariance } => MeanCovariance(mean, covariance).0,

@@ -82,3 +82,18 @@ pub(super) fn rising_together(laws: &[Law]) -> Law {
     };
     half(false).into_iter().rev().chain(half(true)).collect()
 }
+
+/// The law of the sum of independent variables, with a point for each outcome.
+pub(super) fn summed(laws: &[Law]) -> Law {
+    let add = |sum: Law, law: &Law| law.iter().flat_map(|a| sum.iter().map(|b| (a.0 + b.0, a.1 * b.1))).collect();
+    let mut sum = laws.iter().fold(vec![(0.0, 1.0)], add);
+    sum.sort_by(|a, b| a.0.total_cmp(&b.0));
+    sum
+}
+
+/// Each outcome of independent variables, with its probability.
+pub(super) fn outcomes(laws: &[Law]) -> Vec<(Vec<f64>, f64)> {
+    laws.iter().fold(vec![(Vec::new(), 1.0)], |outcomes, law| {
+        law.iter().flat_map(|a| outcomes.iter().map(|b| ([&b.0[..], &[a.0]].concat(), a.1 * b.1))).collect()
+    })
+}

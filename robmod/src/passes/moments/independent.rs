@@ -3,14 +3,15 @@
 //! Each term enumerates only the components that it touches. An infinite end adds `d/2` times the
 //! term's rate of growth towards it, which is the limit of the three-point law.
 
-use super::laws::{Points, each_outcome, extreme_law, largest_variance, three_points, two_points};
+use super::laws::{
+    Points, below_all_two_points, each_outcome, extreme_law, largest_variance, three_points, two_points,
+};
+use super::refining::UnknownBeta;
 use crate::ambiguity::moments::mean_mad::{Marginal, MeanMad};
 use crate::ambiguity::moments::shape::RandomVector;
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::{Atom, Expr, NONE, Side, square};
 use crate::passes::Lowering;
-
-pub(super) const INDEPENDENCE: &str = "independent components";
 
 /// How many scenarios the worst case of these components has.
 pub(super) fn scenario_count(family: &MeanMad, components: &[usize]) -> f64 {
@@ -18,11 +19,19 @@ pub(super) fn scenario_count(family: &MeanMad, components: &[usize]) -> f64 {
 }
 
 impl Lowering<'_> {
+    pub(super) fn assume_independence(&mut self, family: &MeanMad) {
+        self.report.assume(if family.looks_dependent {
+            "independent components, though their samples look dependent"
+        } else {
+            "independent components"
+        });
+    }
+
     /// `sup E[term]`.
     pub(super) fn worst_independent(&mut self, z: RandomVector<'_>, family: &MeanMad, term: &Expr) -> Result<Expr> {
         let components = z.components(term);
         if components.len() > 1 {
-            self.report.assume(INDEPENDENCE);
+            self.assume_independence(family);
         }
         if let Some((weight, inner)) = z.square(term) {
             self.report.note("mean and variances", "the expectation of a square needs no scenarios");
@@ -62,19 +71,33 @@ impl Lowering<'_> {
         let components = z.components(term);
         let laws = match (&components[..], &family.beta) {
             (&[only], Some(beta)) => vec![two_points(&family.marginals[only], beta[only])],
+            (&[only], None) => vec![self.below_best_cases(z.param(only), &family.marginals[only])?],
             _ => {
-                self.report.assume(INDEPENDENCE);
+                self.assume_independence(family);
                 components.iter().map(|&j| extreme_law(family, Side::Inf, j)).collect::<Result<_>>()?
             }
         };
         self.product_mean(term, &components.iter().map(|&j| z.param(j)).collect::<Vec<_>>(), &laws)
     }
 
+    /// Without `β` the best case is not convex in the decisions, and is left to a search over `β`.
+    fn below_best_cases(&mut self, param: u32, marginal: &Marginal) -> Result<Points> {
+        let (refining, report) = (&mut self.out.refining, self.out.explanation.reports.len());
+        let unknown = UnknownBeta { param, range: marginal.beta_range(), report };
+        if unknown.range.1 - unknown.range.0 <= 1e-12 {
+            return Ok(two_points(marginal, unknown.range.0));
+        } else if !refining.enabled || *refining.unknown_beta.get_or_insert(unknown) != unknown {
+            let help = "give it with `.beta(..)`; `solve` searches for it only in one component of one statement";
+            return Err(super::unsupported("the best case needs `Pr[z >= mean]`", help));
+        }
+        Ok(below_all_two_points(marginal, refining.beta.unwrap_or(unknown.range)))
+    }
+
     fn product_mean(&mut self, term: &Expr, params: &[u32], laws: &[Points]) -> Result<Expr> {
         // Three copies keep the counterpart linear in the model's size, and need no limit.
         let count: f64 = laws.iter().map(|law| law.len() as f64).product();
         if count > 3.0 {
-            let way_out = "let each term touch fewer components, or use `via Aggregate` or `via Convolution`";
+            let way_out = "let each term touch fewer components, use `via Aggregate` or, for a chance, `via Bernstein`";
             self.enumerate("scenarios", count, term.size(), way_out)?;
         }
         let mut total = Expr::default();

@@ -97,3 +97,14 @@ pub(super) fn comonotone_sum(family: &MeanMad, weights: &[(usize, f64)]) -> Poin
     }
     law
 }
+
+/// The worst-case law of `Σ weight · (z − mean)` for independent bounded marginals, one point for each scenario.
+pub(super) fn enumerated_sum(family: &MeanMad, weights: &[(usize, f64)]) -> Points {
+    let laws: Vec<Points> = weights.iter().map(|entry| deviations(&family.marginals[entry.0])).collect();
+    let mut law = Points::new();
+    each_outcome(&laws, |outcome, chance| {
+        law.push((outcome.iter().zip(weights).map(|(value, entry)| value * entry.1).sum(), chance));
+    });
+    law.sort_by(|a, b| a.0.total_cmp(&b.0));
+    law
+}

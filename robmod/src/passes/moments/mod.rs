@@ -1,18 +1,47 @@
 //! Expectations and chance constraints under families given by moments.
 
+mod aggregate;
+mod bernstein;
+mod chance;
+mod chords;
+mod convolution;
 mod dependent;
+mod floors;
+pub(crate) mod gauge;
 mod independent;
+mod joint;
 pub(crate) mod laws;
-mod refining;
+mod polynomial;
+pub(crate) mod refining;
+mod second_moments;
 
+use std::fmt::Display;
+
+use independent::scenario_count;
 pub(crate) use refining::Refining;
+use robmod_backends::Column;
 
 use super::Lowering;
-use crate::ambiguity::moments::shape::{Moments, RandomVector, with_means_joined};
+use crate::ambiguity::moments::mean_mad::MeanMad;
+use crate::ambiguity::moments::shape::{Moments, RandomVector, Weights, with_means_joined};
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::Fidelity;
 use crate::expr::{Expr, Random, Side, Statistic};
 use crate::model::Source;
+use crate::via::Kind;
+use crate::via::stochastic::{CONVOLUTION_TOLERANCE, Stochastic};
+
+fn not_independent(method: impl Display) -> Error {
+    let cause = format!("`via {method}` needs independent components, and this family allows dependence");
+    unsupported(cause, "drop the `via` and a method that holds is chosen")
+}
+
+fn require_bounded(family: &MeanMad, weights: &Weights, method: impl Display) -> Result<()> {
+    weights.iter().find(|entry| !family.marginals[entry.0].is_bounded()).map_or(Ok(()), |(component, _)| {
+        let cause = format!("`via {method}` needs a bounded support, and component {component} has an infinite end");
+        Err(unsupported(cause, "drop the `via` and a method that holds is chosen"))
+    })
+}
 
 fn unsupported(cause: impl Into<String>, help: &str) -> Error {
     Error::new(ErrorKind::Unsupported, cause, help)
@@ -51,23 +80,75 @@ impl Lowering<'_> {
     }
 
     /// The `side` of `E[Σ terms]`, for convex terms that are not affine in the random vector.
-    fn mean_of_terms(&mut self, z: RandomVector<'_>, side: Side, terms: Vec<Expr>) -> Result<Expr> {
-        match (z.moments, side) {
-            _ if terms.is_empty() => Ok(Expr::default()),
-            (Moments::Second(_), _) => Err(unsupported("only affine expectations are known for this family", "")),
-            (Moments::Mad(family), Side::Inf) => terms.iter().map(|term| self.best_case(z, family, term)).sum(),
-            (Moments::Mad(family), Side::Sup) if !family.independent => self.worst_dependent(z, family, terms),
-            (Moments::Mad(family), Side::Sup) => terms.iter().map(|term| self.worst_independent(z, family, term)).sum(),
+    fn mean_of_terms(&mut self, z: RandomVector<'_>, side: Side, mut terms: Vec<Expr>) -> Result<Expr> {
+        let family = match (z.moments, side) {
+            (Moments::Second(family), _) => return self.mean_from_covariance(z, family, side, &terms),
+            (Moments::Mad(family), Side::Inf) => return terms.iter().map(|term| self.best_case(z, family, term)).sum(),
+            (Moments::Mad(family), Side::Sup) => family,
+        };
+        let method =
+            self.stochastic(|method| matches!(method, Stochastic::Aggregate(_) | Stochastic::Convolution(_)))?;
+        let mut total = Expr::default();
+        let tolerance = match method {
+            Some(Stochastic::Aggregate(bound)) => {
+                for term in terms.extract_if(.., |term| z.components(term).len() > 1) {
+                    total += self.aggregated(z, family, &term, bound)?;
+                }
+                None
+            }
+            Some(method) if !family.independent => return Err(not_independent(method)),
+            Some(Stochastic::Convolution(tolerance)) => Some(tolerance.0),
+            _ => None,
+        };
+        if !family.independent && !terms.is_empty() {
+            return Ok(total + self.worst_dependent(z, family, terms)?);
         }
+        // Unasked, convolution takes over from enumeration where all the terms together would pass the limit.
+        let counts: Vec<f64> = terms.iter().map(|term| scenario_count(family, &z.components(term))).collect();
+        let copies = |(term, count): (&Expr, &f64)| count * (term.size() as f64 / 100.0).max(1.0);
+        let curved = terms.iter().zip(&counts).filter(|(term, count)| **count > 3.0 && z.square(term).is_none());
+        let too_many =
+            self.out.refining.enabled && curved.map(copies).sum::<f64>() > self.options.enumeration_limit as f64;
+        for (term, count) in terms.iter().zip(counts) {
+            let wanted = z.square(term).is_none() && count > if tolerance.is_some() { 3.0 } else { 27.0 };
+            if wanted && (too_many || tolerance.is_some()) {
+                let ridge = z.ridge(term).filter(|_| !z.has_others(term));
+                match ridge.filter(|ridge| require_bounded(family, &ridge.weights, "").is_ok()) {
+                    Some(ridge) => {
+                        total += self.convolved_mean(family, ridge, tolerance.unwrap_or(CONVOLUTION_TOLERANCE))?;
+                        continue;
+                    }
+                    None if tolerance.is_some() => {
+                        let cause =
+                            "a term is not a maximum of one sum of bounded components, and of no other parameters";
+                        return Err(unsupported(cause, "drop `via Convolution`"));
+                    }
+                    None => {}
+                }
+            }
+            total += self.worst_independent(z, family, term)?;
+        }
+        Ok(total)
     }
 
-    /// `Pr[event > 0] ≤ level`, by making the event impossible on the whole support.
-    pub(super) fn chance_under_moments(&mut self, _: &Source, event: &Random, _: f64) -> Result<Expr> {
-        self.report.note("robust over the support", "no violation is possible");
-        self.report.approximate(crate::explanation::Fidelity::Safe, None);
-        Ok(match event {
-            Random::Function(excess) => excess.clone(),
-            Random::Scenarios(excesses) => crate::expr::max(excesses),
-        })
+    /// The method asked for, if it is one of this module's that `applies`.
+    fn stochastic(&mut self, applies: impl Fn(&Stochastic) -> bool) -> Result<Option<Stochastic>> {
+        let method = self.claim(|kind| match kind {
+            Kind::Stochastic(method) if applies(method) => Some(method.clone()),
+            _ => None,
+        });
+        method.iter().try_for_each(Stochastic::check)?;
+        Ok(method)
+    }
+
+    /// A linear expression, or a column equal to it if it has more than `most` terms and is to be copied.
+    fn short(&mut self, linear: Expr, most: usize) -> Expr {
+        let linear = linear.normalized();
+        if linear.terms.len() <= most {
+            return linear;
+        }
+        let column = self.variable("entry", Column::FREE);
+        self.row("entry", 0.0, linear - &column, 0.0);
+        column
     }
 }
