@@ -21,28 +21,28 @@ pub enum Adapts {
 
 /// The instance of this seed. The first of the `periods` has no demand, so `d[t]` is that of period `t + 2`.
 pub fn model(periods: usize, seed: u64, adapts: Adapts) -> robmod::Result<Model> {
-    let (T, random) = (periods.saturating_sub(1), &mut fastrand::Rng::with_seed(seed));
+    let (n, random) = (periods.saturating_sub(1), &mut fastrand::Rng::with_seed(seed));
     let mut between = |low: f64, high: f64| low + (high - low) * random.f64();
     let (price, hold) = (between(0.0, 5.0), between(0.0, 10.0));
     let (one, other) = (between(price, 10.0), between(price, 10.0));
     let (cheap, dear, lot) = (one.min(other), one.max(other), 50.0);
-    let low: Vec<f64> = (0..T).map(|_| between(0.0, 25.0)).collect();
-    let high: Vec<f64> = (0..T).map(|_| between(75.0, 100.0)).collect();
-    let allowance: Vec<f64> = (0..T).map(|_| between(0.0, 100.0)).collect();
+    let low: Vec<f64> = (0..n).map(|_| between(0.0, 25.0)).collect();
+    let high: Vec<f64> = (0..n).map(|_| between(75.0, 100.0)).collect();
+    let allowance: Vec<f64> = (0..n).map(|_| between(0.0, 100.0)).collect();
     let splits = matches!(adapts, Adapts::Split | Adapts::SplitAndAffine);
     let ordering = if adapts == Adapts::Split { via::Split(4).into() } else { via::AffineRule };
     let m = robust_model! {
         uncertain d in Interval(&low, &high);
-        var order[t in 0..T] >= 0 sees d[..if adapts == Adapts::Nothing { 0 } else { t }] via ordering;
-        var lots[t in 0..T]: integer in 0..=2 sees d[..if splits { t + 1 } else { 0 }] via Split(4);
-        var paid[t in 0..T] sees d[..if splits { t + 1 } else { 0 }] via Split(4);
-        let stock[t in 0..T] = sum(k in 0..=t, order[k] + lot * lots[k] - d[k]);
-        for t in 0..T {
+        var order[t in 0..n] >= 0 sees d[..if adapts == Adapts::Nothing { 0 } else { t }] via ordering;
+        var lots[t in 0..n]: integer in 0..=2 sees d[..if splits { t + 1 } else { 0 }] via Split(4);
+        var paid[t in 0..n] sees d[..if splits { t + 1 } else { 0 }] via Split(4);
+        let stock[t in 0..n] = sum(k in 0..=t, order[k] + lot * lots[k] - d[k]);
+        for t in 0..n {
             served[t]: stock[t] >= 0;
             allowed[t]: sum(k in 0..=t, order[k] - allowance[k]) <= 0;
             paid[t] >= lot * max(cheap * lots[t], cheap + dear * (lots[t] - 1));
         }
-        minimize sup d: sum(t in 0..T, price * order[t] + hold * stock[t] + paid[t]);
+        minimize sup d: sum(t in 0..n, price * order[t] + hold * stock[t] + paid[t]);
     }?;
     Ok(Model::clone(&m))
 }

@@ -27,9 +27,9 @@ fn gap(s: &Solution) -> f64 {
 
 fn capital(instances: u64, hyperplane: Hyperplane) -> Result<()> {
     println!(
-        "capital budgeting, 10 projects, 8 rounds or a gap of 5%, {hyperplane:?}\nseed  improvement   gap  cells  seconds"
+        "capital budgeting, 10 projects, 8 rounds or a gap of 5% or 15 s, {hyperplane:?}\nseed  improvement   gap  cells  seconds"
     );
-    let (options, mut sums) = (Options::new().gap(0.005), [0.0; 3]);
+    let (options, mut sums) = (Options::new().gap(0.005).time_limit(Duration::from_secs(15)), [0.0; 3]);
     for seed in 1..=instances {
         let fixed = capital_budgeting::model(10, seed, via::Split(0))?.solve()?;
         let model = capital_budgeting::model(10, seed, via::Split(8).gap(0.05).hyperplane(hyperplane))?;
@@ -57,7 +57,7 @@ fn lots(instances: u64) -> Result<()> {
         (8, [48.91, 26.32, 61.01, 107.17, 54.68]),
         (10, [52.09, 22.43, 64.21, 121.02, 61.85]),
     ];
-    let options = Options::new().gap(0.001).time_limit(Duration::from_secs(10));
+    let options = Options::new().gap(0.001).time_limit(Duration::from_secs(5));
     for (periods, printed) in printed {
         let (mut costs, mut gaps, mut seconds, mut stopped) = ([0.0; 4], [0.0; 4], 0.0, 0);
         for seed in 1..=instances {
@@ -75,7 +75,7 @@ fn lots(instances: u64) -> Result<()> {
         let ours = [gain(1), gain(2), gain(3), gaps[2], gaps[3]];
         let cells: String =
             ours.iter().zip(printed).map(|(ours, theirs)| format!(" {ours:5.1} ({theirs:5.1})")).collect();
-        println!("{periods:2}{cells} {:7.1}   {stopped} stopped at 10 s", seconds / instances as f64);
+        println!("{periods:2}{cells} {:7.1}   {stopped} stopped at 5 s", seconds / instances as f64);
     }
     Ok(())
 }
@@ -98,7 +98,8 @@ fn rooms(instances: u64) -> Result<()> {
         let (cost, status) = match sampled {
             Err(error) if error.kind() == ErrorKind::TimeLimit => (f64::NAN, Status::TimeLimit),
             Err(error) => return Err(error),
-            Ok(s) => (s.certify()?.objective(), s.status()),
+            // A search stopped early may have put more in one room than a certificate enumerates.
+            Ok(s) => (s.certify().map_or(f64::NAN, |certificate| certificate.objective()), s.status()),
         };
         println!(
             "{seed:4} {:9.5} {seconds:8.1} {cost:26.5} {took:8.1} {:6.1}  {status}",
@@ -114,9 +115,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let instances: Option<u64> = std::env::args().nth(2).map(|word| word.parse()).transpose()?;
     type Part = (&'static str, fn(u64) -> Result<()>, u64);
     let parts: [Part; 4] = [
-        ("capital", |count| capital(count, Hyperplane::Slopes), 10),
-        ("bisector", |count| capital(count, Hyperplane::Bisector), 3),
-        ("lots", lots, 3),
+        ("capital", |count| capital(count, Hyperplane::Slopes), 8),
+        ("bisector", |count| capital(count, Hyperplane::Bisector), 2),
+        ("lots", lots, 2),
         ("rooms", rooms, 2),
     ];
     let chosen: Vec<_> = parts.iter().filter(|entry| part.as_ref().is_none_or(|part| part == entry.0)).collect();

@@ -141,11 +141,11 @@ impl Problem {
             let Some((var, coef)) = self.level else { return Ok(solved) };
             let level = coef * solved.plans[0].values[var];
             let (mut plans, mut levels, mut worse) = (Vec::new(), Vec::new(), Vec::new());
-            for cell in 0..cells.len() {
+            for (cell, held) in shared.iter().enumerate() {
                 let own = joined.binary_search(&cell).ok();
                 let start = &solved.plans[own.unwrap_or(0)];
-                let local = self.local(cells, vec![cells.paths[cell].clone()], start, &shared[cell])?;
-                let best = match self.best(&local, start, &shared[cell], run) {
+                let local = self.local(cells, vec![cells.paths[cell].clone()], start, held)?;
+                let best = match self.best(&local, start, held, run) {
                     Err(_) if joined.len() == all.len() && run.interrupted().is_some() => return Ok(solved),
                     best => best?,
                 };

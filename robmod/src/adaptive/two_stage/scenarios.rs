@@ -11,6 +11,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::expr::{Expr, NONE};
 use crate::model::{Model, Namer};
 use crate::options::Run;
+use crate::passes::moments::laws::Points;
 use crate::policy::{Form, Recourse, Seen, nodes, second_stage_failed};
 
 /// An outcome and its probability.
@@ -61,9 +62,8 @@ impl TwoStage {
             grids[0].push(law.points.clone());
             grids[1].push([(lower, 0.0), (upper, 0.0)][..1 + usize::from(lower < upper)].to_vec());
         }
-        let has_ends = |(points, ends): (&Vec<(f64, f64)>, &Vec<(f64, f64)>)| {
-            ends.iter().all(|end| points.iter().any(|point| point.0 == end.0))
-        };
+        let has_ends =
+            |(points, ends): (&Points, &Points)| ends.iter().all(|end| points.iter().any(|point| point.0 == end.0));
         if self.recourse.variables.is_empty() || grids[0].iter().zip(&grids[1]).all(has_ends) {
             grids.pop();
         }
