@@ -57,7 +57,7 @@ fn lots(instances: u64) -> Result<()> {
         (8, [48.91, 26.32, 61.01, 107.17, 54.68]),
         (10, [52.09, 22.43, 64.21, 121.02, 61.85]),
     ];
-    let options = Options::new().gap(0.001).time_limit(Duration::from_secs(5));
+    let options = Options::new().gap(0.001).time_limit(Duration::from_secs(10));
     for (periods, printed) in printed {
         let (mut costs, mut gaps, mut seconds, mut stopped) = ([0.0; 4], [0.0; 4], 0.0, 0);
         for seed in 1..=instances {
@@ -75,7 +75,7 @@ fn lots(instances: u64) -> Result<()> {
         let ours = [gain(1), gain(2), gain(3), gaps[2], gaps[3]];
         let cells: String =
             ours.iter().zip(printed).map(|(ours, theirs)| format!(" {ours:5.1} ({theirs:5.1})")).collect();
-        println!("{periods:2}{cells} {:7.1}   {stopped} stopped at 5 s", seconds / instances as f64);
+        println!("{periods:2}{cells} {:7.1}   {stopped} stopped at 10 s", seconds / instances as f64);
     }
     Ok(())
 }
@@ -117,7 +117,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let parts: [Part; 4] = [
         ("capital", |count| capital(count, Hyperplane::Slopes), 8),
         ("bisector", |count| capital(count, Hyperplane::Bisector), 2),
-        ("lots", lots, 2),
+        ("lots", lots, 1),
         ("rooms", rooms, 2),
     ];
     let chosen: Vec<_> = parts.iter().filter(|entry| part.as_ref().is_none_or(|part| part == entry.0)).collect();
