@@ -1,0 +1,160 @@
+//! Every pair inside an optimisation: as an objective, as a constraint, with integers and in files.
+
+use std::fmt::Write;
+
+use robmod::prelude::*;
+use robmod::program::ConeKind;
+use robmod_tests::{assert_within, certified, certified_with, data};
+
+use crate::pairs::{self, families, measures, pair, portfolio};
+use crate::{generated_returns, tight};
+
+#[test]
+fn every_pair_gives_a_certified_portfolio() {
+    let returns = generated_returns(8, 3);
+    for (family_name, family) in families(&returns) {
+        for (name, measure) in measures() {
+            let least = tight(&pair(&returns, name, &measure, &family).unwrap());
+            let expected = if name.starts_with("VaR") { Fidelity::Safe } else { Fidelity::Exact };
+            assert_eq!(least.fidelity(), expected, "{name} over {family_name}");
+            if name != pairs::BOUND_ONLY {
+                certified(&portfolio(&returns, &measure, &family, Some(least.objective() + 2e-4)).unwrap());
+            }
+        }
+    }
+}
+
+#[test]
+fn choosing_two_assets_agrees_with_trying_every_choice() {
+    let (returns, measures) = (generated_returns(5, 4), measures());
+    // Each family meets two measures, and each measure two families.
+    for (at, (family_name, family)) in families(&returns).into_iter().enumerate() {
+        for (name, measure) in [at, at + 9].map(|at| &measures[at % measures.len()]) {
+            if *name == pairs::BOUND_ONLY {
+                continue;
+            }
+            let model = robust_model! {
+                var held[4]: binary;
+                sum(held) == 2;
+                minimize sup P in family, s ~ P: measure[reward = dot(returns[s], held) / 2];
+            };
+            let choice = |(a, b): (usize, usize)| {
+                crate::worst(measure, &family, &returns.iter().map(|row| (row[a] + row[b]) / 2.0).collect::<Vec<_>>())
+            };
+            let best =
+                [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)].map(choice).into_iter().fold(f64::MAX, f64::min);
+            let found = certified(&model.unwrap()).objective();
+            assert!((found - best).abs() < 1e-5, "{name} over {family_name}: {found}, not {best}");
+        }
+    }
+}
+
+#[test]
+fn polyhedral_forms_of_cones_are_safe_and_close() {
+    let returns = generated_returns(4, 2);
+    let q = [0.25; 4];
+    let options = Options::new().linear(true).accuracy(1e-3).solver(Solver::Clarabel);
+    for (measure, family) in [
+        (EVaR(0.5), Variation(q, 0.1)),
+        (CVaR(0.5), KullbackLeibler(q, 0.05)),
+        (Mean(), Burg(q, 0.05)),
+        (StdDev(), Pearson(q, 0.1)),
+        (Variance(), Hellinger(q, 0.02)),
+        (Mean(), ChiOrder(q, 3, 0.05)),
+        (Mean(), CressieRead(q, 0.3, 0.05)),
+        (Mean(), AndersonDarling([1, 2, 3, 4], 0.5)),
+        (Shortfall(Utility::exponential(5)), Known(q)),
+    ] {
+        let model = portfolio(&returns, &measure, &family, None).unwrap();
+        let (exact, safe) = (certified(&model).objective(), certified_with(&model, &options));
+        assert_eq!((safe.fidelity(), model.counterpart_with(&options).unwrap().cones()), (Fidelity::Safe, 0));
+        assert!((-1e-7..2e-3).contains(&(safe.objective() - exact)), "{model}: {} against {exact}", safe.objective());
+    }
+}
+
+#[test]
+fn exponential_cones_go_to_cbf_and_to_mps_only_as_polyhedra() {
+    let (returns, folder) = (generated_returns(4, 2), tempfile::tempdir().unwrap());
+    let model = portfolio(&returns, &EVaR(0.5), &KullbackLeibler([0.25; 4], 0.05), None).unwrap();
+    let (conic, path) = (model.counterpart().unwrap(), |name: &str| folder.path().join(name));
+    conic.write(path("model.cbf")).unwrap();
+    assert!(std::fs::read_to_string(path("model.cbf")).unwrap().contains("EXP"));
+    for name in ["model.mps", "model.lp"] {
+        let error = conic.write(path(name)).unwrap_err();
+        assert!(error.to_string().contains("linear") && !path(name).exists(), "{error}");
+        model.counterpart_with(&Options::new().linear(true)).unwrap().write(path(name)).unwrap();
+    }
+}
+
+#[test]
+fn sizes_are_linear_in_the_scenarios_but_for_transport() {
+    let sizes = |scenarios: usize| {
+        let returns = generated_returns(scenarios, 3);
+        let size = |(name, family): (&'static str, ScenarioFamily)| {
+            let counterpart = portfolio(&returns, &EVaR(0.3), &family, None).unwrap().counterpart().unwrap();
+            (name, (counterpart.nonzeros() + counterpart.columns() + counterpart.cones()) as f64)
+        };
+        families(&returns).into_iter().map(size).collect::<Vec<_>>()
+    };
+    for ((name, small), (_, large)) in sizes(30).into_iter().zip(sizes(60)) {
+        assert_eq!(large / small < 2.1, name != "Wasserstein", "{name}: {small} and {large}");
+    }
+}
+
+#[test]
+fn the_manual_has_the_cone_class_of_every_pair() {
+    let returns = generated_returns(4, 2);
+    let (families, measures) = (families(&returns), measures());
+    let class = |name: &str, measure: &Measure, family: &ScenarioFamily| {
+        let counterpart = pair(&returns, name, measure, family).unwrap().counterpart().unwrap();
+        let has = |test: fn(ConeKind) -> bool| counterpart.program().cones().iter().any(|cone| test(cone.kind));
+        let letters = [
+            ("Q", has(|kind| kind == ConeKind::SecondOrder)),
+            ("E", has(|kind| kind == ConeKind::Exponential)),
+            ("P", has(|kind| matches!(kind, ConeKind::Power(_)))),
+        ];
+        let class: String = letters.iter().filter(|letter| letter.1).map(|letter| letter.0).collect();
+        if class.is_empty() { "L".into() } else { class }
+    };
+    let mut table = String::from("| Family |");
+    measures.iter().for_each(|(name, _)| write!(table, " {name} |").unwrap());
+    writeln!(table, "\n|{}", "---|".repeat(measures.len() + 1)).unwrap();
+    for (name, family) in &families {
+        let cells: Vec<String> = measures.iter().map(|(name, measure)| class(name, measure, family)).collect();
+        writeln!(table, "| {name} | {} |", cells.join(" | ")).unwrap();
+    }
+    assert!(include_str!("../../../docs/risk.md").contains(&table), "docs/risk.md should hold\n\n{table}");
+}
+
+#[test]
+#[ignore = "needs ROBMOD_DATA"]
+fn each_family_and_each_measure_solves_on_360_months() {
+    let (names, mut returns) = crate::french::assets(&data("finance")).unwrap();
+    assert_eq!((names.len(), returns.len()), (7, 360));
+    returns.iter_mut().for_each(|month| _ = month.pop());
+    let measures = measures();
+    // `bench_risk pairs` runs them all.
+    for (at, (_, family)) in families(&returns).into_iter().enumerate().filter(|(_, family)| family.0 != "Wasserstein")
+    {
+        for (name, measure) in [at, at + 1, 14].map(|at| &measures[at % measures.len()]) {
+            tight(&pair(&returns, name, measure, &family).unwrap());
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs ROBMOD_DATA"]
+fn the_evar_frontier_mixes_the_bill_with_one_asset() {
+    let (_, returns) = crate::french::assets(&data("finance")).unwrap();
+    let model = robust_model! {
+        uncertain s ~ P in Pearson([1.0 / 360.0; 360], 0.005);
+        var w[7] >= 0;
+        sum(w) == 1;
+        maximize inf P: E[dot(returns[s], w)];
+        risk: sup P: EVaR(0.05)[reward = dot(returns[s], w)] <= 0.15;
+    };
+    let solution = tight(&model.unwrap());
+    assert_within(solution.worst_case("risk").unwrap().value(), 0.0, 1e-6);
+    let weights = solution.values_of("w").unwrap();
+    assert!(weights[6] > 0.01 && weights[..6].iter().filter(|&&weight| weight > 1e-4).count() == 1, "{weights:?}");
+}
