@@ -88,14 +88,14 @@ fn measures() {
 #[test]
 fn models_that_have_no_convex_form() {
     let (coin, ball) = (Variation(Q, 0.1), WassersteinBall([1, 2], 0.1));
-    let model = robust_model! { var x in 0..=1; minimize inf P in coin, s ~ P: E[s * x]; }.unwrap();
+    let model = robust_model! { var x in 0..=1; minimize inf P in coin, s ~ P: E[Q[s] * x]; }.unwrap();
     assert_names(model.solve().unwrap_err(), NotConvex, "best case");
-    let model = robust_model! { var x; minimize sup P in coin, s ~ P: Variance()[loss = abs(s - x)]; };
+    let model = robust_model! { var x; minimize sup P in coin, s ~ P: Variance()[loss = abs(Q[s] - x)]; };
     assert_eq!(model.unwrap_err().kind(), NotConvex);
-    let model = robust_model! { var x; minimize sup P in coin, s ~ P: E[abs(s * x - E[s * x])]; }.unwrap();
+    let model = robust_model! { var x; minimize sup P in coin, s ~ P: E[abs(Q[s] * x - E[Q[s] * x])]; }.unwrap();
     assert_names(model.solve().unwrap_err(), Unsupported, "taken of another");
     let equivalent = CertaintyEquivalent(Utility::piecewise_linear([2, 1], 0));
-    let model = robust_model! { var x; minimize sup P in coin, s ~ P: equivalent[loss = s - x]; }.unwrap();
+    let model = robust_model! { var x; minimize sup P in coin, s ~ P: equivalent[loss = Q[s] - x]; }.unwrap();
     assert_names(model.solve().unwrap_err(), NotConvex, "bound it, alone, by a number");
     let model = robust_model! { minimize sup P in ball, z ~ P: Variance()[loss = z]; }.unwrap();
     assert_names(model.solve().unwrap_err(), Unsupported, "piecewise-linear");

@@ -128,11 +128,12 @@ fn every_pair_agrees_with_its_definitions() {
                 }
             }
             let found = if measure_name == pairs::BOUND_ONLY {
-                // The measure moves with cash only through the utility, so find the limit at which it binds.
+                // It cannot be an objective, so find the limit at which it binds.
                 let bounded = |limit: f64| {
                     robust_model! { risk: sup P in family, s ~ P: measure[reward = X[s]] <= limit; }.unwrap().solve()
                 };
-                assert_eq!(bounded(expected - 1e-4).unwrap_err().kind(), ErrorKind::Infeasible, "{family_name}");
+                let too_low = bounded(expected - 1e-4).map(|solution| solution.worst_case("risk"));
+                assert!(matches!(&too_low, Err(error) if error.kind() == ErrorKind::Infeasible), "{family_name}: {too_low:?}");
                 expected + 1e-4 + bounded(expected + 1e-4).unwrap().worst_case("risk").unwrap().value()
             } else {
                 crate::worst(&measure, &family, &X)

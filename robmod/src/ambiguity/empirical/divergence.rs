@@ -63,7 +63,8 @@ impl Phi {
         }
     }
 
-    fn keeps_zeros(self) -> bool {
+    /// Whether a scenario that the reference rules out stays impossible.
+    pub fn keeps_zeros(self) -> bool {
         match self {
             Phi::KullbackLeibler | Phi::Pearson | Phi::ChiOrder(_) => true,
             Phi::CressieRead(theta) => theta > 1.0,

@@ -136,6 +136,11 @@ impl Scenarios {
         self.weights.contains(&probabilities.iter().map(|p| p * probabilities.len() as f64).collect::<Vec<_>>())
     }
 
+    /// The scenarios that are not ruled out, ascending. Terms for the others would leave a cone no interior.
+    pub fn possible(&self) -> impl Iterator<Item = usize> {
+        (0..self.nominal.len()).filter(|&scenario| !self.spec.rules_out(scenario))
+    }
+
     /// The probabilities behind a solver's weights.
     pub fn probabilities(&self, weights: &[f64]) -> Vec<f64> {
         normalized(weights[..self.nominal.len()].to_vec())

@@ -143,6 +143,22 @@ impl Spec {
         }
     }
 
+    /// Whether the parameters alone show that no member gives this scenario any probability.
+    pub fn rules_out(&self, scenario: usize) -> bool {
+        match self {
+            Spec::Known(probabilities) => probabilities[scenario] == 0.0,
+            Spec::Near { distance, centre, radius } => {
+                let keeps_zeros = matches!(distance, Distance::Divergence(phi) if phi.simplest().0.keeps_zeros());
+                (keeps_zeros || *radius == 0.0) && centre.rules_out(scenario)
+            }
+            Spec::Own(_) => false,
+            Spec::Intersection(left, right) => left.rules_out(scenario) || right.rules_out(scenario),
+            Spec::Shrunk { family, nominal, share } => {
+                nominal[scenario] == 0.0 && (*share == 0.0 || family.rules_out(scenario))
+            }
+        }
+    }
+
     /// Whether the set may be empty, or miss its reference, though its parameters pass.
     pub fn needs_search(&self) -> bool {
         match self {

@@ -94,6 +94,11 @@ impl Adversary<'_> {
                     _ => self.maximize(&loss.at_outcome(&params, &outcome))?.value,
                 });
             }
+            // What an impossible scenario loses must not set the scale of the search.
+            let possible: Vec<usize> = family.possible().collect();
+            for at in (0..upper.len()).filter(|at| possible.binary_search(at).is_err()) {
+                upper[at] = possible.first().map_or(0.0, |&first| upper[first]);
+            }
             all.push([upper, lower]);
         }
         self.inner_outcomes.extend(common.outcomes);

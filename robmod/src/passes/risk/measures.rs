@@ -53,7 +53,7 @@ impl Lowering<'_> {
                 (Expr::default(), each(self, &term)?)
             }
             (&Form::Deviation { spread, mean }, Some(family)) if family.is_known => {
-                let (centre, chances) = (self.threshold(), family.nominal.iter().filter(|&&chance| chance > 0.0));
+                let (centre, chances) = (self.threshold(), family.possible().map(|at| family.nominal[at]));
                 let deviations =
                     losses.iter().zip(chances).map(|(loss, chance)| chance.sqrt() * (loss.clone() - &centre));
                 (spread * norm(2, deviations), each(self, &|_, loss| Ok(mean * loss))?)

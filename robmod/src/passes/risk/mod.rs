@@ -104,9 +104,10 @@ impl Lowering<'_> {
             return self.over_empirical(source, family, Side::Sup, &risk.into());
         }
         self.report.note("robust over the support", "no violation is allowed");
-        Ok(match event {
-            Random::Function(excess) => excess.clone(),
-            Random::Scenarios(excesses) => max(excesses),
+        Ok(match (event, family.scenarios()) {
+            (Random::Function(excess), _) => excess.clone(),
+            (Random::Scenarios(excesses), Some(family)) => max(family.possible().map(|at| &excesses[at])),
+            (Random::Scenarios(excesses), None) => max(excesses),
         })
     }
 

@@ -11,10 +11,11 @@ use crate::passes::parts::with_constant;
 use crate::risk::form::Form;
 
 impl Lowering<'_> {
-    /// A linear bound on each loss. A known distribution's impossible scenarios are left out.
-    pub(super) fn linear_losses(&mut self, family: &Scenarios, form: &Form, losses: Vec<Expr>) -> Result<Vec<Expr>> {
+    /// A linear bound on the loss of each possible scenario.
+    pub(super) fn linear_losses(&mut self, family: &Scenarios, form: &Form, mut losses: Vec<Expr>) -> Result<Vec<Expr>> {
         let mut linear = Vec::with_capacity(losses.len());
-        for (loss, _) in losses.into_iter().zip(&family.nominal).filter(|(_, p)| !family.is_known || **p > 0.0) {
+        for scenario in family.possible() {
+            let loss = std::mem::take(&mut losses[scenario]);
             if !loss.free_params().is_empty() {
                 if !form.is_monotone() {
                     let cause = "a measure of spread is taken of a loss that has other uncertain parameters";
@@ -32,15 +33,16 @@ impl Lowering<'_> {
 
     pub(super) fn mean_over_scenarios(&mut self, family: &Scenarios, terms: Vec<Expr>) -> Result<Expr> {
         if family.is_known {
-            let chances = family.nominal.iter().filter(|&&chance| chance > 0.0);
-            return Ok(terms.into_iter().zip(chances).map(|(term, &chance)| chance * term).sum());
+            return Ok(terms.into_iter().zip(family.possible()).map(|(term, at)| family.nominal[at] * term).sum());
         }
-        let terms = terms.into_iter().map(|term| Ok(with_constant(&self.linear(term)?.normalized())));
-        let terms = terms.collect::<Result<Vec<_>>>()?;
+        let mut linear = vec![Vec::new(); family.nominal.len()];
+        for (term, scenario) in terms.into_iter().zip(family.possible()) {
+            linear[scenario] = with_constant(&self.linear(term)?.normalized());
+        }
         self.report.note("dual of the set of probabilities", "the measure is linear in them");
         let mut worst = Expr::default();
-        self.dualize(&family.weights, &coefficients(&terms), &mut worst)?;
-        Ok(worst / terms.len() as f64)
+        self.dualize(&family.weights, &coefficients(&linear), &mut worst)?;
+        Ok(worst / linear.len() as f64)
     }
 }
 
