@@ -94,7 +94,7 @@ fn every_pair(folder: &str, filters: &[&str]) -> Outcome {
             {
                 continue;
             }
-            let model = pairs::pair(&returns, measure_name, &measure, &family);
+            let model = pairs::portfolio(&returns, &measure, &family, None);
             let (solution, time) = timed(|| model?.solve());
             match solution.and_then(|solution| Ok((solution.status(), solution.certify()?))) {
                 Ok((Status::Optimal, certificate)) if certificate.holds() => {}

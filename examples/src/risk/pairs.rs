@@ -5,8 +5,6 @@ use robmod::prelude::*;
 /// A utility with three pieces, for returns of a few percent.
 pub const SLOPES: [f64; 3] = [3.0, 1.0, 0.5];
 pub const INTERCEPTS: [f64; 3] = [0.04, 0.0, 0.015];
-/// The only measure that must be bounded by a number.
-pub const BOUND_ONLY: &str = "CE, piecewise";
 
 pub fn measures() -> Vec<(&'static str, Measure)> {
     let (piecewise, exponential) = (|| Utility::piecewise_linear(SLOPES, INTERCEPTS), || Utility::exponential(5));
@@ -16,7 +14,7 @@ pub fn measures() -> Vec<(&'static str, Measure)> {
         ("LPM 1", LowerPartialMoment(1, 0.05)),
         ("CVaR", CVaR(0.3)),
         ("VaR", VaR(0.3)),
-        (BOUND_ONLY, CertaintyEquivalent(piecewise())),
+        ("CE, piecewise", CertaintyEquivalent(piecewise())),
         ("Shortfall, piecewise", Shortfall(piecewise())),
         ("OCE, piecewise", OptimizedCertaintyEquivalent(piecewise())),
         ("Variance", Variance()),
@@ -70,28 +68,17 @@ pub fn portfolio(
 ) -> robmod::Result<Model> {
     Ok(match limit {
         None => robust_model! {
-            var w[returns[0].len()] >= 0;
+            var w[returns[0].len()] in 0..=1;
             sum(w) == 1;
             minimize sup P in family, s ~ P: measure[reward = dot(returns[s], w)];
         }?
         .into(),
         Some(limit) => robust_model! {
-            var w[returns[0].len()] >= 0;
+            var w[returns[0].len()] in 0..=1;
             sum(w) == 1;
             maximize sum(s in 0..returns.len(), dot(returns[s], w)) / returns.len();
             risk: sup P in family, s ~ P: measure[reward = dot(returns[s], w)] <= limit;
         }?
         .into(),
     })
-}
-
-/// The model that stands for a pair. A measure that cannot be minimised gets a limit that equal weights meet.
-pub fn pair(returns: &[Vec<f64>], name: &str, measure: &Measure, family: &ScenarioFamily) -> robmod::Result<Model> {
-    if name != BOUND_ONLY {
-        return portfolio(returns, measure, family, None);
-    }
-    let even = robust_model! {
-        risk: sup P in family, s ~ P: measure[reward = sum(returns[s]) / returns[s].len()] <= 1;
-    }?;
-    portfolio(returns, measure, family, Some(1.0 + even.solve()?.worst_case("risk")?.value()))
 }

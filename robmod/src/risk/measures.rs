@@ -69,7 +69,8 @@ pub fn LowerPartialMoment(order: impl Count, target: impl Number) -> Measure {
 
 /// `−u⁻¹(E u(X))`: the sure loss that is as bad as the random one.
 ///
-/// With a piecewise-linear utility it is not convex, and can only be bounded, alone, by a number.
+/// With a piecewise-linear utility it is not convex. Bounded, alone, by a number it is linear; anywhere
+/// else it takes a binary for each piece, and needs scenarios and bounded variables.
 #[doc = example!("CertaintyEquivalent(Utility::exponential(1))", "(rewards.map(|x| (-x).exp()).iter().sum::<f64>() / 4.0).ln()")]
 pub fn CertaintyEquivalent(utility: Utility) -> Measure {
     Measure(Kind::CertaintyEquivalent(utility))

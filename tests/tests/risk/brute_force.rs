@@ -127,17 +127,15 @@ fn every_pair_agrees_with_its_definitions() {
                     }
                 }
             }
-            let found = if measure_name == pairs::BOUND_ONLY {
-                // It cannot be an objective, so find the limit at which it binds.
+            if measure_name == "CE, piecewise" {
+                // Under a fixed limit it has another form.
                 let bounded = |limit: f64| {
-                    robust_model! { risk: sup P in family, s ~ P: measure[reward = X[s]] <= limit; }.unwrap().solve()
+                    robust_model! { sup P in family, s ~ P: measure[reward = X[s]] <= limit; }.unwrap().solve()
                 };
-                let too_low = bounded(expected - 1e-4).map(|solution| solution.worst_case("risk"));
-                assert!(matches!(&too_low, Err(error) if error.kind() == ErrorKind::Infeasible), "{family_name}: {too_low:?}");
-                expected + 1e-4 + bounded(expected + 1e-4).unwrap().worst_case("risk").unwrap().value()
-            } else {
-                crate::worst(&measure, &family, &X)
-            };
+                assert_eq!(bounded(expected - 1e-4).unwrap_err().kind(), ErrorKind::Infeasible, "{family_name}");
+                assert!(bounded(expected + 1e-4).unwrap().certify().unwrap().holds(), "{family_name}");
+            }
+            let found = crate::worst(&measure, &family, &X);
             assert!((found - expected).abs() < 1e-6, "{measure_name} over {family_name}: {found}, not {expected}");
         }
     }

@@ -106,16 +106,8 @@ fn the_nominal_decision_fails_the_certificate() {
     let returns = crate::generated_returns(8, 3);
     let family = KullbackLeibler([0.125; 8], 0.05);
     for (name, measure) in crate::pairs::measures().into_iter().filter(|(name, _)| !name.starts_with("VaR")) {
-        let nominal = crate::pairs::pair(&returns, name, &measure, &Known([0.125; 8])).unwrap().solve().unwrap();
-        let limit = if name == crate::pairs::BOUND_ONLY {
-            let weights = nominal.values_of("w").unwrap();
-            let model = robust_model! {
-                risk: sup P in Known([0.125; 8]), s ~ P: measure[reward = dot(returns[s], weights)] <= 1;
-            };
-            1.0 + model.unwrap().solve().unwrap().worst_case("risk").unwrap().value()
-        } else {
-            nominal.objective()
-        };
+        let nominal = crate::pairs::portfolio(&returns, &measure, &Known([0.125; 8]), None).unwrap().solve().unwrap();
+        let limit = nominal.objective();
         let model = crate::pairs::portfolio(&returns, &measure, &family, Some(limit + 1e-6)).unwrap();
         let trusting = model.nominal().unwrap().solve().unwrap();
         let certificate = model.certify(trusting.policy()).unwrap();

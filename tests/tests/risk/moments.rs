@@ -13,7 +13,7 @@ fn measures_over_mean_and_mad_meet_the_three_point_law() {
     let (returns, q): (Vec<_>, Vec<_>) =
         first.iter().flat_map(|a| second.iter().map(|b| (vec![a.0, b.0], a.1 * b.1))).unzip();
     for (name, measure) in pairs::measures() {
-        if name == pairs::BOUND_ONLY {
+        if name == "CE, piecewise" {
             let model = robust_model! {
                 var w;
                 maximize w;

@@ -6,7 +6,7 @@ use robmod::prelude::*;
 use robmod::program::ConeKind;
 use robmod_tests::{assert_within, certified, certified_with, data};
 
-use crate::pairs::{self, families, measures, pair, portfolio};
+use crate::pairs::{families, measures, portfolio};
 use crate::{generated_returns, tight};
 
 #[test]
@@ -14,12 +14,10 @@ fn every_pair_gives_a_certified_portfolio() {
     let returns = generated_returns(8, 3);
     for (family_name, family) in families(&returns) {
         for (name, measure) in measures() {
-            let least = tight(&pair(&returns, name, &measure, &family).unwrap());
+            let least = tight(&portfolio(&returns, &measure, &family, None).unwrap());
             let expected = if name.starts_with("VaR") { Fidelity::Safe } else { Fidelity::Exact };
             assert_eq!(least.fidelity(), expected, "{name} over {family_name}");
-            if name != pairs::BOUND_ONLY {
-                certified(&portfolio(&returns, &measure, &family, Some(least.objective() + 2e-4)).unwrap());
-            }
+            certified(&portfolio(&returns, &measure, &family, Some(least.objective() + 2e-4)).unwrap());
         }
     }
 }
@@ -30,9 +28,6 @@ fn choosing_two_assets_agrees_with_trying_every_choice() {
     // Each family meets two measures, and each measure two families.
     for (at, (family_name, family)) in families(&returns).into_iter().enumerate() {
         for (name, measure) in [at, at + 9].map(|at| &measures[at % measures.len()]) {
-            if *name == pairs::BOUND_ONLY {
-                continue;
-            }
             let model = robust_model! {
                 var held[4]: binary;
                 sum(held) == 2;
@@ -105,8 +100,8 @@ fn sizes_are_linear_in_the_scenarios_but_for_transport() {
 fn the_manual_has_the_cone_class_of_every_pair() {
     let returns = generated_returns(4, 2);
     let (families, measures) = (families(&returns), measures());
-    let class = |name: &str, measure: &Measure, family: &ScenarioFamily| {
-        let counterpart = pair(&returns, name, measure, family).unwrap().counterpart().unwrap();
+    let class = |measure: &Measure, family: &ScenarioFamily| {
+        let counterpart = portfolio(&returns, measure, family, None).unwrap().counterpart().unwrap();
         let has = |test: fn(ConeKind) -> bool| counterpart.program().cones().iter().any(|cone| test(cone.kind));
         let letters = [
             ("Q", has(|kind| kind == ConeKind::SecondOrder)),
@@ -114,13 +109,14 @@ fn the_manual_has_the_cone_class_of_every_pair() {
             ("P", has(|kind| matches!(kind, ConeKind::Power(_)))),
         ];
         let class: String = letters.iter().filter(|letter| letter.1).map(|letter| letter.0).collect();
-        if class.is_empty() { "L".into() } else { class }
+        let class = if class.is_empty() { "L".into() } else { class };
+        if counterpart.program().has_integers() { class + "*" } else { class }
     };
     let mut table = String::from("| Family |");
     measures.iter().for_each(|(name, _)| write!(table, " {name} |").unwrap());
     writeln!(table, "\n|{}", "---|".repeat(measures.len() + 1)).unwrap();
     for (name, family) in &families {
-        let cells: Vec<String> = measures.iter().map(|(name, measure)| class(name, measure, family)).collect();
+        let cells: Vec<String> = measures.iter().map(|(_, measure)| class(measure, family)).collect();
         writeln!(table, "| {name} | {} |", cells.join(" | ")).unwrap();
     }
     assert!(include_str!("../../../docs/risk.md").contains(&table), "docs/risk.md should hold\n\n{table}");
@@ -136,8 +132,8 @@ fn each_family_and_each_measure_solves_on_360_months() {
     // `bench_risk pairs` runs them all.
     for (at, (_, family)) in families(&returns).into_iter().enumerate().filter(|(_, family)| family.0 != "Wasserstein")
     {
-        for (name, measure) in [at, at + 1, 14].map(|at| &measures[at % measures.len()]) {
-            tight(&pair(&returns, name, measure, &family).unwrap());
+        for (_, measure) in [at, at + 1, 14].map(|at| &measures[at % measures.len()]) {
+            tight(&portfolio(&returns, measure, &family, None).unwrap());
         }
     }
 }

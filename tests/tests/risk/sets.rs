@@ -122,13 +122,13 @@ fn the_variation_radius_covers_the_truth_as_often_as_promised() {
 fn models_shrink_to_the_nominal_one_and_survive_storage() {
     let returns = generated_returns(5, 2);
     let nominal = tight(&pairs::portfolio(&returns, &CVaR(0.7), &Known([0.2; 5]), None).unwrap()).objective();
-    for ((name, family), (measure_name, measure)) in pairs::families(&returns).into_iter().zip(pairs::measures()) {
+    for ((name, family), (_, measure)) in pairs::families(&returns).into_iter().zip(pairs::measures()) {
         let model = pairs::portfolio(&returns, &CVaR(0.7), &family, None).unwrap();
         let [none, half, full] = [0.0, 0.5, 1.0].map(|share| tight(&model.shrunk(share).unwrap()).objective());
         assert_close(none, nominal);
         assert!(name == "Known" || (none + 1e-5 < half && half <= full + 1e-7), "{name}: {none}, {half}, {full}");
 
-        let model = pairs::pair(&returns, measure_name, &measure, &family).unwrap().shrunk(0.9).unwrap();
+        let model = pairs::portfolio(&returns, &measure, &family, None).unwrap().shrunk(0.9).unwrap();
         let again: Model = serde_json::from_str(&serde_json::to_string(&model).unwrap()).unwrap();
         assert_eq!(again.counterpart().unwrap().to_string(), model.counterpart().unwrap().to_string());
     }
@@ -142,5 +142,16 @@ fn risks_scale_with_the_losses() {
             let scaled = worst(&measure, family, &X.map(|x| scale * x)) / f64::powi(scale, degree);
             assert_within(scaled, worst(&measure, family, &X), 1e-4);
         }
+    }
+}
+
+#[test]
+fn a_limit_just_below_the_worst_case_is_infeasible_where_equalities_could_repeat() {
+    let (q, x) = ([1.0 / 3.0; 3], [0.02, -0.08, 0.12]);
+    let own = Probabilities(uncertainty_set! { var p[3] in 0.2..=0.5; sum(p) == 1; });
+    for family in [own, Burg(q, 0.1).intersect(q), Transport(q, [[0, 3, 7], [3, 0, 5], [7, 5, 0]], 0.1)] {
+        let limit = worst(&Mean(), &family, &x) - 1e-4;
+        let model = robust_model! { sup P in family, s ~ P: E[-x[s]] <= limit; }.unwrap();
+        assert_eq!(model.solve().unwrap_err().kind(), ErrorKind::Infeasible);
     }
 }

@@ -26,6 +26,12 @@ impl Sketch {
         self.0.add_row(-affine.constant, -affine.constant, affine.entries());
     }
 
+    /// Makes zero each of some differences that are known to sum to zero. The first gets no row: a
+    /// redundant equality leaves the dual a flat ray, which rounding tilts and a solver then follows.
+    pub fn balanced(&mut self, differences: impl IntoIterator<Item = Expr>) {
+        differences.into_iter().skip(1).for_each(|difference| self.zero(difference));
+    }
+
     pub fn at_most(&mut self, affine: Expr, limit: f64) {
         self.0.add_row(f64::NEG_INFINITY, limit - affine.constant, affine.entries());
     }

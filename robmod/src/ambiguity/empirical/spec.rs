@@ -1,6 +1,6 @@
 //! How a family over scenarios is put together, checked and described.
 
-use robmod_backends::Column;
+use robmod_backends::Program;
 use serde::{Deserialize, Serialize};
 
 use super::cumulative::Test;
@@ -93,6 +93,18 @@ pub(super) fn normalized(mut weights: Vec<f64>) -> Vec<f64> {
     weights.into_iter().map(|weight| weight / total).collect()
 }
 
+/// The description without a row that only repeats `Σ p = 1`.
+fn without_total(description: &Program, count: usize) -> Program {
+    let mut program = description.clone();
+    for (at, row) in description.rows().enumerate() {
+        let is_total = |value: f64| row.terms().eq((0..count).map(|column| (column, value)));
+        if row.values.first().is_some_and(|&value| is_total(value) && row.lower <= value && value <= row.upper) {
+            program.set_row_bounds(at, f64::NEG_INFINITY, f64::INFINITY);
+        }
+    }
+    program
+}
+
 impl Spec {
     pub fn name(&self) -> &'static str {
         match self {
@@ -181,7 +193,7 @@ impl Spec {
     pub(super) fn describe(&self, sketch: &mut Sketch, weights: &[Expr]) -> Result<()> {
         let count = weights.len();
         let tie = |sketch: &mut Sketch, values: Vec<Expr>| {
-            weights.iter().zip(values).for_each(|(weight, value)| sketch.zero(value - weight));
+            sketch.balanced(weights.iter().zip(values).map(|(weight, value)| value - weight));
         };
         match self {
             Spec::Near { centre, radius: 0.0, .. } => centre.describe(sketch, weights)?,
@@ -199,9 +211,9 @@ impl Spec {
                 }
             }
             Spec::Own(set) => {
-                let shared: Vec<usize> = (0..count).map(|_| sketch.0.add_column(Column::FREE)).collect();
-                graft(&mut sketch.0, super::expectations::convex_description(set.region()?)?, shared.clone());
-                tie(sketch, shared.into_iter().map(|column| count as f64 * Expr::var(column)).collect());
+                let description = super::expectations::convex_description(set.region()?)?;
+                let own = graft(&mut sketch.0, &without_total(description, count), []);
+                weights.iter().zip(own).for_each(|(weight, own)| sketch.zero(count as f64 * Expr::var(own) - weight));
             }
             Spec::Intersection(left, right) => {
                 left.describe(sketch, weights)?;

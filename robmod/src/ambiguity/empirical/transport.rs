@@ -44,7 +44,7 @@ impl Sketch {
             }
             self.zero(left);
         }
-        arrivals.into_iter().for_each(|arrival| self.zero(arrival));
+        self.balanced(arrivals);
         self.within_budget(spent, radius * weights.len() as f64);
     }
 

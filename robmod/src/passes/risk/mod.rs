@@ -18,7 +18,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::Fidelity;
 use crate::expr::{Atom, Binding, Expr, Random, Side, Statistic, max};
 use crate::model::Source;
-use crate::risk::form::Form;
+use crate::risk::form::{Form, Penalty};
 use crate::risk::{CVaR, Measure};
 
 impl Lowering<'_> {
@@ -53,11 +53,17 @@ impl Lowering<'_> {
             if let Some(scenarios) = family.scenarios() {
                 losses = self.linear_losses(scenarios, &form, losses)?;
             }
-            if let Form::Shortfall(penalty) = &form {
-                let cash = self.shortfall_column();
-                let penalties = losses.into_iter().map(|loss| penalty.of(&(loss - &cash))).collect();
+            if let Form::Shortfall(penalty) | Form::Equivalent(penalty) = &form {
+                let (cash, allowed, shift) = match form {
+                    Form::Shortfall(_) => {
+                        let cash = self.shortfall_column();
+                        (cash.clone(), Expr::default(), cash)
+                    }
+                    _ => self.sure_loss(penalty, &losses).map(|(cash, allowed)| (cash, allowed, Expr::default()))?,
+                };
+                let penalties = losses.into_iter().map(|loss| penalty.of(&(loss - &shift))).collect();
                 let worst = self.worst_mean(source, family, penalties)?;
-                self.require("shortfall", worst)?;
+                self.require("utility", worst - allowed)?;
                 total += weight * cash;
                 if is_sum && !family.is_known() {
                     self.note_apart();
@@ -77,15 +83,43 @@ impl Lowering<'_> {
         self.variable("cash", Column::FREE)
     }
 
+    /// A loss `t` between the least and greatest of `losses`, and an expression that can reach `d(t)` but
+    /// not pass it. Binaries choose the piece: `t = Σ tₖ`, with `tₖ` zero unless piece `k` is chosen.
+    fn sure_loss(&mut self, penalty: &Penalty, losses: &[Expr]) -> Result<(Expr, Expr)> {
+        let (mut lowest, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
+        for loss in losses {
+            if !loss.atoms().is_empty() || !loss.free_params().is_empty() {
+                return Err(not_convex_equivalent());
+            }
+            let (lower, upper) = self.proven_range(&loss.clone().normalized());
+            (lowest, highest) = (lowest.min(lower), highest.max(upper));
+        }
+        if !(highest - lowest).is_finite() {
+            return Err(not_convex_equivalent());
+        }
+        self.report.note("a binary for each piece of the utility", "its certainty equivalent is not convex");
+        let (mut sure, mut allowed, mut chosen) = (Expr::default(), Expr::default(), Expr::default());
+        for &(slope, intercept) in &penalty.0 {
+            let pick = self.variable("piece", Column::new(0.0, 1.0).with_integer(true));
+            let part = self.variable("sure", Column::new(lowest.min(0.0), highest.max(0.0)));
+            self.row_at_most_zero("piece", lowest * pick.clone() - &part);
+            self.row_at_most_zero("piece", part.clone() - highest * pick.clone());
+            allowed += slope * part.clone() + intercept * pick.clone();
+            sure += part;
+            chosen += pick;
+        }
+        self.row("piece", 1.0, chosen, 1.0);
+        Ok((sure, allowed))
+    }
+
     /// `sup E` of convex terms: one for each scenario, or one in the random vector.
     fn worst_mean(&mut self, source: &Source, family: Empirical<'_>, terms: Vec<Expr>) -> Result<Expr> {
         match (family.scenarios(), family) {
-            (Some(scenarios), _) => self.mean_over_scenarios(scenarios, terms),
+            (Some(scenarios), _) | (_, Empirical::Scenarios(scenarios)) => self.mean_over_scenarios(scenarios, terms),
             (None, Empirical::Ball(ball)) => self.mean_over_ball(source, ball, &crate::expr::sum(terms).normalized()),
             (None, Empirical::Bounded(bounded)) => {
                 self.mean_over_bounded(source, bounded, &crate::expr::sum(terms).normalized())
             }
-            (None, Empirical::Scenarios(scenarios)) => self.mean_over_scenarios(scenarios, terms),
         }
     }
 
@@ -133,7 +167,6 @@ impl Lowering<'_> {
 
 fn not_convex_equivalent() -> Error {
     let cause = "the certainty equivalent of a piecewise-linear utility is not convex";
-    let help =
-        "bound it, alone, by a number; or maximise `inf P: E[min(..)]` of the utility, which has the same optimum";
+    let help = "bound it, alone, by a number; or use a family over scenarios, an affine loss and bounded variables";
     Error::new(ErrorKind::NotConvex, cause, help)
 }

@@ -12,7 +12,12 @@ use crate::risk::form::Form;
 
 impl Lowering<'_> {
     /// A linear bound on the loss of each possible scenario.
-    pub(super) fn linear_losses(&mut self, family: &Scenarios, form: &Form, mut losses: Vec<Expr>) -> Result<Vec<Expr>> {
+    pub(super) fn linear_losses(
+        &mut self,
+        family: &Scenarios,
+        form: &Form,
+        mut losses: Vec<Expr>,
+    ) -> Result<Vec<Expr>> {
         let mut linear = Vec::with_capacity(losses.len());
         for scenario in family.possible() {
             let loss = std::mem::take(&mut losses[scenario]);
