@@ -61,7 +61,8 @@ fn design(grid: &[(f64, Vec<f64>)], sample: &[Vec<f64>], radius: f64) -> robmod:
             }
         }
     }?;
-    model.solve()
+    // Few dense columns and many rows suit an interior-point method.
+    model.solve_with(&Options::new().solver(Solver::Clarabel))
 }
 
 fn main() -> Result<(), Box<dyn Error>> {

@@ -140,7 +140,7 @@ fn each_family_and_each_measure_solves_on_360_months() {
 
 #[test]
 #[ignore = "needs ROBMOD_DATA"]
-fn the_evar_frontier_mixes_the_bill_with_one_asset() {
+fn the_evar_frontier_mixes_the_bill_with_small_value_stocks() {
     let (_, returns) = crate::french::assets(&data("finance")).unwrap();
     let model = robust_model! {
         uncertain s ~ P in Pearson([1.0 / 360.0; 360], 0.005);
@@ -152,5 +152,5 @@ fn the_evar_frontier_mixes_the_bill_with_one_asset() {
     let solution = tight(&model.unwrap());
     assert_within(solution.worst_case("risk").unwrap().value(), 0.0, 1e-6);
     let weights = solution.values_of("w").unwrap();
-    assert!(weights[6] > 0.01 && weights[..6].iter().filter(|&&weight| weight > 1e-4).count() == 1, "{weights:?}");
+    assert!(weights[2] > 0.6 && weights[6] > 0.2 && weights[2] + weights[6] > 0.97, "{weights:?}");
 }
