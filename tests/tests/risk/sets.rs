@@ -155,3 +155,16 @@ fn a_limit_just_below_the_worst_case_is_infeasible_where_equalities_could_repeat
         assert_eq!(model.solve().unwrap_err().kind(), ErrorKind::Infeasible);
     }
 }
+
+#[test]
+fn many_moves_are_added_as_cuts_and_agree_with_the_form_on_a_line() {
+    let (returns, q) = (generated_returns(50, 3), [0.02; 50]);
+    let line: Vec<f64> = returns.iter().map(|row| row[0]).collect();
+    let in_a_plane: Vec<[f64; 2]> = line.iter().map(|x| [0.6 * x, 0.8 * x]).collect();
+    for measure in [CVaR(0.3), EVaR(0.5), StdDev()] {
+        let [direct, by_cuts] = [Wasserstein(q, &line, 0.001), Wasserstein(q, &in_a_plane, 0.001)]
+            .map(|family| tight(&pairs::portfolio(&returns, &measure, &family, None).unwrap()));
+        assert!(by_cuts.explain().to_string().contains("cutting planes"));
+        assert_close(by_cuts.objective(), direct.objective());
+    }
+}

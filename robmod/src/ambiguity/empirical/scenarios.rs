@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::EmpiricalRecipe;
 use super::sketch::Sketch;
-use super::spec::{Spec, normalized};
+use super::spec::{Distance, Spec, normalized};
+use super::transport::euclidean;
 use crate::ambiguity::{Ambiguity, Family, Law, Recipe, ToAmbiguity};
 use crate::data::{Numbers, check};
 use crate::error::{Error, ErrorKind, Place, Result};
@@ -139,6 +140,20 @@ impl Scenarios {
     /// The scenarios that are not ruled out, ascending. Terms for the others would leave a cone no interior.
     pub fn possible(&self) -> impl Iterator<Item = usize> {
         (0..self.nominal.len()).filter(|&scenario| !self.spec.rules_out(scenario))
+    }
+
+    /// The cost of each move and the radius, if the family is `nominal` moved along quadratically many flows.
+    pub fn moves(&self) -> Option<(Vec<Vec<f64>>, f64)> {
+        let Spec::Near { distance, centre, radius } = &self.spec else { return None };
+        let costs = match distance {
+            _ if centre.only().is_none() => return None,
+            Distance::Transport { costs } => costs.clone(),
+            Distance::Wasserstein { points } if points[0].len() != 1 => {
+                points.iter().map(|from| points.iter().map(|to| euclidean(from, to)).collect()).collect()
+            }
+            _ => return None,
+        };
+        Some((costs, *radius))
     }
 
     /// The probabilities behind a solver's weights.

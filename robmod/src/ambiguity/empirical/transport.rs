@@ -30,6 +30,10 @@ pub(super) fn check_costs(costs: &[Vec<f64>]) -> Result<()> {
     check_pairs(costs.len())
 }
 
+pub(super) fn euclidean(from: &[f64], to: &[f64]) -> f64 {
+    p_norm(2.0, from.iter().zip(to).map(|(a, b)| a - b))
+}
+
 impl Sketch {
     /// Flows from `centre` to `weights`, with `Σ cost(from, to) · flow ≤ radius`.
     pub(super) fn flows(&mut self, weights: &[Expr], centre: &[Expr], cost: impl Fn(usize, usize) -> f64, radius: f64) {
@@ -51,8 +55,7 @@ impl Sketch {
     /// On a line the distance is the area between the distribution functions, which needs no flows.
     pub(super) fn wasserstein(&mut self, weights: &[Expr], centre: &[Expr], points: &[Vec<f64>], radius: f64) {
         if points[0].len() != 1 {
-            let distance = |i: usize, j: usize| p_norm(2.0, points[i].iter().zip(&points[j]).map(|(a, b)| a - b));
-            return self.flows(weights, centre, distance, radius);
+            return self.flows(weights, centre, |i, j| euclidean(&points[i], &points[j]), radius);
         }
         let mut places = points.concat();
         let gaps = self.running_gaps(weights, centre, &places, f64::INFINITY);

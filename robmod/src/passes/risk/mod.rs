@@ -7,6 +7,7 @@
 mod measures;
 mod moments;
 mod scenarios;
+mod transport;
 mod vectors;
 
 use robmod_backends::Column;

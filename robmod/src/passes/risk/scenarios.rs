@@ -5,9 +5,9 @@ use crate::ambiguity::empirical::scenarios::Scenarios;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::Fidelity;
 use crate::expr::{Expr, Term};
-use crate::passes::Lowering;
 use crate::passes::compact::Coefficient;
 use crate::passes::parts::with_constant;
+use crate::passes::{Lowering, Purpose};
 use crate::risk::form::Form;
 
 impl Lowering<'_> {
@@ -39,6 +39,13 @@ impl Lowering<'_> {
     pub(super) fn mean_over_scenarios(&mut self, family: &Scenarios, terms: Vec<Expr>) -> Result<Expr> {
         if family.is_known {
             return Ok(terms.into_iter().zip(family.possible()).map(|(term, at)| family.nominal[at] * term).sum());
+        }
+        if self.purpose == Purpose::Solve
+            && terms.len() >= super::transport::MANY_SCENARIOS
+            && let Some(moves) = family.moves()
+        {
+            let terms = terms.into_iter().map(|term| self.linear(term)).collect::<Result<_>>()?;
+            return self.mean_over_moves(&family.nominal, moves, terms);
         }
         let mut linear = vec![Vec::new(); family.nominal.len()];
         for (term, scenario) in terms.into_iter().zip(family.possible()) {
