@@ -2,6 +2,7 @@
 //!
 //! `netlib_robust.csv` has, for each model, the counts of uncertain entries, four optima, and the
 //! least worst-case expected violation within 0.1% of the nominal optimum. An empty cell is not settled.
+//! The violations of `perold`, `pilot.ja` and `pilot.we` are from HiGHS at tolerances of 1e-9.
 
 use std::path::PathBuf;
 

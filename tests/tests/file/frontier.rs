@@ -83,7 +83,11 @@ fn every_measure_agrees_with_separate_solves() {
 fn a_cancelled_frontier_keeps_its_points() {
     let (token, program) = (CancelToken::new(), by_a_tenth(DEPOTS));
     let options = Options::new().cancel_on(&token);
-    let options = options.on_progress(move |progress| (progress.round == 8).then(|| token.cancel()).unwrap_or(()));
+    let options = options.on_progress(move |progress| {
+        if progress.round == 8 {
+            token.cancel();
+        }
+    });
     let frontier = program.frontier_with(20, &options).unwrap();
     assert!(frontier.status() == Status::Cancelled && (2..10).contains(&frontier.points().len()), "{frontier}");
     assert_eq!(program.frontier(1).unwrap_err().kind(), ErrorKind::InvalidParameter);
