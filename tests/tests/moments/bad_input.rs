@@ -78,6 +78,9 @@ fn a_method_whose_assumption_fails_is_refused() {
 
 #[test]
 fn what_has_no_answer_says_why() {
+    let m =
+        robust_model! { var t; minimize inf P in MeanMAD(-1, 0, 1, 0.5).covariance([[0.3]]), z ~ P: E[abs(z - t)]; };
+    refused(m.unwrap().solve(), ErrorKind::Unsupported, "covariance");
     let m = robust_model! { var t; minimize inf P in MeanMAD([-1, -1], 0, 1, 0.5), z ~ P: E[abs(z[0] + z[1] - t)]; };
     refused(m.unwrap().solve(), ErrorKind::Unsupported, ".beta(..)");
     let m = robust_model! { var t; minimize sup P in MeanMAD(0, 1, f64::INFINITY, 1), z ~ P: E[square(z - t)]; };

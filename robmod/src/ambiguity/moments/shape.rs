@@ -47,19 +47,22 @@ pub(crate) fn numeric(weights: &Weights) -> Option<Vec<(usize, f64)>> {
 
 /// Whether the sums can be signed so that each component has one sign in them all.
 pub(crate) fn agreeing_signs(sums: &[Vec<(usize, f64)>]) -> Option<FxHashMap<usize, bool>> {
-    // Node 2k is "component k is taken upwards", and 2k + 1 its opposite.
-    let count = sums.iter().flatten().map(|entry| entry.0 + 1).max().unwrap_or(0);
-    let mut same = UnionFind::new(2 * count);
+    let mut components: Vec<usize> = sums.iter().flatten().map(|entry| entry.0).collect();
+    components.sort_unstable();
+    components.dedup();
+    // Each component has a node for being taken upwards, and the next for the opposite.
+    let node = |component: usize| 2 * components.partition_point(|&other| other < component);
+    let mut same = UnionFind::new(2 * components.len());
     for pair in sums.iter().flat_map(|sum| sum.windows(2)) {
-        let [a, b] = [pair[0], pair[1]].map(|(component, weight)| 2 * component + usize::from(weight < 0.0));
+        let [a, b] = [pair[0], pair[1]].map(|(component, weight)| node(component) + usize::from(weight < 0.0));
         same.union(a, b);
         same.union(a ^ 1, b ^ 1);
     }
-    let side = |&(component, _): &(usize, f64)| {
-        let (up, down) = (same.find(2 * component), same.find(2 * component + 1));
+    let side = |&component: &usize| {
+        let (up, down) = (same.find(node(component)), same.find(node(component) + 1));
         (up != down).then_some((component, up < down))
     };
-    sums.iter().flatten().map(side).collect()
+    components.iter().map(side).collect()
 }
 
 impl<'a> RandomVector<'a> {

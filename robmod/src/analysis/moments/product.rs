@@ -44,6 +44,10 @@ impl Adversary<'_> {
             if !family.knows_mad {
                 total += Bracket::exact(z.at_mean(&whole));
                 continue;
+            } else if family.covariance.is_some() {
+                // No member is known, so only the worst case bounds the best from above.
+                total += Bracket { lower: z.at_mean(&whole), ..self.worst_coupled(z, family, group)? };
+                continue;
             }
             let searched = match (&z.components(&whole)[..], &family.beta) {
                 (&[only], None) => kindest_beta(z, family, only, &whole),

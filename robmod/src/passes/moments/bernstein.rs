@@ -79,9 +79,6 @@ impl Lowering<'_> {
                 Sign::Nonnegative => forward * rest,
             });
         }
-        if let [only] = &entries[..] {
-            return margin + (-2.0 * level.ln()).sqrt() * crate::expr::abs(only);
-        }
         margin + (-2.0 * level.ln()).sqrt() * norm(2, entries)
     }
 

@@ -75,6 +75,10 @@ pub(super) fn tilted_mean(law: &Points, factors: &[f64]) -> f64 {
 
 impl Gauge {
     pub(super) fn new(shape: Shape, family: &MeanMad, weights: &Weights, tolerance: f64) -> Result<Gauge> {
+        if let Shape::Tail { level: level @ ..1e-15 } = shape {
+            let cause = format!("a level of {level:e} is below what the convolution resolves");
+            return Err(Error::new(ErrorKind::Unsupported, cause, "use `via Bernstein`"));
+        }
         let laws: Vec<Points> = weights.iter().map(|entry| deviations(&family.marginals[entry.0])).collect();
         let sigmas = laws.iter().map(|law| law.iter().map(|(z, p)| p * z * z).sum::<f64>().sqrt()).collect();
         let gauge = Gauge { shape, laws, sigmas, tolerance };

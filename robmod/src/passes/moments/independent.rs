@@ -3,14 +3,12 @@
 //! Each term enumerates only the components that it touches. An infinite end adds `d/2` times the
 //! term's rate of growth towards it, which is the limit of the three-point law.
 
-use super::laws::{
-    Points, below_all_two_points, each_outcome, extreme_law, largest_variance, three_points, two_points,
-};
+use super::laws::{Points, below_all_two_points, each_outcome, largest_variance, three_points, two_points};
 use super::refining::UnknownBeta;
 use crate::ambiguity::moments::mean_mad::{Marginal, MeanMad};
 use crate::ambiguity::moments::shape::RandomVector;
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::{Atom, Expr, NONE, Side, square};
+use crate::expr::{Atom, Expr, NONE, square};
 use crate::passes::Lowering;
 
 /// How many scenarios the worst case of these components has.
@@ -66,15 +64,23 @@ impl Lowering<'_> {
         if !family.knows_mad {
             self.report.note("at the mean", "by Jensen's inequality that is the best case");
             return Ok(z.at_mean(term));
+        } else if family.covariance.is_some() {
+            let cause = "the two-point laws of the best case need not respect the covariance";
+            return Err(super::unsupported(cause, "drop `.covariance(..)`"));
         }
         self.report.note("two-point law", "it is the best case for every convex term");
         let components = z.components(term);
         let laws = match (&components[..], &family.beta) {
             (&[only], Some(beta)) => vec![two_points(&family.marginals[only], beta[only])],
             (&[only], None) => vec![self.below_best_cases(z.param(only), &family.marginals[only])?],
-            _ => {
+            _ if !family.independent => {
+                let cause = "the best case of several components needs them to be independent";
+                return Err(super::unsupported(cause, "drop `.any_dependence()` if they are"));
+            }
+            (_, None) => return Err(needs_beta()),
+            (_, Some(beta)) => {
                 self.assume_independence(family);
-                components.iter().map(|&j| extreme_law(family, Side::Inf, j)).collect::<Result<_>>()?
+                components.iter().map(|&j| two_points(&family.marginals[j], beta[j])).collect()
             }
         };
         self.product_mean(term, &components.iter().map(|&j| z.param(j)).collect::<Vec<_>>(), &laws)
@@ -87,8 +93,7 @@ impl Lowering<'_> {
         if unknown.range.1 - unknown.range.0 <= 1e-12 {
             return Ok(two_points(marginal, unknown.range.0));
         } else if !refining.enabled || *refining.unknown_beta.get_or_insert(unknown) != unknown {
-            let help = "give it with `.beta(..)`; `solve` searches for it only in one component of one statement";
-            return Err(super::unsupported("the best case needs `Pr[z >= mean]`", help));
+            return Err(needs_beta());
         }
         Ok(below_all_two_points(marginal, refining.beta.unwrap_or(unknown.range)))
     }
@@ -104,6 +109,11 @@ impl Lowering<'_> {
         each_outcome(laws, |outcome, probability| total += probability * term.at_outcome(params, outcome));
         Ok(total)
     }
+}
+
+fn needs_beta() -> Error {
+    let help = "give it with `.beta(..)`; `solve` searches for it only in one component of one statement";
+    super::unsupported("the best case needs `Pr[z >= mean]`", help)
 }
 
 pub(super) fn endless() -> Error {

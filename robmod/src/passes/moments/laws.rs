@@ -1,8 +1,6 @@
 //! The extremal laws of Ben-Tal and Hochman, each worst or best for every convex function at once.
 
 use crate::ambiguity::moments::mean_mad::{Marginal, MeanMad};
-use crate::error::{Error, ErrorKind, Result};
-use crate::expr::Side;
 
 /// `(value, probability)` for each point that has any, ascending.
 pub(crate) type Points = Vec<(f64, f64)>;
@@ -25,29 +23,12 @@ pub(crate) fn two_points(marginal: &Marginal, beta: f64) -> Points {
 }
 
 /// A law under which no convex function has a larger mean than under the best case for any `β` in the range.
-pub(crate) fn below_all_two_points(&Marginal { mean, mad, .. }: &Marginal, (least, most): (f64, f64)) -> Points {
+pub(super) fn below_all_two_points(&Marginal { mean, mad, .. }: &Marginal, (least, most): (f64, f64)) -> Points {
     if mad == 0.0 {
         return vec![(mean, 1.0)];
     }
     let (below, above) = (0.5 * mad / (1.0 - least), 0.5 * mad / most);
     vec![(mean - below, above / (below + above)), (mean + above, below / (below + above))]
-}
-
-/// The law of one component in the product that is worst (`Sup`) or best (`Inf`) for every convex function,
-/// or why the family has no such product.
-pub(crate) fn extreme_law(family: &MeanMad, side: Side, component: usize) -> Result<Points> {
-    let marginal = &family.marginals[component];
-    let refuse = |cause: &str, help: &str| Err(Error::new(ErrorKind::Unsupported, cause, help));
-    match (side, &family.beta) {
-        _ if marginal.mad == 0.0 || (side == Side::Inf && !family.knows_mad) => Ok(vec![(marginal.mean, 1.0)]),
-        _ if !family.independent => {
-            refuse("this needs independent components", "drop `.any_dependence()` or `.covariance(..)` if they are")
-        }
-        (Side::Sup, _) if marginal.is_bounded() => Ok(three_points(marginal)),
-        (Side::Sup, _) => refuse("this needs a bounded support", "give every component finite ends"),
-        (Side::Inf, Some(beta)) => Ok(two_points(marginal, beta[component])),
-        (Side::Inf, None) => refuse("the best case needs `Pr[z >= mean]`", "give it with `.beta(..)`"),
-    }
 }
 
 /// The law of `z − mean` under the worst case.
