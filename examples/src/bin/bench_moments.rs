@@ -5,6 +5,7 @@
 use std::time::Duration;
 
 use robmod::prelude::*;
+use robmod::solvers::{self, Settings};
 use robmod_examples::generated::spread;
 use robmod_examples::timing::{median, timed};
 
@@ -50,23 +51,23 @@ fn bernstein() -> robmod::Result<()> {
     Ok(())
 }
 
-fn enumeration() -> robmod::Result<()> {
-    const LIMIT: Duration = Duration::from_secs(40);
-    println!("Solving by convolution and by enumeration, which is stopped after {LIMIT:?}");
+fn enumeration() -> Result<(), Box<dyn std::error::Error>> {
+    const LIMIT: Duration = Duration::from_secs(30);
+    println!("Convolution against the LP of all scenarios, stopped after {LIMIT:?}, and against the default method");
     for n in [8, 12] {
-        let model = sourcing(n)?;
+        let (model, options) = (sourcing(n)?, Options::new().enumeration_limit(1_000_000));
         let (convolved, fast) = median(5, || model.solve_with(&Options::new().method(via::Convolution)));
-        let (exact, slow) = timed(|| model.solve_with(&Options::new().enumeration_limit(1_000_000).time_limit(LIMIT)));
-        let exact = match exact {
-            Ok(exact) if exact.status() == Status::Optimal => format!("{:.6}", exact.objective()),
-            Err(error) if error.kind() != ErrorKind::TimeLimit => return Err(error),
-            _ => "unfinished".into(),
-        };
-        let convolved = convolved?.objective();
-        println!(
-            "{n:>3} components: {convolved:.6} in {fast:.4} s against {exact} in {slow:.2} s, {:.0}x",
-            slow / fast
-        );
+        println!("{n} components, convolution: {:.6} in {fast:.4} s", convolved?.objective());
+        let (counterpart, building) = timed(|| model.counterpart_with(&options));
+        let (counterpart, mut settings) = (counterpart?, Settings::default());
+        settings.time_limit = Some(LIMIT);
+        let (outcome, solving) = timed(|| solvers::solve(counterpart.program(), &Solver::Auto, &settings));
+        let (outcome, rows, slow) = (outcome?, counterpart.rows(), building + solving);
+        let optimum = outcome.objective.filter(|_| outcome.status == Status::Optimal);
+        let optimum = optimum.map_or_else(|| "unfinished".into(), |optimum| format!("{optimum:.6}"));
+        println!("  LP of {rows} rows: {optimum} in {slow:.2} s, {building:.2} s of it to build; {:.0}x", slow / fast);
+        let (default, seconds) = timed(|| model.solve_with(&options));
+        println!("  default: {:.6} in {seconds:.2} s; {:.0}x", default?.objective(), seconds / fast);
     }
     Ok(())
 }
