@@ -24,6 +24,7 @@ type Outcome = Result<(), Box<dyn Error>>;
 const ASSETS: usize = 10;
 const LEVEL: f64 = 0.2;
 const RADIUS: f64 = 0.01;
+const TIME_LIMIT: std::time::Duration = std::time::Duration::from_secs(30);
 
 fn generated(samples: usize) -> Vec<Vec<f64>> {
     spread(-0.1, 0.22, 70, samples * ASSETS).chunks(ASSETS).map(<[f64]>::to_vec).collect()
@@ -95,7 +96,7 @@ fn every_pair(folder: &str, filters: &[&str]) -> Outcome {
                 continue;
             }
             let model = pairs::portfolio(&returns, &measure, &family, None);
-            let (solution, time) = timed(|| model?.solve());
+            let (solution, time) = timed(|| model?.solve_with(&Options::new().time_limit(TIME_LIMIT)));
             match solution.and_then(|solution| Ok((solution.status(), solution.certify()?))) {
                 Ok((Status::Optimal, certificate)) if certificate.holds() => {}
                 Ok((status, certificate)) => {

@@ -8,8 +8,11 @@ use std::path::Path;
 const MONTHS: RangeInclusive<u32> = 198_402..=201_401;
 const MONTH_COUNT: usize = 360;
 
+/// The names of the columns, and a row for each month.
+type Table = (Vec<String>, Vec<Vec<f64>>);
+
 /// The names of the six size and value portfolios and the Treasury bill, and their returns in each month.
-pub fn assets(folder: &Path) -> Result<(Vec<String>, Vec<Vec<f64>>), Box<dyn Error>> {
+pub fn assets(folder: &Path) -> Result<Table, Box<dyn Error>> {
     let (mut names, mut returns) = first_table(&folder.join("6_Portfolios_2x3.CSV"))?;
     let (factor_names, factors) = first_table(&folder.join("F-F_Research_Data_Factors.CSV"))?;
     let bill = factor_names.iter().position(|name| name == "RF").ok_or("the factors have no column RF")?;
@@ -19,7 +22,7 @@ pub fn assets(folder: &Path) -> Result<(Vec<String>, Vec<Vec<f64>>), Box<dyn Err
 }
 
 /// The columns and the chosen months of a file's first table. Its header is the first line that starts with a comma.
-fn first_table(path: &Path) -> Result<(Vec<String>, Vec<Vec<f64>>), String> {
+fn first_table(path: &Path) -> Result<Table, String> {
     let file = path.display();
     let text = std::fs::read_to_string(path).map_err(|error| format!("{file}: {error}"))?;
     let mut lines = (1..).zip(text.lines()).skip_while(|(_, line)| !line.starts_with(','));

@@ -116,6 +116,13 @@ impl Adversary<'_> {
     }
 
     fn concave_peak(&self, family: &Scenarios, summands: &[&Numeric]) -> Result<(f64, Vec<f64>)> {
+        // Alone, a logarithm does not move the peak, and a polyhedral set then needs no cone.
+        if let [Numeric { weight, form: form @ Form::Entropic { aversion }, losses }] = summands {
+            let shift = risk(form, &vec![1.0 / losses.len() as f64; losses.len()], losses)?;
+            let growth = losses.iter().map(|loss| (aversion * (loss - shift)).exp());
+            let (mean, worst) = self.peak_over(family, |_| expectation(growth))?;
+            return Ok((weight * (shift + mean.ln() / aversion), worst));
+        }
         self.peak_over(family, |sketch| sum(summands.iter().map(|summand| summand.weight * hypograph(sketch, summand))))
     }
 
