@@ -8,7 +8,7 @@
 use robmod::prelude::*;
 
 /// The least, mean and greatest minutes, their mean absolute deviation, and the chance of passing the mean.
-const KINDS: [[f64; 5]; 4] = [
+pub const KINDS: [[f64; 5]; 4] = [
     [2.2, 36.0, 307.2, 22.3, 0.34],
     [2.3, 20.93, 125.3, 10.6, 0.37],
     [11.9, 41.63, 125.5, 12.6, 0.42],

@@ -19,6 +19,9 @@ use crate::solution::Solution;
 /// The most other terms that one event is cut into.
 const SHARES: usize = 8;
 
+/// The most rearrangements of one event that are cut in.
+const IMAGES: usize = 100;
+
 struct Term {
     excess: Expr,
     params: Vec<u32>,
@@ -92,6 +95,26 @@ impl Simple {
         overrun(&laws, base, &weights)
     }
 
+    /// The event and what it becomes when components with equal laws trade places.
+    fn images(&self, term: &Term, event: &Event) -> Vec<Event> {
+        let (laws, mut images, mut next) = (self.laws(term), vec![event.clone()], 0);
+        let same =
+            |a: &Event, b: &Event| a.moments.iter().zip(&b.moments).all(|(a, b)| (a - b).abs() <= 1e-9 * a.abs());
+        while next < images.len() && images.len() < IMAGES {
+            for (i, j) in (0..laws.len()).flat_map(|i| (0..i).map(move |j| (i, j))) {
+                if laws[i].points == laws[j].points && images.len() < IMAGES {
+                    let mut image = images[next].clone();
+                    image.moments.swap(i, j);
+                    if !images.iter().any(|known| same(known, &image)) {
+                        images.push(image);
+                    }
+                }
+            }
+            next += 1;
+        }
+        images
+    }
+
     pub fn master(&self, model: &Model, run: Run<'_>) -> Result<Master> {
         Master::new(model, &Seen::of(&model.ir), self.rest.clone(), run)
     }
@@ -111,6 +134,8 @@ impl Simple {
         self.laws.iter().for_each(|law| law.record(master.report()));
         // Terms that have been positive so far; only they are given the cuts of others.
         let mut awake = vec![false; self.terms.len()];
+        // An event whose chance comes up again and again shows that the master is walking through its rearrangements.
+        let mut repeats = rustc_hash::FxHashMap::<(usize, u64), usize>::default();
         let finish = master.cut(first..first + self.terms.len(), run, &mut |point, relaxed| {
             let value = |linear: &Expr| linear.value(&|part| point[part.var as usize]);
             let events: Vec<Event> = self.terms.par_iter().map(|term| self.event(term, point)).collect();
@@ -122,9 +147,16 @@ impl Simple {
                 let shares =
                     |&other: &usize| other != at && awake[other] && self.terms[other].kind == self.terms[at].kind;
                 let takers = std::iter::once(at).chain((0..self.terms.len()).filter(shares).take(SHARES));
-                cuts.extend(
-                    takers.map(|other| self.within(&self.terms[other], &events[at]) - Expr::var(first + other)),
-                );
+                let count =
+                    repeats.entry((self.terms[at].kind, (events[at].chance * 1e12).round() as u64)).or_default();
+                *count += usize::from(!relaxed);
+                let images =
+                    if *count == 2 { self.images(&self.terms[at], &events[at]) } else { vec![events[at].clone()] };
+                for other in takers {
+                    cuts.extend(
+                        images.iter().map(|image| self.within(&self.terms[other], image) - Expr::var(first + other)),
+                    );
+                }
             }
             Ok(Answer { cost: Some(means.iter().sum()), cuts })
         })?;
