@@ -54,6 +54,8 @@ pub enum ErrorKind {
     Cancelled,
     /// The solver could not reach an answer that passes the checks.
     NumericalTrouble,
+    /// A decision fails its certificate.
+    NotCertified,
     /// The solver is missing, or cannot take the program.
     Solver,
     /// Something cannot be stored, or what is stored cannot be read as a model.

@@ -10,6 +10,9 @@ const ABSOLUTE: f64 = 1e-6;
 const RELATIVE: f64 = 1e-9;
 /// The same for integer terms, which carry round-off only.
 const RELATIVE_INTEGER: f64 = 1e-14;
+/// That further violation is at most this share of the program's largest side or bound. A point
+/// far larger than the data can seem to meet rows that contradict one another.
+const CEILING: f64 = 1e-4;
 /// How far from whole a solver may leave an integer.
 const INTEGRALITY: f64 = 1e-5;
 /// A certificate must be exact for coefficients changed by at most this share.
@@ -60,8 +63,16 @@ pub(super) fn accept(program: &Program, point: &[f64]) -> Result<Vec<f64>, Strin
 }
 
 fn check_constraints(program: &Program, point: &[f64]) -> Result<(), String> {
+    // Huge bounds usually stand for none, so they say nothing of the data's size.
+    let bounds = program.columns().iter().flat_map(|column| [column.lower, column.upper]).filter(|end| end.abs() < 1e8);
+    let sides = program.rows().flat_map(|row| [row.lower, row.upper]).filter(|side| side.is_finite());
+    let ceiling = CEILING * largest(sides.chain(bounds)).max(1.0);
     for (index, row) in program.rows().enumerate() {
-        let activity = measure(program, row.terms(), 0.0, point);
+        let mut activity = measure(program, row.terms(), 0.0, point);
+        if activity.slack * f64::EPSILON / RELATIVE > ceiling {
+            return Err(format!("is too large for row {index} to be checked"));
+        }
+        activity.slack = activity.slack.min(ceiling);
         if !activity.within(row.lower, row.upper) {
             let excess = (row.lower - activity.value).max(activity.value - row.upper);
             return Err(format!("violates row {index} by {excess:.1e}"));

@@ -133,7 +133,15 @@ impl Scope {
                 let message = format!(
                     "`{name}` belongs to the model, so Rust code cannot read it; use `+`, `-`, `*`, `sum`, `dot`, `max`, `min`, `abs`, `square` or a norm"
                 );
-                return Err(Error::new(name.span(), message));
+                let is_random =
+                    |entry: &(Ident, Meaning)| matches!(&entry.1, Meaning::Distribution(sample) if *sample == name);
+                let hint = format!(
+                    "; a scenario number works only inside a statistic, so write `let v[k in ..] = ..;` and `E[v[{name}]]`"
+                );
+                return Err(Error::new(
+                    name.span(),
+                    if self.names.iter().any(is_random) { message + &hint } else { message },
+                ));
             }
             self.read_as_rust(&name, self.names.len());
         }

@@ -14,6 +14,7 @@ const MEASURES: &[&str] = &[
     "CVaR",
     "EVaR",
     "VaR",
+    "VaRByEVaR",
     "Mean",
     "Variance",
     "StdDev",

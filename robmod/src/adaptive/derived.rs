@@ -175,7 +175,7 @@ impl Equivalent {
     }
 
     pub(super) fn solve(&self, run: Run<'_>) -> Result<Solution> {
-        let options = crate::Options { watcher: run.options.watcher.clone(), ..inner_options(run) };
+        let options = crate::options::Options { watcher: run.options.watcher.clone(), ..inner_options(run) };
         let inner = solve_lowered(self.model(), Run::start(&options))?;
         let (policy, explanation) = (self.policy(&inner.policy)?, self.explain(&inner.explanation));
         Ok(Solution { model: self.original.clone(), policy, explanation, duals: Vec::new(), ..inner })

@@ -14,9 +14,9 @@ mod two_stage;
 pub use information::{MeanRange, ParetoStripe};
 pub use two_stage::SampledGap;
 
-use crate::Options;
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Model;
+use crate::options::Options;
 use crate::options::Run;
 pub use crate::policy::Rule;
 use crate::solution::Solution;

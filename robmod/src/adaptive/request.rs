@@ -53,7 +53,7 @@ impl Request {
 
     /// Marks an error of the method, and not of the solve, with where it was asked for.
     pub fn blame(&self, error: Error) -> Error {
-        use crate::ErrorKind::*;
+        use crate::error::ErrorKind::*;
         match &self.asker {
             Some((name, place)) if !matches!(error.kind(), Infeasible | Unbounded | TimeLimit | Cancelled) => {
                 error.about(name).at(place)

@@ -95,6 +95,15 @@ impl Certificate {
         self.checks.iter().all(|check| check.verdict() == Verdict::Holds)
     }
 
+    /// The certificate if it holds, and otherwise an error that lists what fails.
+    pub fn ensure(self) -> Result<Certificate> {
+        if self.holds() {
+            return Ok(self);
+        }
+        let help = "`worst_case` gives the outcome behind each failure";
+        Err(crate::error::Error::new(crate::error::ErrorKind::NotCertified, format!("the certificate {self}"), help))
+    }
+
     /// A check for each constraint, in order; then for each family's bounds, by its worst entry; then, for a
     /// policy of cells, `partition`: that they cover the set and that no variable looks ahead; then, for a solution, that its objective is reached.
     pub fn checks(&self) -> &[Check] {

@@ -61,6 +61,7 @@ pub fn Mixture(parts: impl IntoIterator<Item = (impl Number, impl ToSet)>) -> Se
 #[track_caller]
 pub fn RootBudget(mean: impl Numbers, deviation: impl Numbers, radius: impl Number) -> Set {
     Set::build("RootBudget", || {
+        check::agree(&[("mean", &mean), ("deviation", &deviation)], None)?;
         let (mean, deviation, radius) = (mean.to_numbers(), deviation.to_numbers(), radius.to_f64());
         check::finite("mean", &mean)?;
         for (name, values) in [("deviation", &deviation[..]), ("radius", &[radius])] {

@@ -1,6 +1,6 @@
 //! The parameter checks that every set's constructor shares.
 
-use super::Count;
+use super::{Count, Numbers};
 use crate::error::{Error, ErrorKind, Result};
 
 /// The most components that one set may have.
@@ -45,6 +45,14 @@ pub(crate) fn length(name: &str, found: usize, expected: usize) -> Result<()> {
     }
     let cause = format!("`{name}` has {found} entries where {expected} are needed");
     Err(Error::new(ErrorKind::LengthMismatch, cause, "make the lengths agree"))
+}
+
+/// Checks that the lists among `arguments` have one length, the `expected` one if that is given.
+pub(crate) fn agree(arguments: &[(&str, &dyn Numbers)], mut expected: Option<usize>) -> Result<()> {
+    arguments.iter().filter(|(_, values)| !values.is_single()).try_for_each(|(name, values)| {
+        let found = values.to_numbers().len();
+        length(name, found, *expected.get_or_insert(found))
+    })
 }
 
 /// A vector of `expected` entries; one number stands for all of them.

@@ -39,14 +39,11 @@ impl Key {
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (position, part) in self.0.iter().enumerate() {
-            f.write_str(if position == 0 { "" } else { "," })?;
-            match part {
-                Part::Integer(integer) => write!(f, "{integer}")?,
-                Part::Text(text) => f.write_str(text)?,
-            }
-        }
-        Ok(())
+        let part = |part: &Part| match part {
+            Part::Integer(integer) => integer.to_string(),
+            Part::Text(text) => text.to_string(),
+        };
+        f.pad(&self.0.iter().map(part).collect::<Vec<_>>().join(","))
     }
 }
 

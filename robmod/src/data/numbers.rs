@@ -32,6 +32,11 @@ pub trait Count {
 pub trait Numbers {
     /// The entries.
     fn to_numbers(&self) -> Vec<f64>;
+
+    /// Whether this is one number, which may stand for a whole list, and not a list of length one.
+    fn is_single(&self) -> bool {
+        false
+    }
 }
 
 /// A list of rows of [`Numbers`], or a nalgebra matrix.
@@ -55,6 +60,9 @@ macro_rules! numbers {
         impl Numbers for $number {
             fn to_numbers(&self) -> Vec<f64> {
                 vec![self.to_f64()]
+            }
+            fn is_single(&self) -> bool {
+                true
             }
         }
     )*};
@@ -112,6 +120,9 @@ macro_rules! pointers {
         impl<T: Numbers + ?Sized> Numbers for $pointer {
             fn to_numbers(&self) -> Vec<f64> {
                 T::to_numbers(self)
+            }
+            fn is_single(&self) -> bool {
+                T::is_single(self)
             }
         }
         impl<T: Matrix + ?Sized> Matrix for $pointer {

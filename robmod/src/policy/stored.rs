@@ -6,6 +6,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Cells, Form, Plan, Policy, Seen, Tree};
+use crate::data::versioned;
 use crate::expr::{Expr, NONE};
 use crate::model::Model;
 
@@ -110,12 +111,15 @@ impl Serialize for Policy {
             Form::Tree(tree) => StoredForm::Tree(tree.clone()),
             Form::Recourse(_) => StoredForm::Recourse,
         };
-        Stored { model: self.model.clone(), nominal: StoredPlan::of(&self.nominal), form }.serialize(serializer)
+        let stored = Stored { model: self.model.clone(), nominal: StoredPlan::of(&self.nominal), form };
+        versioned::serialize("policy", stored, serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Policy {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Policy, D::Error> {
-        Stored::deserialize(deserializer)?.build().map_err(|why| D::Error::custom(format!("not a valid policy: {why}")))
+        versioned::deserialize::<Stored, D>("policy", deserializer)?
+            .build()
+            .map_err(|why| D::Error::custom(format!("not a valid policy: {why}")))
     }
 }

@@ -19,7 +19,9 @@ use crate::error::Result;
 #[track_caller]
 pub fn Ellipsoid(mean: impl Numbers, covariance: impl Matrix, radius: impl Number) -> Set {
     Set::build("Ellipsoid", || {
-        let (mean, covariance) = (mean.to_numbers(), covariance.to_rows());
+        let covariance = covariance.to_rows();
+        check::agree(&[("mean", &mean)], Some(covariance.len()))?;
+        let mean = mean.to_numbers();
         check::finite("mean", &mean)?;
         let mean = check::broadcast("mean", mean, covariance.len())?;
         let factor = factor(&covariance)?;

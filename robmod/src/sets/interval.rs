@@ -18,6 +18,7 @@ use crate::error::Result;
 #[track_caller]
 pub fn Interval(lower: impl Numbers, upper: impl Numbers) -> Set {
     Set::build("Interval", || {
+        check::agree(&[("lower", &lower), ("upper", &upper)], None)?;
         let (lower, upper) = (lower.to_numbers(), upper.to_numbers());
         check::not_nan("lower", &lower)?;
         check::not_nan("upper", &upper)?;

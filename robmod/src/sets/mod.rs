@@ -169,7 +169,11 @@ impl Set {
     /// The affine image `{ matrix · z + offset }`.
     #[track_caller]
     pub fn image(&self, matrix: impl Matrix, offset: impl Numbers) -> Set {
-        self.derive(|region| Image::of(region, &matrix.to_rows(), offset.to_numbers()).map(Shape::Image))
+        self.derive(|region| {
+            let rows = matrix.to_rows();
+            check::agree(&[("offset", &offset)], Some(rows.len()))?;
+            Image::of(region, &rows, offset.to_numbers()).map(Shape::Image)
+        })
     }
 
     /// A [`Ball`] measured in the p-norm, for `1 ≤ p ≤ ∞`.
@@ -207,6 +211,7 @@ impl From<Region> for Set {
 }
 
 fn per_component(name: &str, values: impl Numbers, region: &Region) -> Result<Vec<f64>> {
+    check::agree(&[(name, &values)], Some(region.dim()))?;
     let values = values.to_numbers();
     check::finite(name, &values)?;
     check::broadcast(name, values, region.dim())

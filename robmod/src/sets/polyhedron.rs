@@ -17,7 +17,9 @@ use crate::error::Result;
 #[track_caller]
 pub fn Polyhedron(matrix: impl Matrix, rhs: impl Numbers) -> Set {
     Set::build("Polyhedron", || {
-        let (rows, rhs) = (matrix.to_rows(), rhs.to_numbers());
+        let rows = matrix.to_rows();
+        check::agree(&[("rhs", &rhs)], Some(rows.len()))?;
+        let rhs = rhs.to_numbers();
         let dim = check::rectangular("matrix", &rows)?;
         check::finite("rhs", &rhs)?;
         let mut program = description::with_free_columns(dim);

@@ -88,6 +88,8 @@ pub(crate) enum Shape {
 #[derive(Clone, Debug)]
 pub(crate) struct Region(Arc<Body>);
 
+type LazyRange = OnceLock<Result<(f64, f64)>>;
+
 #[derive(Debug)]
 struct Body {
     name: Box<str>,
@@ -96,7 +98,7 @@ struct Body {
     description: OnceLock<Option<Box<Program>>>,
     centre: OnceLock<Result<Vec<f64>>>,
     outer_bounds: OnceLock<Vec<(f64, f64)>>,
-    ranges: OnceLock<Vec<OnceLock<Result<(f64, f64)>>>>,
+    ranges: OnceLock<Vec<LazyRange>>,
 }
 
 impl Region {

@@ -52,8 +52,11 @@ impl Model {
             let evaluate = |index: usize| match run.interrupted() {
                 None => realised.at(&samples.get(index)).map_err(|error| error.about(format!("sample {index}"))),
                 Some(status) => {
-                    let kind =
-                        if status == crate::Status::Cancelled { ErrorKind::Cancelled } else { ErrorKind::TimeLimit };
+                    let kind = if status == robmod_backends::solvers::Status::Cancelled {
+                        ErrorKind::Cancelled
+                    } else {
+                        ErrorKind::TimeLimit
+                    };
                     Err(Error::new(
                         kind,
                         format!("the simulation was stopped after {first} samples"),

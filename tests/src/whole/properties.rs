@@ -52,6 +52,9 @@ impl Checker<'_> {
                     | ErrorKind::TooLarge
                     | ErrorKind::NumericalTrouble
                     | ErrorKind::TimeLimit => Ok(None),
+                    // No decision is safe on an endless support, and a best case over some families is not convex.
+                    ErrorKind::UnboundedSet if route == "Support" => Ok(None),
+                    ErrorKind::NotConvex if model.to_string().contains("inf P") => Ok(None),
                     ErrorKind::Solver
                         if matches!(
                             error.wrapped(),

@@ -110,5 +110,6 @@ fn certify_fails_once_a_binding_solution_is_pushed() {
         let certificate = m.certify(&m.plan(pushed).unwrap()).unwrap();
         assert_eq!(certificate.failures()[0].name(), "load", "seed {seed}");
         assert_within(certificate.failures()[0].violation(), 1e-4, 1e-6);
+        assert_eq!(certificate.ensure().unwrap_err().kind(), ErrorKind::NotCertified);
     }
 }

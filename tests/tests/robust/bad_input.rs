@@ -29,6 +29,7 @@ fn bad_sets() {
     refused(over(Interval([2, 0], [1, 1])), EmptySet, "Interval", "[2, 0]");
     refused(over(Interval([0.0, f64::NAN], 1)), NotFinite, "Interval", "NAN");
     refused(over(Interval([0, 0], [1, 1, 1])), LengthMismatch, "Interval", "[1, 1, 1]");
+    refused(over(Interval([0], [1, 1])), LengthMismatch, "Interval", "[0]");
     refused(over(Budget(3, -1)), InvalidParameter, "Budget", "-1");
     refused(over(Budget(-3, 1)), InvalidParameter, "Budget", "-3");
     refused(over(Ball(2, -0.5)), InvalidParameter, "Ball", "-0.5");

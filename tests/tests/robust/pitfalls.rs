@@ -157,3 +157,20 @@ fn huge_and_infinite_sides_are_never_called_infeasible() {
         Err(error) => assert_eq!(error.kind(), ErrorKind::NumericalTrouble),
     }
 }
+
+#[test]
+fn a_huge_point_does_not_pass_for_feasible() {
+    // The rows contradict one another, but for the rounding in 1 − 3 · (1/3).
+    let m = robust_model! {
+        var d[4];
+        d[0] - d[1] >= 0.2;
+        d[0] >= d[2];
+        d[0] >= d[3];
+        d[0] - sum(d[1..]) / 3 <= 0.06;
+    }
+    .unwrap();
+    for solver in [Solver::Auto, Solver::Microlp, Solver::Clarabel] {
+        let kind = m.solve_with(&Options::new().solver(solver)).unwrap_err().kind();
+        assert!(matches!(kind, ErrorKind::Infeasible | ErrorKind::NumericalTrouble));
+    }
+}

@@ -55,7 +55,8 @@ fn measure(name: &str, workload: Workload, size: usize) -> Result<[f64; 4], Box<
     }
     runs.sort_by(f64::total_cmp);
     let seconds = runs[runs.len() / 2];
-    [&LIVE, &PEAK].map(|counter| counter.store(0, Relaxed));
+    LIVE.store(0, Relaxed);
+    PEAK.store(0, Relaxed);
     COUNTING.store(true, Relaxed);
     let counterpart = workload(size)?.counterpart()?;
     COUNTING.store(false, Relaxed);

@@ -26,7 +26,7 @@ use crate::sets::{IntervalSet, Region, Shape};
 /// ```
 #[track_caller]
 pub fn Gaussian(mean: impl Numbers, covariance: impl Matrix) -> Ambiguity {
-    SecondMoments::build(true, mean.to_numbers(), covariance.to_rows())
+    SecondMoments::build(true, &mean, covariance.to_rows())
 }
 
 /// Every distribution with `E z = mean` and `Cov z = covariance`.
@@ -46,7 +46,7 @@ pub fn Gaussian(mean: impl Numbers, covariance: impl Matrix) -> Ambiguity {
 /// ```
 #[track_caller]
 pub fn MeanCovariance(mean: impl Numbers, covariance: impl Matrix) -> Ambiguity {
-    SecondMoments::build(false, mean.to_numbers(), covariance.to_rows())
+    SecondMoments::build(false, &mean, covariance.to_rows())
 }
 
 /// A positive semidefinite matrix `Σ`, and `R` with `RᵀR = Σ`.
@@ -107,9 +107,10 @@ pub(crate) struct SecondMoments {
 
 impl SecondMoments {
     #[track_caller]
-    fn build(gaussian: bool, mean: Vec<f64>, rows: Vec<Vec<f64>>) -> Ambiguity {
-        let place = Place::caller();
+    fn build(gaussian: bool, given: &dyn Numbers, rows: Vec<Vec<f64>>) -> Ambiguity {
+        let (place, mean) = (Place::caller(), given.to_numbers());
         let checked = check::finite("mean", &mean).and_then(|()| {
+            check::agree(&[("mean", given)], Some(rows.len()))?;
             let mean = check::broadcast("mean", mean, rows.len())?;
             let covariance = Covariance::new(rows, mean.len())?;
             Ok(Arc::new(SecondMoments { gaussian, mean, covariance, place: place.clone() }) as Law)

@@ -26,7 +26,7 @@ use crate::sets::{IntervalSet, Region, Shape};
 /// ```
 #[track_caller]
 pub fn MeanMAD(lower: impl Numbers, mean: impl Numbers, upper: impl Numbers, mad: impl Numbers) -> MeanMadFamily {
-    MeanMadFamily::new(lower.to_numbers(), mean.to_numbers(), upper.to_numbers(), Some(mad.to_numbers()))
+    MeanMadFamily::new(&lower, &mean, &upper, Some(&mad))
 }
 
 /// The distributions of independent components with `lower ≤ z ≤ upper` and `E z = mean`.
@@ -45,7 +45,7 @@ pub fn MeanMAD(lower: impl Numbers, mean: impl Numbers, upper: impl Numbers, mad
 /// ```
 #[track_caller]
 pub fn MeanSupport(lower: impl Numbers, mean: impl Numbers, upper: impl Numbers) -> MeanMadFamily {
-    MeanMadFamily::new(lower.to_numbers(), mean.to_numbers(), upper.to_numbers(), None)
+    MeanMadFamily::new(&lower, &mean, &upper, None)
 }
 
 /// The family that [`MeanMAD`] and [`MeanSupport`] return.
@@ -55,7 +55,7 @@ pub struct MeanMadFamily(pub(crate) Result<Arc<MeanMad>>);
 
 impl MeanMadFamily {
     #[track_caller]
-    fn new(lower: Vec<f64>, mean: Vec<f64>, upper: Vec<f64>, mad: Option<Vec<f64>>) -> Self {
+    fn new(lower: &dyn Numbers, mean: &dyn Numbers, upper: &dyn Numbers, mad: Option<&dyn Numbers>) -> Self {
         let (place, knows_mad) = (Place::caller(), mad.is_some());
         let marginals = marginals(lower, mean, upper, mad).map_err(|error| error.about(name(knows_mad)).at(&place));
         MeanMadFamily(marginals.map(|marginals| {
@@ -211,7 +211,14 @@ impl Marginal {
     }
 }
 
-fn marginals(lower: Vec<f64>, mean: Vec<f64>, upper: Vec<f64>, mad: Option<Vec<f64>>) -> Result<Vec<Marginal>> {
+fn marginals(
+    lower: &dyn Numbers,
+    mean: &dyn Numbers,
+    upper: &dyn Numbers,
+    mad: Option<&dyn Numbers>,
+) -> Result<Vec<Marginal>> {
+    check::agree(&[("lower", lower), ("mean", mean), ("upper", upper), ("mad", mad.unwrap_or(mean))], None)?;
+    let ([lower, mean, upper], mad) = ([lower, mean, upper].map(Numbers::to_numbers), mad.map(Numbers::to_numbers));
     let dim = [&lower, &mean, &upper].into_iter().chain(&mad).map(Vec::len).find(|&len| len != 1).unwrap_or(1);
     check::not_nan("lower", &lower)?;
     check::finite("mean", &mean)?;

@@ -53,7 +53,11 @@ impl Lowering<'_> {
         let (form, factor) = match (method, family.gaussian) {
             (None, true) if quantile < 0.0 && sigma.as_constant().is_none() => {
                 let cause = format!("with a level of {level}, above one half, the constraint is not convex");
-                return Err(crate::Error::new(crate::ErrorKind::NotConvex, cause, "lower it, or use `via CVaRBound`"));
+                return Err(crate::error::Error::new(
+                    crate::error::ErrorKind::NotConvex,
+                    cause,
+                    "lower it, or use `via CVaRBound`",
+                ));
             }
             (None, true) => ("normal quantile", quantile),
             (Some(Stochastic::CVaRBound), true) => ("normal CVaR", normal.pdf(quantile) / level),

@@ -54,9 +54,11 @@ pub trait SmoothBounds {
 macro_rules! bounds {
     ($([$($generics:tt)*] $type:ty, |$value:ident| $pair:expr;)*) => {$(
         impl<$($generics)*> SmoothBounds for $type {
-            fn node_and_edge_bounds(&self, _: usize, _: &[(usize, usize)]) -> Result<(Vec<f64>, Vec<f64>)> {
+            fn node_and_edge_bounds(&self, count: usize, listed: &[(usize, usize)]) -> Result<(Vec<f64>, Vec<f64>)> {
                 let $value = self;
                 let (nodes, edges) = $pair;
+                check::agree(&[("node bounds", nodes)], Some(count))?;
+                check::agree(&[("edge bounds", edges)], Some(listed.len()))?;
                 Ok((nodes.to_numbers(), edges.to_numbers()))
             }
         }

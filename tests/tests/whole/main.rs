@@ -1,0 +1,27 @@
+//! The language as a whole: generated models, stored files and the programs that define it.
+
+#![allow(non_snake_case, mixed_script_confusables, confusable_idents)]
+
+mod programs;
+mod storage;
+
+use robmod_tests::whole::{Tally, check};
+
+#[test]
+fn generated_models_have_every_property() {
+    const MODELS: usize = 150;
+    let mut tally = Tally::new();
+    for seed in 0..MODELS as u64 {
+        check(seed, &mut tally).unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));
+    }
+    let properties = [
+        "routes agree",
+        "order and units change nothing",
+        "size zero is nominal",
+        "a larger set never helps",
+        "an export keeps the optimum",
+        "JSON keeps everything",
+        "certify refuses a pushed point",
+    ];
+    assert!(properties.iter().all(|property| tally[*property] > MODELS / 10), "{tally:#?}");
+}
