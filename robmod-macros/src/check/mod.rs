@@ -85,7 +85,7 @@ impl Checker {
                 self.in_loop = was_in_loop;
             }
             Statement::If(condition, then, otherwise) => {
-                self.scope.rust(&**condition)?;
+                self.scope.rust(condition)?;
                 if let syn::Expr::Let(test) = &**condition {
                     self.scope.shadow(&test.pat);
                 }
@@ -214,7 +214,7 @@ impl Checker {
             _ => None,
         };
         let plain =
-            binding.rust.as_ref().filter(|rust| binding.indices.is_empty() && !self.scope.mentions_declared(*rust));
+            binding.rust.as_ref().filter(|rust| binding.indices.is_empty() && !self.scope.mentions_declared(rust));
         let is_operand = !binding
             .value
             .as_ref()

@@ -41,7 +41,7 @@ fn sizes(expr: &Expr) -> Option<(f64, f64)> {
 
 fn complaint(coefficients: Option<(f64, f64)>, mut sides: impl Iterator<Item = f64>) -> Option<String> {
     match coefficients {
-        Some((least, most)) if most < SMALL || most > LARGE || most > LARGE * least => {
+        Some((least, most)) if !(SMALL..=LARGE).contains(&most) || most > LARGE * least => {
             Some(format!("its coefficients run from {} to {}", Shown(least), Shown(most)))
         }
         _ => sides

@@ -254,7 +254,7 @@ impl Expr {
         let mut next = vec![0u32; (last - first) as usize + 3];
         self.terms.iter().for_each(|term| next[bucket(term) + 1] += 1);
         (1..next.len()).for_each(|at| next[at] += next[at - 1]);
-        for term in self.terms.to_vec() {
+        for term in SmallVec::<[Term; 2]>::from_slice(&self.terms) {
             self.terms[next[bucket(&term)] as usize] = term;
             next[bucket(&term)] += 1;
         }

@@ -88,7 +88,7 @@ impl Div<f64> for Expr {
 
     #[inline]
     fn div(self, divisor: f64) -> Expr {
-        divisor.recip() * self
+        divisor.recip().mul(self)
     }
 }
 

@@ -60,7 +60,7 @@ fn along_hull(region: &Region, coefficients: &[Coefficient<'_>], slopes: &mut Ve
             let moves = |coefficient: &&Coefficient<'_>| {
                 region.range(coefficient.component).is_ok_and(|(lower, upper)| lower < upper)
             };
-            slopes.extend(coefficients.iter().filter(moves).map(Coefficient::to_expr));
+            slopes.extend(coefficients.iter().filter(moves).map(Coefficient::expr));
         }
         Shape::Image(image) => {
             let (pulled, _) = super::compact::pull_back(image, coefficients);
@@ -81,13 +81,11 @@ fn along_hull(region: &Region, coefficients: &[Coefficient<'_>], slopes: &mut Ve
                 let rest = orthogonal_part(step.clone(), &basis);
                 if rest.norm() > 1e-12 * step.norm() {
                     basis.push(rest.normalize());
-                    slopes.push(
-                        coefficients.iter().zip(&step).map(|(coefficient, &by)| by * coefficient.to_expr()).sum(),
-                    );
+                    slopes.push(coefficients.iter().zip(&step).map(|(coefficient, &by)| by * coefficient.expr()).sum());
                 }
             }
         }
-        _ if has_interior(region, &components) => slopes.extend(coefficients.iter().map(Coefficient::to_expr)),
+        _ if has_interior(region, &components) => slopes.extend(coefficients.iter().map(Coefficient::expr)),
         _ => return None,
     }
     Some(())

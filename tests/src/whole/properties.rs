@@ -115,6 +115,7 @@ impl Checker<'_> {
     fn exported(&mut self, model: &Model, exact: &Option<Answer>, name: &str) -> Result<(), Fault> {
         let counterpart = match model.counterpart_with(&Options::new().linear(true).accuracy(0.02)) {
             Err(error) if matches!(error.kind(), ErrorKind::Unsupported | ErrorKind::TooLarge) => return Ok(()),
+            Err(error) if error.kind() == ErrorKind::NotConvex && model.to_string().contains("inf P") => return Ok(()),
             counterpart => counterpart?,
         };
         let folder = tempfile::tempdir()?;

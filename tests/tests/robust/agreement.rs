@@ -22,7 +22,7 @@ fn random_model(seed: u64, integers: bool) -> Model {
             .collect()
     };
     let [own, other, constant]: [Vec<Vec<f64>>; 3] =
-        [sparse(0.8), sparse(if seed % 4 == 0 { 0.3 } else { 0.0 }), sparse(0.1)];
+        [sparse(0.8), sparse(if seed.is_multiple_of(4) { 0.3 } else { 0.0 }), sparse(0.1)];
     let model = robust_model! {
         var x[j in 0..n] in bounds(j).0..=bounds(j).1;
         var y[usize::from(integers)]: integer in -2..=2;

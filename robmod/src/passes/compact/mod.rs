@@ -44,7 +44,7 @@ impl<'a> Coefficient<'a> {
             .collect()
     }
 
-    pub fn to_expr(&self) -> Expr {
+    pub fn expr(&self) -> Expr {
         let mut expr = Expr::default();
         expr.add_coefficient(1.0, self.terms);
         expr
@@ -138,7 +138,7 @@ impl Lowering<'_> {
         if q == 1.0 {
             coefficients.iter().for_each(|coefficient| self.add_abs(out, radius, coefficient.terms));
         } else if radius > 0.0 {
-            *out += radius * norm(q, coefficients.iter().map(Coefficient::to_expr));
+            *out += radius * norm(q, coefficients.iter().map(Coefficient::expr));
         }
     }
 
@@ -150,7 +150,7 @@ impl Lowering<'_> {
     ) -> Result<()> {
         if let Shape::Custom(custom) = region.shape() {
             let mut direction = vec![Expr::default(); region.dim()];
-            coefficients.iter().for_each(|coefficient| direction[coefficient.component] = coefficient.to_expr());
+            coefficients.iter().for_each(|coefficient| direction[coefficient.component] = coefficient.expr());
             if let Some(support) = custom.set.support(&direction) {
                 crate::model::check_convex(&support).map_err(|error| region.blame(error))?;
                 self.report.note("the set's own closed form", "it gives one");
