@@ -93,7 +93,7 @@ impl Options {
     }
 
     /// Whether HiGHS solves an LP by its interior-point method and not by simplex. By default it does so for the
-    /// flow duals of large smooth sets.
+    /// flow duals of large smooth sets, and for large affine rules.
     pub fn interior_point(self, interior_point: bool) -> Self {
         Options { interior_point: Some(interior_point), ..self }
     }

@@ -29,14 +29,15 @@ impl Ending {
     }
 }
 
-/// From this many balance rows on, an interior-point method beats simplex on a flow dual.
+/// From this many balance rows of flow duals on, or slopes of affine rules, an interior-point method beats simplex.
 const MANY_FLOW_ROWS: usize = 1000;
+const MANY_SLOPES: usize = 2000;
 
 /// The settings for the next solve of a lowered program.
 fn settings(lowered: &Lowered, run: Run<'_>) -> Settings {
     let mut settings = run.settings();
-    let many_flows = lowered.flow_rows >= MANY_FLOW_ROWS && !lowered.program.has_integers();
-    settings.interior_point = run.options.interior_point.unwrap_or(many_flows);
+    let is_large = lowered.flow_rows >= MANY_FLOW_ROWS || lowered.rules.slopes().count() >= MANY_SLOPES;
+    settings.interior_point = run.options.interior_point.unwrap_or(is_large && !lowered.program.has_integers());
     settings
 }
 
