@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 CRATES = ("robmod", "robmod_backends")
+# The re-exported crate has its own compatibility rules.
+FOREIGN = "solvers/good_lp/"
 AUTO_TRAITS = re.compile(r"\b(Send|Sync) for ")
 HEADER = re.compile(r'<h([34]) class="code-header">(.*?)</h\1>', re.S)
 
@@ -37,10 +39,12 @@ def main() -> None:
     for crate in CRATES:
         index = (root / crate / "all.html").read_text()
         for link, name in sorted(re.findall(r'<li><a href="([^"#]+)">([\w:]+)</a></li>', index), key=lambda item: item[::-1]):
+            if FOREIGN in link:
+                continue
             print(f"{crate}::{name}")
             for line in sorted(set(entries((root / crate / link).read_text()))):
                 print(f"    {line}")
-        for module in sorted((root / crate).rglob("index.html")):
+        for module in sorted(page for page in (root / crate).rglob("index.html") if FOREIGN not in str(page)):
             for line in sorted(map(plain, re.findall(r"<code>(pub use .*?)</code>", module.read_text()))):
                 print(f"{'::'.join(module.parent.relative_to(root).parts)}: {line}")
 

@@ -11,7 +11,8 @@ use robmod_tests::whole::{Tally, check};
 fn generated_models_have_every_property() {
     const MODELS: usize = 150;
     let mut tally = Tally::new();
-    for seed in 0..MODELS as u64 {
+    // The last seed's certificate needs more than one search for its threshold.
+    for seed in (0..MODELS as u64).chain([15_302]) {
         check(seed, &mut tally).unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));
     }
     let properties = [

@@ -27,7 +27,7 @@ pub fn run() -> Outcome {
         ("`portfolio(1000)`".to_owned(), workloads::portfolio(1000)?),
         ("`rows(500)`".to_owned(), workloads::rows(500)?),
     ];
-    for (side, count) in [(5, 5), (10, 5), (10, 20), (20, 20), (30, 20)] {
+    for (side, count) in [(5, 5), (10, 5), (10, 20), (20, 20)] {
         models
             .push((format!("mixed signs, {side} × {side}, {count} rows"), workloads::smooth_rows(side, count, -1.0)?));
     }

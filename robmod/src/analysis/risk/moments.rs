@@ -3,6 +3,7 @@
 use super::Bracket;
 use super::search::minimizer;
 use super::vectors::{as_expectation, by_levels};
+use crate::ambiguity::moments::covariance::SecondMoments;
 use crate::analysis::adversary::{Adversary, Estimate};
 use crate::error::{Error, Result};
 use crate::expr::{Atom, Expr, Random, Side, Statistic};
@@ -11,6 +12,8 @@ use crate::risk::form::Form;
 
 /// Several thresholds are improved in turn, at most this often.
 const ROUNDS: usize = 8;
+/// How far from a minimum, as shares of the threshold's scale, the search starts again.
+const RESTARTS: [f64; 5] = [0.02, 0.08, 0.25, 0.8, 2.5];
 
 fn statistic(source: &Source, statistic: Statistic, inner: Expr) -> Expr {
     Atom::Statistic(source.binding(), statistic, Random::Function(inner.normalized())).into()
@@ -42,15 +45,23 @@ impl Adversary<'_> {
             }
             Ok::<_, Error>(weight * (outside + statistic(source, Statistic::Mean, inside)))
         })?;
+        let has_covariance = source.law.as_ref().is_some_and(|law| law.downcast::<SecondMoments>().is_some());
         let mut least = f64::INFINITY;
         for _ in 0..if thresholds.len() > 1 { ROUNDS } else { thresholds.len() } {
             for at in 0..thresholds.len() {
                 let (start, mut trial) = (thresholds[at], thresholds.clone());
-                thresholds[at] = minimizer(start, start.abs().max(1.0), |threshold| {
+                let mut bound = |threshold: f64| {
                     trial[at] = threshold;
                     Ok(self.worst_number(source, side, &means.at_vars(&trial))?.bound
                         + 1e-12 * (threshold - start).abs())
-                })?;
+                };
+                let (scale, mut best) = (start.abs().max(1.0), minimizer(start, start.abs().max(1.0), &mut bound)?);
+                // From a covariance, the bound on many pieces is the least of several convex ones, each with its own minimum.
+                for offset in RESTARTS.iter().flat_map(|offset| [*offset, -offset]).filter(|_| has_covariance) {
+                    let other = minimizer(best + offset * scale, 0.1 * offset.abs() * scale, &mut bound)?;
+                    best = if bound(other)? < bound(best)? { other } else { best };
+                }
+                thresholds[at] = best;
             }
             let value = self.worst_number(source, side, &means.at_vars(&thresholds))?.bound;
             if value > least - 1e-10 * value.abs() {
