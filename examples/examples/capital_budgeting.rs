@@ -2,34 +2,10 @@
 //!
 //! `cargo run --release --example capital_budgeting -- [PROJECTS] [ROUNDS] [SEED]`
 //!
-//! The instances are drawn as in section 3.6.1 of Postek, "Distributionally and Integer Adjustable Robust Optimization".
+//! The model is in `src/models/capital_budgeting.rs`.
 
 use robmod::prelude::*;
-
-const FACTORS: usize = 4;
-
-/// A point drawn uniformly from the unit simplex.
-fn loadings(random: &mut fastrand::Rng) -> Vec<f64> {
-    let draws: Vec<f64> = (0..FACTORS).map(|_| -(1.0 - random.f64()).ln()).collect();
-    draws.iter().map(|draw| draw / draws.iter().sum::<f64>()).collect()
-}
-
-/// The instance of this seed.
-pub fn model(n: usize, seed: u64, method: via::Splitting) -> robmod::Result<Model> {
-    let random = &mut fastrand::Rng::with_seed(seed);
-    let nominal: Vec<f64> = (0..n).map(|_| 10.0 * random.f64()).collect();
-    let (φ, ψ): (Vec<_>, Vec<_>) = (0..n).map(|_| (loadings(random), loadings(random))).unzip();
-    let budget = nominal.iter().sum::<f64>() / 2.0;
-    let m = robust_model! {
-        uncertain ζ in Interval([-1; FACTORS], 1);
-        var early[n]: binary;
-        var late[n]: binary sees ζ via method;
-        for i in 0..n { once[i]: early[i] + late[i] <= 1; }
-        funds: sum(i in 0..n, (1 + dot(φ[i], ζ) / 2) * nominal[i] * (early[i] + late[i])) <= budget;
-        maximize inf ζ: sum(i in 0..n, (1 + dot(ψ[i], ζ) / 2) * nominal[i] / 5 * (early[i] + 0.8 * late[i]));
-    }?;
-    Ok(Model::clone(&m))
-}
+use robmod_examples::models::capital_budgeting::{FACTORS, model};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let argument = |at: usize, default: usize| std::env::args().nth(at).map_or(Ok(default), |word| word.parse());

@@ -5,32 +5,19 @@
 //! `cargo run --release --example cvar_antenna -- [ANGLES [SAMPLES [PLOT.svg]]]`. The errors are generated.
 
 use std::error::Error;
-use std::f64::consts::TAU;
 use std::path::PathBuf;
 
 use robmod::Plot;
 use robmod::prelude::*;
+use robmod::simulate::Stream;
+use robmod_examples::models::antenna::{RINGS, diagrams};
 
-const RINGS: usize = 40;
 const LEVEL: f64 = 0.1;
 
-/// Each ring's diagram at an angle in degrees. Ring `k` has a radius of `k / 10` wavelengths.
-fn diagrams(angle: f64) -> Vec<f64> {
-    const NODES: usize = 128;
-    let ring = |k: usize| {
-        let phase = TAU * k as f64 / 10.0 * angle.to_radians().cos();
-        (0..NODES).map(|node| (phase * (TAU * node as f64 / NODES as f64).cos()).cos()).sum::<f64>() * TAU
-            / 2.0
-            / NODES as f64
-    };
-    (1..=RINGS).map(ring).collect()
-}
-
 /// The factors by which the weights are off: an error common to all rings, and one for each.
-fn factors(random: &mut fastrand::Rng) -> Vec<f64> {
-    let mut normal = || (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (TAU * random.f64()).cos();
-    let common = 0.005 * normal();
-    (0..RINGS).map(|_| 1.0 + common + 0.0025 * normal()).collect()
+fn factors(random: &mut Stream) -> Vec<f64> {
+    let common = random.normal(0, 0.005);
+    (0..RINGS).map(|_| 1.0 + common + random.normal(0, 0.0025)).collect()
 }
 
 fn strength(diagrams: &[f64], factors: &[f64], weights: &[f64]) -> f64 {
@@ -48,7 +35,7 @@ fn limits(angle: f64, lobe: f64) -> (f64, f64) {
 
 fn design(grid: &[(f64, Vec<f64>)], sample: &[Vec<f64>], radius: f64) -> robmod::Result<Solution> {
     let model = robust_model! {
-        uncertain s ~ P in Variation(vec![1.0 / sample.len() as f64; sample.len()], radius);
+        uncertain s ~ P in Variation(EquallyLikely(sample.len()), radius);
         var w[RINGS];
         var lobe;
         minimize lobe;
@@ -68,11 +55,11 @@ fn design(grid: &[(f64, Vec<f64>)], sample: &[Vec<f64>], radius: f64) -> robmod:
 fn main() -> Result<(), Box<dyn Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let count = |at: usize, default: usize| arguments.get(at).map_or(Ok(default), |given| given.parse());
-    let (angles, samples) = (count(0, 46)?.max(2), count(1, 200)?);
+    let (angles, samples) = (count(0, 91)?.max(2), count(1, 200)?);
     let output = arguments.get(2).map_or_else(|| std::env::temp_dir().join("cvar_antenna.svg"), PathBuf::from);
     let spaced = |count: usize| (0..count).map(move |i| 90.0 * i as f64 / (count - 1) as f64);
     let grid: Vec<_> = spaced(angles).map(|angle| (angle, diagrams(angle))).collect();
-    let mut random = fastrand::Rng::with_seed(1);
+    let mut random = Stream::new(1);
     let [sample, fresh] = [samples, 5000].map(|count| (0..count).map(|_| factors(&mut random)).collect::<Vec<_>>());
 
     println!("{angles} angles, {samples} generated errors; the share of errors that break any limit");

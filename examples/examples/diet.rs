@@ -13,7 +13,7 @@ struct Food {
     most: u32,
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> robmod::Result<()> {
     let needs = [("energy", 2000.0), ("protein", 90.0), ("calcium", 900.0)];
     let foods = [
         Food { name: "oats", price: 0.25, nutrients: [300.0, 10.0, 40.0], spread: 0.05, most: 3 },
@@ -40,10 +40,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     };
     let m = diet(5.0)?;
     let s = m.solve_with(&Options::new().duals(true))?;
-    let certificate = s.certify()?;
-    if !certificate.holds() {
-        return Err(certificate.to_string().into());
-    }
+    let certificate = s.certify()?.ensure()?;
 
     println!("The diet costs {:.2} a day; {certificate}", s.objective());
     for (name, portions) in names.iter().zip(s.values(&m.eat)) {

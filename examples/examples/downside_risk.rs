@@ -27,8 +27,7 @@ fn network(random: &mut Rng) -> robmod::Result<DiGraph<(), ()>> {
     let mut links: Vec<(u32, u32)> = (0..NODES as u32).flat_map(|i| (0..i).map(move |j| (j, i))).collect();
     links.sort_by(|a, b| length(a).total_cmp(&length(b)));
     let lengths: Vec<f64> = links.iter().map(length).collect();
-    let in_tree =
-        minimize(&SpanningTree::new(DiGraph::<(), ()>::from_edges(&links))?, &Interval(0, &lengths))?.values();
+    let in_tree = minimize(&SpanningTree::new(DiGraph::<(), ()>::from_edges(&links))?, Interval(0, &lengths))?.values();
     let mut order: Vec<usize> = (0..links.len()).collect();
     order.sort_by_key(|&link| in_tree[link] == 0.0);
     Ok(DiGraph::from_edges(order.iter().flat_map(|&link| [links[link], (links[link].1, links[link].0)]).take(ARCS)))
@@ -58,7 +57,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let route = ShortestPath::new(&graph, 0.into(), (NODES as u32 - 1).into())?;
     let around = |set: Set| set.scaled(&deviation).around(&mean);
     let (average, worst) =
-        (minimize(&route, &Interval(&mean, &mean))?, minimize(&route, &around(Interval([-1; ARCS], 1)))?);
+        (minimize(&route, Interval(&mean, &mean))?, minimize(&route, around(Interval([-1; ARCS], 1)))?);
     println!(
         "generated: {} nodes, {} arcs; the nominal path has {}",
         graph.node_count(),
@@ -76,8 +75,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         let ball = around(Ball(ARCS, level.radius()));
         let by = |method| minimize_with(&route, &ball, &Options::new().method(method));
         let (a, local, b) = (minimize(&route, &ball)?, by(via::LocalSearch)?, by(via::RootChords(0.1))?);
-        let c = minimize(&route, &around(Budget(ARCS, level.budget(ARCS))))?;
-        let d = minimize(&route, &RootBudget(&mean, &deviation, level.radius()))?;
+        let c = minimize(&route, around(Budget(ARCS, level.budget(ARCS))))?;
+        let d = minimize(&route, RootBudget(&mean, &deviation, level.radius()))?;
         let [costs_a, costs_d] = [&a, &d].map(|path| simulate(path, &mean, &deviation, seed));
         println!("\nα = {alpha}: Ω = {:.2}, Γ = {:.0}", level.radius(), level.budget(ARCS));
         for (name, path, other, like) in [

@@ -4,14 +4,12 @@
 //! `cargo run --release --example evar_frontier -- FOLDER [PLOT.svg]`, where the folder holds
 //! `6_Portfolios_2x3.CSV` and `F-F_Research_Data_Factors.CSV` from Kenneth French's data library.
 
-#[path = "../src/risk/french.rs"]
-mod french;
-
 use std::error::Error;
 use std::path::PathBuf;
 
 use robmod::Plot;
 use robmod::prelude::*;
+use robmod_examples::french;
 
 const LEVEL: f64 = 0.05;
 const RADIUS: f64 = 0.005;

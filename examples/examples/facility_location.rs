@@ -2,7 +2,7 @@
 
 use robmod::prelude::*;
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> robmod::Result<()> {
     let sites = ["North", "Harbour", "Airport", "South"];
     let (rent, capacity) = ([400, 520, 450, 300], [90, 140, 110, 60]);
     let site_at: [(f64, f64); 4] = [(2.0, 9.0), (1.0, 4.0), (7.0, 6.0), (6.0, 1.0)];
@@ -23,10 +23,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     };
     let m = depots(2.0)?;
     let s = m.solve()?;
-    let certificate = s.certify()?;
-    if !certificate.holds() {
-        return Err(certificate.to_string().into());
-    }
+    let certificate = s.certify()?.ensure()?;
 
     println!("Worst-case cost {:.2}; {certificate}", s.objective());
     let serve = s.values(&m.serve);

@@ -48,7 +48,7 @@ fn main() -> robmod::Result<()> {
 
     let simulation = average.simulate(&new_seasons)?;
     let path = std::env::args().nth(1).map_or_else(std::env::temp_dir, PathBuf::from).join("inventory.svg");
-    simulation.histogram().write(&path)?;
+    simulation.plot().write(&path)?;
     println!("\nThe last policy: {simulation}\nwrote {}", path.display());
     Ok(())
 }

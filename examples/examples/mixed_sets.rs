@@ -63,7 +63,7 @@ impl Study {
         let set = recipe.fit(&self.training);
         let score = |route| {
             let score = self.test.score(minimize(route, &set)?.values(), TAIL)?;
-            Ok([score.average, score.max, score.cvar])
+            Ok([score.mean, score.max, score.cvar])
         };
         self.routes.iter().map(score).collect()
     }

@@ -4,7 +4,7 @@
 use robmod::prelude::*;
 use robmod::simulate::Stream;
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> robmod::Result<()> {
     let products = ["loaves", "rolls", "cakes"];
     let (cost, price, salvage) = ([1.2, 0.3, 4.0], [3.0, 0.8, 9.0], [0.3, 0.0, 0.5]);
     let (oven_minutes, typical) = ([2.0, 0.5, 6.0], [80.0, 200.0, 25.0]);
@@ -14,19 +14,16 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let history: Vec<[f64; 3]> = (0..days).map(|_| typical.map(|mean| mean * random.uniform(0.4, 1.6))).collect();
 
     let m = robust_model! {
-        uncertain day ~ P in Variation(vec![1.0 / days as f64; days], 0.1);
+        uncertain day ~ P in Variation(EquallyLikely(days), 0.1);
         var bake[n] >= 0;
-        let profit[k in 0..days] = sum(p in 0..n,
-            (salvage[p] - cost[p]) * bake[p] + (price[p] - salvage[p]) * min(bake[p], history[k][p]));
-        maximize inf P: E[profit[day]];
+        let profit = sum(p in 0..n,
+            (salvage[p] - cost[p]) * bake[p] + (price[p] - salvage[p]) * min(bake[p], history[day][p]));
+        maximize inf P: E[profit];
         oven: dot(oven_minutes, bake) <= 260;
-        bad_days: sup P: CVaR(0.2)[reward = profit[day]] <= -floor;
+        bad_days: sup P: CVaR(0.2)[reward = profit] <= -floor;
     }?;
     let s = m.solve_with(&Options::new().duals(true))?;
-    let certificate = s.certify()?;
-    if !certificate.holds() {
-        return Err(certificate.to_string().into());
-    }
+    let certificate = s.certify()?.ensure()?;
 
     println!("Expected profit at least {:.2}; {certificate}", s.objective());
     for (product, amount) in products.iter().zip(s.values(&m.bake)) {

@@ -8,7 +8,7 @@ fn table<T, const N: usize>(rows: [(&str, T); N]) -> HashMap<String, T> {
     rows.into_iter().map(|(name, row)| (name.to_string(), row)).collect()
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> robmod::Result<()> {
     let supply = table([("mill", 150.0), ("works", 170.0)]);
     let throughput = table([("east hub", 160.0), ("west hub", 180.0)]);
     // The mean and standard deviation of a week's demand.
@@ -44,10 +44,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         }
     }?;
     let s = m.solve_with(&Options::new().duals(true))?;
-    let certificate = s.certify()?;
-    if !certificate.holds() {
-        return Err(certificate.to_string().into());
-    }
+    let certificate = s.certify()?.ensure()?;
 
     println!("Freight costs {:.2} a week; {certificate}", s.objective());
     let mut lanes: Vec<_> = freight.keys().collect();

@@ -13,7 +13,7 @@ struct Unit {
     start: f64,
 }
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+fn main() -> robmod::Result<()> {
     let units = [
         Unit { name: "steam", least: 80.0, most: 200.0, ramp: 40.0, fuel: 20.0, idle: 300.0, start: 900.0 },
         Unit { name: "gas", least: 30.0, most: 120.0, ramp: 70.0, fuel: 35.0, idle: 150.0, start: 300.0 },
@@ -37,21 +37,18 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             unit.idle * on[g, t] + unit.start * started[g, t] + unit.fuel * power[g, t]);
     }?;
     let s = m.solve()?;
-    let certificate = s.certify()?;
-    if !certificate.holds() {
-        return Err(certificate.to_string().into());
-    }
+    let certificate = s.certify()?.ensure()?;
 
     println!("Worst-case cost {:.0}; {certificate}", s.objective());
     let worst = s.worst_case("objective")?;
     for (title, load) in [("forecast", &forecast[..]), ("costliest", worst.outcome())] {
         println!("Dispatch in MW at the {title} load {load:.0?}");
-        let power = s.policy().evaluate(&m.power, load)?;
         for (g, unit) in units.iter().enumerate() {
             print!("  {:8}", unit.name);
             for t in 0..periods {
                 let on = s.value(m.on.at((g, t)))? > 0.5;
-                print!("{:>7}", if on { format!("{:.1}", power[g * periods + t]) } else { "off".into() });
+                let power = s.policy().value(m.power.at((g, t)), load)?;
+                print!("{:>7}", if on { format!("{power:.1}") } else { "off".into() });
             }
             println!();
         }

@@ -1,5 +1,8 @@
-//! What the examples, benchmarks and tests share: generated data and the benchmark workloads.
+//! What the examples, benchmarks and tests share: data, models and the benchmark workloads.
 
+pub mod french;
 pub mod generated;
+pub mod models;
+pub mod pairs;
 pub mod timing;
 pub mod workloads;

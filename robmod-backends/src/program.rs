@@ -57,9 +57,21 @@ impl Column {
     pub const fn with_integer(self, integer: bool) -> Self {
         Column { integer, ..self }
     }
+
+    /// The bounds, rounded inward if the column is integer.
+    pub(crate) fn bounds(&self) -> (f64, f64) {
+        /// A bound this near a whole number is taken for rounding error.
+        const NEARLY_WHOLE: f64 = 1e-9;
+        if self.integer {
+            // Adding zero turns −0 into 0.
+            ((self.lower - NEARLY_WHOLE).ceil() + 0.0, (self.upper + NEARLY_WHOLE).floor())
+        } else {
+            (self.lower, self.upper)
+        }
+    }
 }
 
-/// A view of one linear row, `lower ≤ Σ values[k]·x[columns[k]] ≤ upper`.
+/// A view of one linear row, `lower ≤ Σ coefficient·x[column] ≤ upper`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Row<'a> {
@@ -68,14 +80,14 @@ pub struct Row<'a> {
     /// The upper side, or `∞`.
     pub upper: f64,
     /// The columns, ascending and distinct.
-    pub columns: &'a [u32],
+    pub(crate) columns: &'a [u32],
     /// Their coefficients, none of them zero.
-    pub values: &'a [f64],
+    pub(crate) values: &'a [f64],
 }
 
 impl<'a> Row<'a> {
-    /// The `(column, coefficient)` pairs.
-    pub fn terms(&self) -> impl Iterator<Item = (usize, f64)> + Clone + use<'a> {
+    /// The `(column, coefficient)` pairs: ascending, distinct, and none zero.
+    pub fn terms(&self) -> impl ExactSizeIterator<Item = (usize, f64)> + Clone + use<'a> {
         let columns = self.columns.iter().map(|&column| column as usize);
         columns.zip(self.values.iter().copied())
     }
@@ -136,6 +148,22 @@ pub struct Cone {
     pub kind: ConeKind,
     /// The vector.
     pub entries: Vec<Affine>,
+}
+
+impl Cone {
+    /// What is wrong with the number of entries or the exponent, as in "the cone has …".
+    pub(crate) fn shape_fault(&self) -> Option<String> {
+        match (self.kind, self.entries.len()) {
+            (ConeKind::SecondOrder, 0) => Some("no entries".to_owned()),
+            (ConeKind::Exponential | ConeKind::Power(_), count) if count != 3 => {
+                Some(format!("{count} entries instead of 3"))
+            }
+            (ConeKind::Power(alpha), _) if !(alpha > 0.0 && alpha < 1.0) => {
+                Some(format!("the exponent {alpha}, which is not strictly between 0 and 1"))
+            }
+            _ => None,
+        }
+    }
 }
 
 /// A linear objective over bounded columns, ranged linear rows and cones.

@@ -73,6 +73,8 @@ pub struct Let {
     pub value: syn::Result<Expr>,
     /// The right-hand side as Rust, if it is that. The checker drops the reading that is not meant.
     pub rust: Option<Rust>,
+    /// Set by the checker, if the right-hand side reads a scenario index.
+    pub by_scenario: Option<ByScenario>,
 }
 
 pub struct Label {
@@ -160,8 +162,17 @@ pub struct Statistic {
     pub body: Expr,
     /// Set by the checker: the distribution that it is under.
     pub distribution: Option<Ident>,
-    /// Set by the checker: the scenario index, if the body uses it as one.
-    pub scenario: Option<Ident>,
+    /// Set by the checker, if the body reads the scenario index.
+    pub by_scenario: Option<ByScenario>,
+}
+
+/// An expression that has one value for each scenario.
+#[derive(Clone)]
+pub struct ByScenario {
+    pub index: Ident,
+    pub distribution: Ident,
+    /// The `let`s in it that have one value for each scenario too.
+    pub lets: Vec<Ident>,
 }
 
 pub enum Measure {

@@ -6,7 +6,8 @@ use proc_macro2::TokenStream;
 
 use crate::ast::Product;
 
-const MODELS: [&str; 5] = [
+const MODELS: [&str; 6] = [
+    "uncertain s ~ P in K ( q ) ; var w [ n ] ; let g = dot ( r [ s ] , w ) ; let h [ j in n ] = g - r [ s ] [ j ] ; minimize sup P : E [ max ( h ) - g ] ;",
     "var x [ n ] in 0 ..= 1 ; maximize sum ( j in 0 .. n if j != k , v [ j ] . 0 * x [ j ] ) ; load [ 1 ] : forall d in Smooth ( G , g ) . around ( & c ) : dot ( d , x ) <= 3 via Cuts ;",
     "uncertain d ~ P in M ( a , b ) ; var q [ t in 0 .. T ] : integer >= 0 sees d [ .. t ] via Split ( 4 ) ; let s [ t in T ] = 20 + q [ t ] - d [ t ] ; minimize sup P : E [ max ( s [ 0 ] , - s [ 1 ] / 2 ) ] ;",
     "var w [ a , ( i , j ) in e ] ; minimize 0.5 * ( sup P in K ( q ) , s ~ P : CVaR ( 0.3 ) [ reward = dot ( r [ s ] , w ) ] ) + norm_p ( 3 , w [ 0 , .. ] ) ;",

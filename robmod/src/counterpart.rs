@@ -13,6 +13,8 @@ use crate::model::{Model, sense_word, write_range, write_terms};
 use crate::options::Options;
 use crate::passes::{Lowered, Purpose, lower};
 use crate::policy::Policy;
+use robmod_backends::formats::WriteOptions;
+use rustc_hash::FxHashSet;
 
 /// A model with its uncertainty lowered away. Its `Display` is stable: the same model gives the same bytes.
 #[derive(Clone, Debug)]
@@ -20,6 +22,8 @@ pub struct Counterpart {
     lowered: Lowered,
     /// For a tree or a partition, the model that was lowered in the user's place, and the explanation in the user's terms.
     derived: Option<(Equivalent, Explanation)>,
+    /// For a program from a file: its name, and those of the first columns.
+    pub(crate) file_names: Option<(String, Vec<String>)>,
 }
 
 impl Model {
@@ -38,7 +42,7 @@ impl Model {
             let explanation = equivalent.explain(&lowered.explanation);
             (equivalent, explanation)
         });
-        Ok(Counterpart { lowered, derived })
+        Ok(Counterpart { lowered, derived, file_names: None })
     }
 }
 
@@ -78,26 +82,50 @@ impl Counterpart {
         &self.lowered.program
     }
 
+    /// The sparse program without a copy, as a [`Session`](crate::solvers::Session) takes it.
+    pub fn into_program(self) -> Program {
+        self.lowered.program
+    }
+
     /// The program with the user's names. A new row or column is named after its statement.
     pub fn to_named(&self) -> NamedProgram {
-        let mut named =
-            NamedProgram::new(self.program().clone(), self.lowered.column_names(), self.lowered.row_names());
+        let mut named = NamedProgram::new(self.program().clone(), self.column_names(), self.lowered.row_names());
+        named.name = self.file_names.as_ref().map(|names| names.0.clone()).unwrap_or_default();
         named.objective_name = self.objective_name().to_owned();
         named
     }
 
     /// Writes `.mps`, `.lp` or `.cbf`, each also with `.gz`. The file appears whole or not at all.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        Ok(formats::write(&self.to_named(), path)?)
+        self.write_with(path, &WriteOptions::new())
+    }
+
+    /// [`write`](Self::write) under options.
+    pub fn write_with(&self, path: impl AsRef<Path>, options: &WriteOptions) -> Result<()> {
+        Ok(formats::write_with(&self.to_named(), path, options)?)
     }
 
     /// Reads an outside solver's solution of the written file, for [`Model::certify`] to check.
     pub fn read_solution(&self, path: impl AsRef<Path>) -> Result<Policy> {
-        let plan = self.lowered.policy(&formats::read_solution(path, &self.to_named())?);
+        let plan = self.lowered.policy(&formats::read_solution(&self.to_named(), path)?);
         match &self.derived {
             Some((equivalent, _)) => equivalent.policy(&plan),
             None => Ok(plan),
         }
+    }
+
+    fn column_names(&self) -> Vec<String> {
+        let mut names = self.lowered.column_names();
+        if let Some((_, own)) = &self.file_names {
+            names[..own.len()].clone_from_slice(own);
+            let mut taken = FxHashSet::default();
+            for name in &mut names {
+                while !taken.insert(name.clone()) {
+                    name.push('_');
+                }
+            }
+        }
+        names
     }
 
     fn objective_name(&self) -> &str {
@@ -107,7 +135,7 @@ impl Counterpart {
 
 impl fmt::Display for Counterpart {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (program, names) = (self.program(), self.lowered.column_names());
+        let (program, names) = (self.program(), self.column_names());
         let sum = |terms: &mut dyn Iterator<Item = (usize, f64)>, constant| {
             write_terms(terms.map(|(column, value)| (value, &names[column])), constant)
         };

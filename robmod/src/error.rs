@@ -120,6 +120,15 @@ impl Error {
         Error(Box::new(Details { kind, subject: None, cause: cause.into(), help, place: None, source: None }))
     }
 
+    /// The error for work that had to finish, and ended in `status`.
+    pub(crate) fn stopped(status: Status, cause: impl Into<String>) -> Self {
+        match status {
+            Status::TimeLimit => Error::new(ErrorKind::TimeLimit, cause, "allow more time"),
+            Status::Cancelled => Error::new(ErrorKind::Cancelled, cause, ""),
+            _ => Error::new(ErrorKind::NumericalTrouble, cause, "rescale the data, or try another solver"),
+        }
+    }
+
     pub(crate) fn wrapping(kind: ErrorKind, source: impl std::error::Error + Send + Sync + 'static) -> Self {
         let mut error = Error::new(kind, source.to_string(), "");
         error.0.source = Some(Arc::new(source));

@@ -52,21 +52,30 @@ pub mod via;
 
 pub use analysis::*;
 pub use counterpart::Counterpart;
-pub use diagnosis::{Conflict, Diagnosis, Runaway, Warning};
+pub use diagnosis::{ConflictMember, Diagnosis, Runaway, Warning};
 pub use error::{Error, ErrorKind, Place, Result};
 pub use explanation::{Explanation, Fidelity, Report, Step};
 pub use expr::{Expr, Vector, abs, dot, max, min, norm, square, sum};
 pub use model::{
-    Adaptive, Constraint, Distribution, Fixed, Model, Objective, RandomVariable, Terms, Uncertain, Variables, Vars,
+    Adaptive, Constraint, Distribution, Fixed, HereAndNow, Model, Objective, RandomVariable, Terms, Uncertain,
+    Variables, Vars,
 };
 pub use options::{CancelToken, Options, Progress};
 pub use plot::Plot;
-pub use policy::Policy;
+pub use policy::{Policy, Rule};
 pub use robmod_backends::solvers::{Solver, Status};
-pub use robmod_backends::{Sense, formats, solvers};
+pub use robmod_backends::{Sense, solvers};
 pub use solution::Solution;
 pub use sweep::{Sweep, SweepPoint, sweep, sweep_with};
 pub use {nalgebra, petgraph};
+
+/// MPS, LP and CBF files, and the solution files of outside solvers.
+pub mod formats {
+    pub use robmod_backends::formats::{
+        Format, FormatError, Location, WriteOptions, read, read_from, read_solution, read_solution_from, write,
+        write_to, write_with,
+    };
+}
 
 /// The sparse conic program that a model is lowered to.
 pub mod program {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use robmod_backends::solvers::{Settings, Solver, Status};
 
-use crate::data::check;
+use crate::data::{Number, check};
 use crate::error::Result;
 use crate::via::Method;
 
@@ -36,6 +36,12 @@ pub struct Options {
 
 #[derive(Clone)]
 pub(crate) struct Watcher(Arc<dyn Fn(&Progress) + Send + Sync>);
+
+impl Watcher {
+    pub fn call(&self, progress: &Progress) {
+        self.0(progress);
+    }
+}
 
 impl fmt::Debug for Watcher {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -78,8 +84,8 @@ impl Options {
     }
 
     /// The relative gap at which a model with integers counts as solved. The default is 1e-6.
-    pub fn gap(self, gap: f64) -> Self {
-        Options { gap, ..self }
+    pub fn gap(self, gap: impl Number) -> Self {
+        Options { gap: gap.to_f64(), ..self }
     }
 
     /// The method for every statement that it applies to and that has no `via` of its own.
@@ -104,8 +110,8 @@ impl Options {
     }
 
     /// The relative error allowed in a safe approximation, such as a cone's polyhedron. The default is 1e-4.
-    pub fn accuracy(self, accuracy: f64) -> Self {
-        Options { accuracy, ..self }
+    pub fn accuracy(self, accuracy: impl Number) -> Self {
+        Options { accuracy: accuracy.to_f64(), ..self }
     }
 
     /// The most scenarios or vertices that one statement may enumerate. The default is 100,000.
@@ -183,13 +189,18 @@ impl<'a> Run<'a> {
         self.options.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed()))
     }
 
+    /// Options for a solve on the way: the time that is left, and no reports of its own.
+    pub fn inner(&self) -> Options {
+        Options { time_limit: self.remaining(), watcher: None, ..self.options.clone() }
+    }
+
     /// Settings for the next call of a solver, with the time that is left.
     pub fn settings(&self) -> Settings {
         let mut settings = Settings::default();
         settings.time_limit = self.remaining();
         settings.gap = self.options.gap;
         settings.interior_point = self.options.interior_point == Some(true);
-        settings.need_duals = self.options.duals;
+        settings.duals = self.options.duals;
         settings.cancel = self.options.cancel.as_ref().map(|token| token.0.clone());
         settings
     }
@@ -204,8 +215,8 @@ impl<'a> Run<'a> {
     }
 
     pub fn report(&self, round: usize, objective: Option<f64>, bound: Option<f64>) {
-        if let Some(Watcher(callback)) = &self.options.watcher {
-            callback(&Progress { round, objective, bound, elapsed: self.started.elapsed() });
+        if let Some(watcher) = &self.options.watcher {
+            watcher.call(&Progress { round, objective, bound, elapsed: self.started.elapsed() });
         }
     }
 }

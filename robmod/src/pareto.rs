@@ -5,13 +5,10 @@ use robmod_backends::solvers::Status;
 use crate::error::Result;
 use crate::expr::{Atom, Expr, NONE};
 use crate::methods::{conclude, run_lowered};
-use crate::model::{Goal, Requirement};
+use crate::model::Goal;
 use crate::options::{Options, Run};
 use crate::passes::lower_with_inner_cost;
 use crate::solution::Solution;
-
-/// The worst case may give way by this share, so that the optimum still counts as feasible.
-const GIVE: f64 = 1e-8;
 
 impl Solution {
     /// The objective of this decision at the nominal outcome.
@@ -32,7 +29,7 @@ impl Solution {
 
     /// [`pareto`](Self::pareto) under options.
     pub fn pareto_with(&self, options: &Options) -> Result<Solution> {
-        let (ir, mut optimal, run) = (&self.model.ir, self.model.clone(), Run::start(options));
+        let (ir, optimal, run) = (&self.model.ir, self.held_at_optimum()?, Run::start(options));
         let is_uncertain = |expr: &Expr| {
             expr.any_term(&|term| term.param != NONE)
                 || expr.any_atom(&|atom| matches!(atom, Atom::Sup(..) | Atom::Statistic(..)))
@@ -44,16 +41,16 @@ impl Solution {
                 .filter(|row| row.lower.is_finite() != row.upper.is_finite() && is_uncertain(&row.expr));
             one_sided.map(|row| if row.upper.is_finite() { row.expr.clone() } else { -row.expr.clone() }).sum()
         });
-        if let Some(goal) = optimal.edit().objective.take() {
-            let mut expr = goal.cost();
-            let upper = goal.sense.sign() * self.objective + GIVE * self.objective.abs().max(1.0)
-                - std::mem::take(&mut expr.constant);
-            optimal.edit().constraints.push(Requirement { label: goal.label, lower: f64::NEG_INFINITY, expr, upper });
-        }
         let mut lowered = lower_with_inner_cost(&optimal, options, &cost.normalized())?;
         let ending = run_lowered(&mut lowered, run)?;
         let found = conclude(lowered, ending, run)?;
         let status = if self.status == Status::Optimal { found.status } else { self.status };
-        Ok(Solution { policy: found.policy, status, robust: found.robust, duals: Vec::new(), ..self.clone() })
+        Ok(Solution {
+            policy: found.policy.for_model(&self.model),
+            status,
+            robust: found.robust,
+            duals: Vec::new(),
+            ..self.clone()
+        })
     }
 }

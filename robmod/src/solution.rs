@@ -7,9 +7,9 @@ use crate::data::Key;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::{Explanation, Fidelity};
 use crate::expr::Expr;
-use crate::model::{Fixed, Model, Vars};
+use crate::model::{HereAndNow, Model, Requirement, Vars};
 use crate::options::Options;
-use crate::policy::Policy;
+use crate::policy::{Form, Policy};
 
 /// A point, what is known of it, and the means to check it.
 ///
@@ -78,7 +78,7 @@ impl Solution {
 
     /// The values of a here-and-now family, in the order of its keys. They are NaN if the model has no
     /// such family; [`values_of`](Self::values_of) makes that an error.
-    pub fn values(&self, vars: &Vars<Fixed>) -> Vec<f64> {
+    pub fn values(&self, vars: &Vars<impl HereAndNow>) -> Vec<f64> {
         match self.policy.family(vars) {
             Ok(family) if !family.is_adaptive() => self.policy.nominal_values()[family.indices()].to_vec(),
             _ => vec![f64::NAN; vars.len()],
@@ -86,7 +86,7 @@ impl Solution {
     }
 
     /// The keys of a here-and-now family with their values.
-    pub fn entries(&self, vars: &Vars<Fixed>) -> Vec<(Key, f64)> {
+    pub fn entries(&self, vars: &Vars<impl HereAndNow>) -> Vec<(Key, f64)> {
         vars.keys().zip(self.values(vars)).collect()
     }
 
@@ -128,7 +128,8 @@ impl Solution {
         })
     }
 
-    fn options(&self) -> Options {
+    /// The options that checks of this solution start from.
+    pub(crate) fn options(&self) -> Options {
         Options::new().enumeration_limit(self.enumeration_limit)
     }
 
@@ -139,6 +140,30 @@ impl Solution {
 
     /// Solves each statement's adversary afresh, in the primal, and checks the objective too.
     pub fn certify(&self) -> Result<Certificate> {
-        Certifier::new(&self.model, &self.policy, &self.options())?.certify(Some(self.objective))
+        self.certify_with(&self.options())
+    }
+
+    /// [`certify`](Self::certify) under a time limit, a cancel token or another enumeration limit.
+    pub fn certify_with(&self, options: &Options) -> Result<Certificate> {
+        Certifier::new(&self.model, &self.policy, options)?.certify(Some(self.objective))
+    }
+
+    /// The model with no objective, and a constraint that keeps the objective as good as this one.
+    pub(crate) fn held_at_optimum(&self) -> Result<Model> {
+        /// The objective may give way by this share, so that a solver's rounding does not cut off the optimum.
+        const GIVE: f64 = 1e-8;
+        if !matches!(self.policy.form(), Form::Affine) {
+            let cause =
+                "ties are broken among fixed decisions and affine rules, not among cells, trees or second stages";
+            let help = "solve without the `via`, or add a small multiple of the second criterion to the objective";
+            return Err(Error::new(ErrorKind::Unsupported, cause, help));
+        }
+        let mut held = self.model.clone();
+        if let Some(goal) = held.edit().objective.take() {
+            let (mut expr, cost) = (goal.cost(), goal.sense.sign() * self.objective);
+            let upper = cost + GIVE * cost.abs().max(1.0) - std::mem::take(&mut expr.constant);
+            held.edit().constraints.push(Requirement { label: goal.label, lower: f64::NEG_INFINITY, expr, upper });
+        }
+        Ok(held)
     }
 }

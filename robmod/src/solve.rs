@@ -29,10 +29,14 @@ pub(crate) fn solve_or(
     plain: impl FnOnce(&Model, Run<'_>) -> Result<Solution>,
 ) -> Result<Solution> {
     run.options.check()?;
-    for method in [combinatorial::solve, adaptive::solve, refinement::solve] {
+    for method in [combinatorial::solve, adaptive::solve] {
         if let Some(solution) = method(model, run)? {
             return Ok(solution);
         }
     }
-    plain(model, run)
+    let lowered = |model: &Model, run: Run<'_>| refinement::solve(model, run)?.map_or_else(|| plain(model, run), Ok);
+    match methods::MeanUtility::of(model) {
+        Some(utility) => utility.solve(model, run, lowered),
+        None => lowered(model, run),
+    }
 }

@@ -12,6 +12,7 @@ use crate::model::Model;
 use crate::options::{Options, Run};
 use crate::plot::Plot;
 use crate::solution::Solution;
+use crate::solve::solve_or;
 
 /// One value of a [`Sweep`] and what came of it.
 #[derive(Clone, Debug, Serialize)]
@@ -39,6 +40,16 @@ impl SweepPoint {
     /// The solution, if there is one.
     pub fn solution(&self) -> Option<&Solution> {
         self.solution.as_ref()
+    }
+
+    /// The solution's objective.
+    pub fn objective(&self) -> Option<f64> {
+        self.objective
+    }
+
+    /// What the solution's decision earns at the nominal outcome.
+    pub fn nominal_objective(&self) -> Option<f64> {
+        self.nominal_objective
     }
 
     /// How much worse the objective is than the nominal model's optimum, as a share of that optimum.
@@ -85,15 +96,15 @@ pub fn sweep_with<M: Into<Model>>(
     let (mut robust, mut nominal, mut points) = (Warm::default(), Warm::default(), Vec::new());
     for value in values {
         let (model, run): (Model, _) = (model(value)?.into(), Run::start(options));
-        let (status, solution) = match crate::solve::solve_or(&model, run, |model, run| robust.solve(model, run)) {
+        let (status, solution) = match solve_or(&model, run, |model, run| robust.solve(model, run)) {
             Ok(solution) => (solution.status, Some(solution).filter(|solution| solution.robust)),
             Err(error) => (error.status().ok_or(error)?, None),
         };
         let objective = solution.as_ref().map(Solution::objective);
         let best = objective
-            .and_then(|_| nominal.solve(&model.nominal().ok()?, run).ok())
+            .and_then(|_| solve_or(&model.nominal().ok()?, run, |model, run| nominal.solve(model, run)).ok())
             .filter(|best| best.status == Status::Optimal);
-        let sign = model.ir.objective.as_ref().map_or(1.0, |goal| goal.sense.sign());
+        let sign = model.ir.sign();
         let price = objective
             .zip(best)
             .map(|(objective, best)| sign * (objective - best.objective) / best.objective.abs() + 0.0);

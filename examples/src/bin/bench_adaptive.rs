@@ -2,22 +2,13 @@
 //!
 //! `cargo run --release --features highs --bin bench_adaptive -- [capital|bisector|lots|rooms] [INSTANCES]`
 
-#[allow(dead_code)]
-#[path = "../../examples/capital_budgeting.rs"]
-mod capital_budgeting;
-#[allow(dead_code)]
-#[path = "../../examples/lot_sizing.rs"]
-mod lot_sizing;
-#[allow(dead_code)]
-#[path = "../../examples/operating_rooms.rs"]
-mod operating_rooms;
-
 use std::time::Duration;
 
-use lot_sizing::Adapts;
 use robmod::Result;
 use robmod::prelude::*;
 use robmod::via::Hyperplane;
+use robmod_examples::models::lot_sizing::{self, Adapts};
+use robmod_examples::models::{capital_budgeting, operating_rooms};
 use robmod_examples::timing::timed;
 
 /// The thesis's gap: the distance between the bounds over their midpoint, in percent.

@@ -47,7 +47,7 @@ fn chicago(path: &str, limit: Duration) -> Result<()> {
     let mut pairs = Vec::new();
     for _ in 0..1000 {
         let [from, to] = [(); 2].map(|()| NodeIndex::new(random.usize(..roads.node_count())));
-        let path = minimize(&ShortestPath::new(&roads, from, to)?, &Interval(0, &mean));
+        let path = minimize(&ShortestPath::new(&roads, from, to)?, Interval(0, &mean));
         pairs.extend(path.is_ok_and(|path| path.items().len() >= FEWEST_ARCS).then_some((from, to)));
     }
     println!(
@@ -107,7 +107,7 @@ fn large_grid() -> Result<()> {
             _ => RootBudget(&mean, &deviation, size),
         };
         let name = format!("{model}, {} = {size}", if model == 'C' { 'Γ' } else { 'Ω' });
-        let (choice, seconds) = timed(|| minimize(&route, &set()));
+        let (choice, seconds) = timed(|| minimize(&route, set()));
         let choice = choice?;
         println!(
             "{name:12} {:9.3} {:7} {seconds:8.3}  {}",

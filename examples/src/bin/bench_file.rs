@@ -7,7 +7,7 @@
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
+use std::{env, fs, io};
 
 use robmod::robustify::{Deviation, Entries, Goal, UncertainProgram, Uncertainty};
 use robmod::solvers::{self, Settings};
@@ -48,7 +48,12 @@ fn read(paths: &[PathBuf]) -> Outcome {
     let python = env::var_os("ROBMOD_PYTHON").unwrap_or_else(|| "python3".into());
     let (plain, mut ratios) = (env::temp_dir().join(format!("bench_file_{}.mps", std::process::id())), Vec::new());
     for path in paths {
-        fs::write(&plain, formats::read_text(path)?)?;
+        let mut file = fs::File::open(path)?;
+        if path.extension().is_some_and(|extension| extension == "gz") {
+            io::copy(&mut flate2::read::MultiGzDecoder::new(file), &mut fs::File::create(&plain)?)?;
+        } else {
+            io::copy(&mut file, &mut fs::File::create(&plain)?)?;
+        }
         let reply = Command::new(&python).args(["-c", HIGHS_READER]).arg(&plain).arg(READS.to_string()).output();
         let (model, ours) = median(READS, || formats::read(&plain));
         fs::remove_file(&plain)?;
@@ -77,7 +82,7 @@ fn frontier(paths: &[PathBuf], entries: Entries, most_nonzeros: usize) -> Outcom
         }
         let (mut cold, mut apart) = (0.0, 0f64);
         for point in frontier.points() {
-            let counterpart = program.counterpart(&Goal::TotalViolation(point.violation() * (1.0 + 1e-9)))?;
+            let counterpart = program.counterpart(&Goal::TotalViolation(point.violation() * (1.0 + 1e-9)))?.to_named();
             let (outcome, seconds) =
                 timed(|| solvers::solve(&counterpart.program, &Solver::Auto, &Settings::default()));
             let optimum = Some(outcome?)

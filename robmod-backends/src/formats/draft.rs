@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::error::quoted;
+use super::grouped::Grouped;
 use super::notes::Notes;
 use super::{FormatError, validate};
 use crate::{Column, NamedProgram, Program, Sense};
@@ -96,44 +96,4 @@ impl<'a> Draft<'a> {
             }
         }
     }
-}
-
-/// Items sorted by group in linear time, in their order within each: a sparse transpose.
-pub(super) struct Grouped<T> {
-    starts: Vec<usize>,
-    items: Vec<T>,
-}
-
-impl<T: Copy + Default> Grouped<T> {
-    pub(super) fn new(groups: usize, pairs: impl Iterator<Item = (usize, T)> + Clone) -> Self {
-        let mut starts = vec![0; groups + 1];
-        for (group, _) in pairs.clone() {
-            starts[group + 1] += 1;
-        }
-        for group in 0..groups {
-            starts[group + 1] += starts[group];
-        }
-        let mut next = starts.clone();
-        let mut items = vec![T::default(); starts[groups]];
-        for (group, item) in pairs {
-            items[next[group]] = item;
-            next[group] += 1;
-        }
-        Grouped { starts, items }
-    }
-
-    pub(super) fn group(&self, group: usize) -> &[T] {
-        &self.items[self.starts[group]..self.starts[group + 1]]
-    }
-}
-
-pub(super) fn truncated(last_word: &str) -> FormatError {
-    FormatError::malformed(format!(
-        "the file stops before {}, so it may be truncated; if it is complete, add that line",
-        quoted(last_word)
-    ))
-}
-
-pub(super) fn text_after(last_word: &str) -> FormatError {
-    FormatError::malformed(format!("there is text after {}; move it before that line, or remove it", quoted(last_word)))
 }

@@ -3,9 +3,10 @@
 use std::fmt::{self, Write};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 /// Why a file could not be read or written.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum FormatError {
     /// The operating system failed to read or write. Every other variant is about content.
@@ -17,41 +18,41 @@ pub enum FormatError {
         /// The file, unless it was a stream.
         path: Option<PathBuf>,
         /// What the operating system said.
-        error: io::Error,
+        error: Arc<io::Error>,
     },
     /// The content breaks the rules of its format, or does not fit the model.
-    #[error("{}", place.around(message))]
+    #[error("{}", location.around(message))]
     #[non_exhaustive]
     Malformed {
         /// Where.
-        place: Place,
+        location: Location,
         /// What is wrong, and the way out.
         message: String,
     },
     /// The content uses a feature that is not supported, such as special ordered sets.
-    #[error("{}", place.around(message))]
+    #[error("{}", location.around(message))]
     #[non_exhaustive]
     Unsupported {
         /// Where.
-        place: Place,
+        location: Location,
         /// Which feature, and the way out.
         message: String,
     },
     /// A line, or the unpacked input, is past the limit.
-    #[error("{}", place.around(message))]
+    #[error("{}", location.around(message))]
     #[non_exhaustive]
     TooLarge {
         /// Where.
-        place: Place,
+        location: Location,
         /// Which limit.
         message: String,
     },
     /// A solution file says that the solver found no solution.
-    #[error("{}", place.around(message))]
+    #[error("{}", location.around(message))]
     #[non_exhaustive]
     NoSolution {
         /// Where.
-        place: Place,
+        location: Location,
         /// What the solver reported.
         message: String,
     },
@@ -73,15 +74,20 @@ pub enum FormatError {
 
 /// The file and line of a [`FormatError`], as far as they are known.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Place {
+pub struct Location {
     path: Option<PathBuf>,
     line: Option<(usize, String)>,
 }
 
-impl Place {
+impl Location {
     /// The file, unless the input was a stream.
     pub fn path(&self) -> Option<&Path> {
         self.path.as_deref()
+    }
+
+    /// The line, from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.line.as_ref().map(|line| line.0)
     }
 
     fn around(&self, message: &str) -> String {
@@ -103,7 +109,7 @@ macro_rules! constructors {
     ($($name:ident => $variant:ident),*) => {$(
         #[cold]
         pub(super) fn $name(message: impl Into<String>) -> Self {
-            Self::$variant { place: Place::default(), message: message.into() }
+            Self::$variant { location: Location::default(), message: message.into() }
         }
     )*};
 }
@@ -112,10 +118,10 @@ impl FormatError {
     /// The line at fault, counted from 1.
     pub fn line(&self) -> Option<usize> {
         match self {
-            Self::Malformed { place, .. }
-            | Self::Unsupported { place, .. }
-            | Self::TooLarge { place, .. }
-            | Self::NoSolution { place, .. } => place.line.as_ref().map(|line| line.0),
+            Self::Malformed { location, .. }
+            | Self::Unsupported { location, .. }
+            | Self::TooLarge { location, .. }
+            | Self::NoSolution { location, .. } => location.line(),
             _ => None,
         }
     }
@@ -128,18 +134,18 @@ impl FormatError {
     );
 
     pub(super) fn reading(error: io::Error) -> Self {
-        Self::Io { action: "read", path: None, error }
+        Self::Io { action: "read", path: None, error: error.into() }
     }
 
     pub(super) fn writing(error: io::Error) -> Self {
-        Self::Io { action: "write", path: None, error }
+        Self::Io { action: "write", path: None, error: error.into() }
     }
 
     /// Records the line, unless one is recorded already.
     pub(super) fn at(mut self, number: usize, text: &str) -> Self {
-        if let Some(place) = self.place_mut() {
+        if let Some(location) = self.location_mut() {
             let shown = || Excerpt(text.trim_end(), 160).to_string();
-            place.line.get_or_insert_with(|| (number, shown()));
+            location.line.get_or_insert_with(|| (number, shown()));
         }
         self
     }
@@ -155,18 +161,18 @@ impl FormatError {
     pub(super) fn in_file(mut self, file: &Path) -> Self {
         if let Self::Io { path, .. } = &mut self {
             *path = Some(file.to_owned());
-        } else if let Some(place) = self.place_mut() {
-            place.path = Some(file.to_owned());
+        } else if let Some(location) = self.location_mut() {
+            location.path = Some(file.to_owned());
         }
         self
     }
 
-    fn place_mut(&mut self) -> Option<&mut Place> {
+    fn location_mut(&mut self) -> Option<&mut Location> {
         match self {
-            Self::Malformed { place, .. }
-            | Self::Unsupported { place, .. }
-            | Self::TooLarge { place, .. }
-            | Self::NoSolution { place, .. } => Some(place),
+            Self::Malformed { location, .. }
+            | Self::Unsupported { location, .. }
+            | Self::TooLarge { location, .. }
+            | Self::NoSolution { location, .. } => Some(location),
             _ => None,
         }
     }
@@ -205,6 +211,17 @@ impl Extension {
         };
         FormatError::unsupported(format!("{what} are not supported in files that are read; {way_out}"))
     }
+}
+
+pub(super) fn truncated(last_word: &str) -> FormatError {
+    FormatError::malformed(format!(
+        "the file stops before {}, so it may be truncated; if it is complete, add that line",
+        quoted(last_word)
+    ))
+}
+
+pub(super) fn text_after(last_word: &str) -> FormatError {
+    FormatError::malformed(format!("there is text after {}; move it before that line, or remove it", quoted(last_word)))
 }
 
 /// Text from a file as a message shows it.

@@ -11,9 +11,6 @@ use super::names::{Namer, portable};
 use super::number::widen;
 use crate::{Affine, Column, ConeKind, NamedProgram, Row};
 
-/// A bound of an integer column this near a whole number is taken for rounding error.
-const NEARLY_WHOLE: f64 = 1e-9;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Relation {
     AtMost,
@@ -153,10 +150,7 @@ impl<'a> Export<'a> {
     fn settle_bounds(&mut self, index: usize) {
         let column = &mut self.columns[index];
         (column.lower, column.upper) = widen(column.lower, column.upper);
-        if column.integer {
-            column.lower = (column.lower - NEARLY_WHOLE).ceil();
-            column.upper = (column.upper + NEARLY_WHOLE).floor();
-        }
+        (column.lower, column.upper) = column.bounds();
         // Some readers refuse crossed bounds and others repair them; all find a row infeasible.
         if column.lower > column.upper {
             let upper = std::mem::replace(&mut column.upper, f64::INFINITY);

@@ -21,6 +21,7 @@ mod draft;
 mod error;
 mod export;
 mod format;
+mod grouped;
 mod input;
 mod lp;
 mod mps;
@@ -36,7 +37,7 @@ use std::path::Path;
 
 use crate::NamedProgram;
 
-pub use error::{FormatError, Place};
+pub use error::{FormatError, Location};
 pub use format::Format;
 pub use output::write_atomically;
 
@@ -47,6 +48,11 @@ pub struct WriteOptions {
 }
 
 impl WriteOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        WriteOptions::default()
+    }
+
     /// Whether an MPS file says that it maximises with an `OBJSENSE` section.
     ///
     /// By default the objective is negated instead, because CBC ignores the section and GLPK
@@ -75,6 +81,7 @@ pub fn read_from(reader: impl Read, format: Option<Format>) -> Result<NamedProgr
 }
 
 /// Reads any text file with the unpacking, decoding and limits of [`read`].
+#[doc(hidden)]
 pub fn read_text(path: impl AsRef<Path>) -> Result<String, FormatError> {
     let path = path.as_ref();
     input::from_path(path).map_err(|error| error.in_file(path))
@@ -85,14 +92,14 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String, FormatError> {
 /// A column may go by its name in `model` or by the name that [`write()`] gives it, and the columns
 /// that [`write()`] adds are ignored. A missing column is an error unless the file's kind leaves
 /// zeros out. So are an unknown name and a file that reports no solution.
-pub fn read_solution(path: impl AsRef<Path>, model: &NamedProgram) -> Result<Vec<f64>, FormatError> {
+pub fn read_solution(model: &NamedProgram, path: impl AsRef<Path>) -> Result<Vec<f64>, FormatError> {
     let path = path.as_ref();
     let text = input::plain_typography(read_text(path)?);
     solution::read(&text, model).map_err(|error| error.in_file(path))
 }
 
 /// [`read_solution`] from a stream.
-pub fn read_solution_from(reader: impl Read, model: &NamedProgram) -> Result<Vec<f64>, FormatError> {
+pub fn read_solution_from(model: &NamedProgram, reader: impl Read) -> Result<Vec<f64>, FormatError> {
     solution::read(&input::plain_typography(input::from_reader(reader)?), model)
 }
 

@@ -15,6 +15,7 @@ use super::format::is_gzip_name;
 /// They go to a temporary file that takes the place of `path` once it is complete, so a failure
 /// leaves an earlier file as it was. An earlier file's permissions are kept, and a symbolic link to
 /// it is followed. A pipe or a device is written to directly.
+#[doc(hidden)]
 pub fn write_atomically(
     path: impl AsRef<Path>,
     content: impl FnOnce(&mut dyn Write) -> io::Result<()>,

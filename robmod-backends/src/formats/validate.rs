@@ -71,18 +71,9 @@ fn terms_fault(mut terms: impl Iterator<Item = (usize, f64)>, columns: usize) ->
 }
 
 fn cone_fault(cone: &Cone, columns: usize) -> Option<String> {
-    let size = cone.entries.len();
-    match cone.kind {
-        ConeKind::SecondOrder if size == 0 => Some("has no entries".to_owned()),
-        ConeKind::Exponential | ConeKind::Power(_) if size != 3 => Some(format!("has {size} entries and needs 3")),
-        ConeKind::Power(exponent) if !(exponent > 0.0 && exponent < 1.0) => {
-            Some(format!("has the exponent {exponent}, which is not between 0 and 1"))
-        }
-        _ => cone.entries.iter().find_map(|entry| {
-            let constant = entry.constant;
-            (!constant.is_finite())
-                .then(|| format!("has the constant {constant}"))
-                .or_else(|| terms_fault(entry.terms.iter().copied(), columns))
-        }),
-    }
+    let entry_fault = |entry: &crate::Affine| {
+        let constant = (!entry.constant.is_finite()).then(|| format!("has the constant {}", entry.constant));
+        constant.or_else(|| terms_fault(entry.terms.iter().copied(), columns))
+    };
+    cone.shape_fault().map(|fault| format!("has {fault}")).or_else(|| cone.entries.iter().find_map(entry_fault))
 }

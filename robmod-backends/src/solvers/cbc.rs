@@ -7,7 +7,7 @@ use std::time::Duration;
 use coin_cbc::raw::{Model, Sense};
 
 use super::scaling::{cost_factor, row_factor};
-use super::screen::{bounds, restricts};
+use super::screen::restricts;
 use super::settings::Clock;
 use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status};
 use crate::Program;
@@ -96,7 +96,7 @@ fn translate(program: &Program, cost_factor: f64) -> Result<Model, SolverError> 
     let starts: Vec<c_int> = (0..=width).map(start).collect();
     let (rows, values): (Vec<c_int>, Vec<f64>) = entries.iter().map(|&(_, row, value)| (row as c_int, value)).unzip();
     let (lower, upper): (Vec<f64>, Vec<f64>) =
-        columns.clone().map(bounds).map(|(lower, upper)| (finite(lower), finite(upper))).unzip();
+        columns.clone().map(crate::Column::bounds).map(|(lower, upper)| (finite(lower), finite(upper))).unzip();
     let costs: Vec<f64> = columns.clone().map(|column| cost_factor * column.cost).collect();
     let mut model = Model::new();
     model.load_problem(

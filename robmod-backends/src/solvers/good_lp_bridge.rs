@@ -8,7 +8,7 @@ use good_lp::{
 };
 
 use super::scaling::{cost_factor, row_factor};
-use super::screen::{bounds, objective_is_open, restricts};
+use super::screen::{objective_is_open, restricts};
 use super::verify::relaxed;
 use super::{Answer, Backend, Capabilities, Settings, SolverError, Status};
 use crate::{Column, Program};
@@ -94,7 +94,7 @@ fn translate<S: good_lp::Solver>(program: &Program, solver: S) -> (S::Model, Vec
         row.terms().for_each(|(column, _)| used[column] = true);
     }
     let add = |(column, used): (&Column, bool)| {
-        let (mut lower, mut upper) = bounds(column);
+        let (mut lower, mut upper) = column.bounds();
         // Some solvers take a free column that appears nowhere for a sign of unboundedness.
         if !used && column.cost == 0.0 {
             lower = 0f64.max(lower).min(upper);

@@ -7,7 +7,7 @@ use microlp::{
 };
 
 use super::scaling::{cost_factor, row_factor};
-use super::screen::{bounds, restricts};
+use super::screen::restricts;
 use super::settings::Clock;
 use super::verify::relaxed;
 use super::worker::until_expiry;
@@ -78,7 +78,7 @@ fn translate(program: &Program) -> Model {
     let cost_factor = cost_factor(program);
     let mut problem = Problem::new(OptimizationDirection::Minimize);
     let add = |column: &Column| {
-        let (cost, (lower, upper)) = (cost_factor * column.cost, bounds(column));
+        let (cost, (lower, upper)) = (cost_factor * column.cost, column.bounds());
         if column.integer {
             problem.add_integer_var(cost, (lower as i32, upper as i32))
         } else {

@@ -1,7 +1,6 @@
 //! Whether a point, or a direction, meets a program's constraints.
 
 use super::scaling::largest;
-use super::screen::bounds;
 use crate::{Cone, ConeKind, Program};
 
 /// The violation allowed of a constraint whose largest coefficient is 1 or more.
@@ -47,7 +46,7 @@ pub(super) fn accept(program: &Program, point: &[f64]) -> Result<Vec<f64>, Strin
         if (value - raw).abs() > INTEGRALITY {
             return Err(format!("is fractional in column {index}"));
         }
-        let (lower, upper) = bounds(column);
+        let (lower, upper) = column.bounds();
         let slack = if column.integer { 0.0 } else { ABSOLUTE + RELATIVE * value.abs() };
         if !(value.is_finite() && Measured { value, slack }.within(lower, upper)) {
             return Err(format!("violates the bounds of column {index}"));

@@ -1,13 +1,13 @@
 //! What is settled before a solver is called: bad input, crossed bounds, programs without rows.
 
 use super::{Outcome, Settings, SolverError, Status};
-use crate::{Column, Cone, ConeKind, Program, Row};
+use crate::{Column, Cone, Program, Row};
 
 /// HiGHS and Clarabel read bounds and costs from here on as infinite.
 pub(super) const HUGE_BOUND: f64 = 1e20;
 /// HiGHS refuses coefficients from here on.
 const HUGE_COEFFICIENT: f64 = 1e15;
-/// How far round-off may have moved a whole bound, or the side of an empty row.
+/// How far round-off may have moved the side of an empty row.
 const ROUND_OFF: f64 = 1e-9;
 /// The solver named by outcomes that needed none.
 const INSPECTION: &str = "inspection";
@@ -66,30 +66,11 @@ fn check_terms(mut terms: impl Iterator<Item = (usize, f64)>, width: usize) -> R
 }
 
 fn check_cone(cone: &Cone, width: usize) -> Result<(), String> {
-    match (cone.kind, cone.entries.len()) {
-        (ConeKind::SecondOrder, 0) => return Err("no entries".to_owned()),
-        (ConeKind::Exponential | ConeKind::Power(_), count) if count != 3 => {
-            return Err(format!("{count} entries instead of 3"));
-        }
-        (ConeKind::Power(alpha), _) if !(alpha > 0.0 && alpha < 1.0) => {
-            return Err(format!("the exponent {alpha}, which is not strictly between 0 and 1"));
-        }
-        _ => {}
-    }
+    cone.shape_fault().map_or(Ok(()), Err)?;
     cone.entries.iter().try_for_each(|entry| {
         check_size("constant", entry.constant, HUGE_BOUND)?;
         check_terms(entry.terms.iter().copied(), width)
     })
-}
-
-/// A column's bounds, rounded inward if it is integer.
-pub(super) fn bounds(column: &Column) -> (f64, f64) {
-    if column.integer {
-        // Adding zero turns −0 into 0.
-        ((column.lower - ROUND_OFF).ceil() + 0.0, (column.upper + ROUND_OFF).floor())
-    } else {
-        (column.lower, column.upper)
-    }
 }
 
 /// Whether a row that passed [`settle`] restricts anything.
@@ -105,7 +86,7 @@ pub(super) fn settle(program: &Program) -> Option<Outcome> {
         crossed((row.lower, row.upper)) || (row.columns.is_empty() && excludes_zero)
     };
     let infeasible = |detail| Some(Outcome::bare(Status::Infeasible, INSPECTION).because(detail));
-    if let Some(index) = program.columns().iter().map(bounds).position(crossed) {
+    if let Some(index) = program.columns().iter().map(Column::bounds).position(crossed) {
         return infeasible(format!("no value lies within the bounds of column {index}"));
     }
     if let Some(index) = program.rows().position(impossible) {
@@ -117,7 +98,7 @@ pub(super) fn settle(program: &Program) -> Option<Outcome> {
 
 /// Where a column would go if there were no rows.
 fn best_value(column: &Column, sign: f64) -> f64 {
-    let (lower, upper) = bounds(column);
+    let (lower, upper) = column.bounds();
     match sign * column.cost {
         cost if cost > 0.0 => lower,
         cost if cost < 0.0 => upper,

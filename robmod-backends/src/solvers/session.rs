@@ -7,6 +7,7 @@ use super::settings::Clock;
 use super::{Edits, Outcome, Settings, Solver, SolverError, WarmState};
 use super::{screen, solve_routed, verify, with_advice};
 use crate::{Column, Program};
+use std::sync::{Mutex, PoisonError};
 
 /// A program and its solver, kept together between solves.
 ///
@@ -21,7 +22,7 @@ use crate::{Column, Program};
 /// let x = program.add_column(Column::new(0.0, 9.0).with_cost(1.0));
 /// let mut session = Session::new(program, &Solver::Auto)?;
 /// assert_eq!(session.solve(&Settings::default())?.objective, Some(9.0));
-/// session.add_row(f64::NEG_INFINITY, 8.0, &[(x, 2.0)]);
+/// session.add_row(f64::NEG_INFINITY, 8.0, [(x, 2.0)]);
 /// assert_eq!(session.solve(&Settings::default())?.objective, Some(4.0));
 /// # Ok::<(), robmod_backends::solvers::SolverError>(())
 /// ```
@@ -36,7 +37,8 @@ pub struct Session {
 
 /// The solver's copy of the program, and how it has fallen behind.
 struct Warm {
-    state: Box<dyn WarmState>,
+    /// Never locked: the mutex only makes a session `Sync`.
+    state: Mutex<Box<dyn WarmState>>,
     backend: String,
     edits: Edits,
     /// The state's numbers for the program's leading rows, which it already holds.
@@ -57,17 +59,18 @@ impl Session {
     }
 
     /// Adds `lower ≤ Σ terms ≤ upper` and returns its index.
-    pub fn add_row(&mut self, lower: f64, upper: f64, terms: &[(usize, f64)]) -> usize {
-        for &(column, _) in terms {
+    pub fn add_row(&mut self, lower: f64, upper: f64, terms: impl IntoIterator<Item = (usize, f64)>) -> usize {
+        let terms: Vec<_> = terms.into_iter().collect();
+        for &(column, _) in &terms {
             self.exists("column", column, self.program.columns().len());
         }
-        self.program.add_row(lower, upper, terms.iter().copied())
+        self.program.add_row(lower, upper, terms)
     }
 
     /// Adds a column with its `(row, coefficient)` entries and returns its index.
-    pub fn add_column(&mut self, column: Column, entries: &[(usize, f64)]) -> usize {
+    pub fn add_column(&mut self, column: Column, entries: impl IntoIterator<Item = (usize, f64)>) -> usize {
         let index = self.program.add_column(column);
-        for &(row, value) in entries {
+        for (row, value) in entries {
             if self.has_row(row) {
                 self.pending.push((row, index, value));
             }
@@ -136,8 +139,10 @@ impl Session {
         let loaded = clock.expired().is_none() && self.synchronize(settings).is_ok();
         let (program, route) = (&self.program, self.solver.route(&self.program, settings)?);
         if let Some(warm) = self.warm.as_mut().filter(|_| loaded) {
-            let result = guarded(&warm.backend, || warm.state.solve(program, &clock.settings()))
-                .and_then(|answer| verify::check(route.first, program, answer, &clock));
+            let result = guarded(&warm.backend, || {
+                warm.state.get_mut().unwrap_or_else(PoisonError::into_inner).solve(program, &clock.settings())
+            })
+            .and_then(|answer| verify::check(route.first, program, answer, &clock));
             match result {
                 Ok(outcome) if !outcome.status.is_doubtful() => {
                     return Ok(with_advice(outcome, program));
@@ -206,11 +211,14 @@ impl Session {
             return Ok(());
         }
         let state = guarded(name, || {
-            let updated = held.and_then(|mut warm| warm.state.update(program, &warm.edits).then_some(warm.state));
+            let updated = held.and_then(|warm| {
+                let mut state = warm.state.into_inner().ok()?;
+                state.update(program, &warm.edits).then_some(state)
+            });
             updated.map_or_else(|| backend.load(program), |state| Ok(Some(state)))
         })?;
         self.warm = state.map(|state| Warm {
-            state,
+            state: Mutex::new(state),
             backend: name.to_owned(),
             edits: Edits::default(),
             held_rows: (0..program.rows().len()).collect(),

@@ -18,14 +18,14 @@ pub struct Settings {
     pub cancel: Option<Arc<AtomicBool>>,
     /// Whether a continuous program must come back with duals. [`Auto`](super::Solver::Auto) then
     /// picks a backend that has them, and a named solver that has none is an error.
-    pub need_duals: bool,
+    pub duals: bool,
     /// Asks HiGHS to solve a linear program by its interior-point method, with crossover.
     pub interior_point: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { time_limit: None, gap: 1e-6, cancel: None, need_duals: false, interior_point: false }
+        Settings { time_limit: None, gap: 1e-6, cancel: None, duals: false, interior_point: false }
     }
 }
 

@@ -114,7 +114,7 @@ impl Solver {
         let (what, way_out) = match program.has_integers() {
             true if !can.integers => ("integer columns", "use auto, microlp, highs or cbc"),
             false if !can.has_cones_of(program) => ("the cones of this continuous program", "use auto or clarabel"),
-            false if settings.need_duals && !can.duals => ("duals", "use auto, clarabel or highs"),
+            false if settings.duals && !can.duals => ("duals", "use auto, clarabel or highs"),
             _ => {
                 return Ok(Route { solver: self, first, fallbacks: Vec::new() });
             }
@@ -134,7 +134,7 @@ fn automatic_route(program: &Program, settings: &Settings) -> Route<'static> {
         ([HIGHS, CBC, microlp], &Microlp)
     } else if !program.cones().is_empty() {
         ([None; 3], &Clarabel)
-    } else if settings.need_duals {
+    } else if settings.duals {
         ([HIGHS, Some(&Clarabel), None], &Clarabel)
     } else if rows <= SMALL_ROWS {
         ([HIGHS, microlp, Some(&Clarabel)], &Clarabel)

@@ -6,7 +6,7 @@ use super::duality::objective_scale;
 use super::microlp::Microlp;
 use super::residual::{accept, is_improving_ray, recession};
 use super::scaling::{largest_cost, normalizer};
-use super::screen::{bounds, objective_is_open};
+use super::screen::objective_is_open;
 use super::settings::Clock;
 use super::{Answer, Backend, Outcome, Solver, SolverError, Status};
 use crate::{Affine, Column, Program};
@@ -145,7 +145,7 @@ pub(super) fn with_integers_fixed(program: &Program, point: &[f64]) -> Program {
     let mut fixed = program.clone();
     for (column, value) in fixed.columns_mut().iter_mut().zip(point) {
         if column.integer {
-            let (lower, upper) = bounds(column);
+            let (lower, upper) = column.bounds();
             let value = value.round().max(lower).min(upper);
             *column = Column::new(value, value).with_cost(column.cost);
         }
@@ -157,7 +157,7 @@ pub(super) fn with_integers_fixed(program: &Program, point: &[f64]) -> Program {
 pub(super) fn relaxed(program: &Program) -> Program {
     let mut relaxed = program.clone();
     for column in relaxed.columns_mut() {
-        (column.lower, column.upper) = bounds(column);
+        (column.lower, column.upper) = column.bounds();
         column.integer = false;
     }
     relaxed

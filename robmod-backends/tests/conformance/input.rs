@@ -54,7 +54,7 @@ fn an_unsuitable_solver_names_the_way_out() {
     let conic = with_cone(ConeKind::SecondOrder, 2);
     assert!(error(&conic, &Solver::Microlp).to_string().contains("clarabel"));
     let mut settings = Settings::default();
-    settings.need_duals = true;
+    settings.duals = true;
     let result = solve(&Program::default(), &Solver::Microlp, &settings);
     assert!(matches!(result, Err(SolverError::Unsupported { .. })));
 }

@@ -32,7 +32,7 @@ fn duals_are_derivatives_in_the_programs_sense() {
     for solver in all_solvers().iter().filter(|solver| solver.capabilities().duals) {
         for (sense, interior_point) in [(Sense::Maximize, false), (Sense::Minimize, true)] {
             let mut settings = Settings::default();
-            (settings.need_duals, settings.interior_point) = (true, interior_point);
+            (settings.duals, settings.interior_point) = (true, interior_point);
             let mut program = workshop(sense);
             program.add_row(-INF, INF, [(0, 1.0)]);
             let z = program.add_column(Column::FREE.with_cost(2.0));

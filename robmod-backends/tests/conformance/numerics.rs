@@ -55,7 +55,7 @@ fn rescaled(program: &Program, unit: f64, rng: &mut Rng) -> Program {
     for row in program.rows() {
         let factor = 2f64.powi(rng.i32(-30..=15));
         let terms = row.terms().map(|(column, value)| (column, factor * value));
-        let factor = if row.columns.is_empty() { 1.0 } else { factor };
+        let factor = if row.terms().len() == 0 { 1.0 } else { factor };
         scaled.add_row(factor * unit * row.lower, factor * unit * row.upper, terms);
     }
     scaled

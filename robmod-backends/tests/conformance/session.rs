@@ -28,7 +28,7 @@ impl Mirror {
         match rng.u8(..6) {
             0 => {
                 let entries = random_terms(rng, height);
-                assert_eq!(session.add_column(column, &entries), width);
+                assert_eq!(session.add_column(column, entries.clone()), width);
                 self.columns.push(column);
                 entries.iter().for_each(|&(row, value)| self.rows[row].1.push(value));
             }
@@ -50,7 +50,7 @@ impl Mirror {
             }
             _ => {
                 let terms = random_terms(rng, width);
-                assert_eq!(session.add_row(lower, upper, &terms), height);
+                assert_eq!(session.add_row(lower, upper, terms.clone()), height);
                 self.rows.push((lower, terms.iter().map(|term| term.1).collect(), upper));
             }
         }
@@ -99,8 +99,8 @@ fn a_session_moves_between_threads() {
 #[test]
 fn an_edit_out_of_range_is_an_error_at_the_next_solve() {
     let edits: [fn(&mut Session); 5] = [
-        |session| _ = session.add_row(0.0, 1.0, &[(1, 1.0)]),
-        |session| _ = session.add_column(Column::FREE, &[(0, 1.0)]),
+        |session| _ = session.add_row(0.0, 1.0, [(1, 1.0)]),
+        |session| _ = session.add_column(Column::FREE, [(0, 1.0)]),
         |session| session.remove_rows(&[0]),
         |session| session.set_row_bounds(0, 0.0, 1.0),
         |session| session.set_column(1, Column::FREE),

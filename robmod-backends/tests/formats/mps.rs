@@ -80,7 +80,7 @@ fn repeats_add_up_and_spare_objectives_go() {
     assert_eq!(model.column_names, ["x", "RHS"]);
     assert_eq!(model.row_names, ["*r"]);
     assert_eq!(model.program.objective(&[1.0, 10.0]), 23.0);
-    assert_eq!(model.program.row(0).values, [2.0]);
+    assert_eq!(model.program.row(0).terms().map(|term| term.1).collect::<Vec<_>>(), [2.0]);
 }
 
 #[test]

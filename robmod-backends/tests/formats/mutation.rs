@@ -74,7 +74,7 @@ fn lp() {
 fn solution_files() {
     let model = disc();
     run(&solutions::SAMPLES, |bytes| {
-        let values = formats::read_solution_from(bytes, &model)?;
+        let values = formats::read_solution_from(&model, bytes)?;
         assert!(values.len() == 2 && values.iter().all(|value| value.is_finite()));
         Ok(())
     });

@@ -38,7 +38,7 @@ impl Case {
 
     fn assert_solved_by(&self, suffix: &str) {
         let context = fs::read_to_string(&self.path).unwrap();
-        match (formats::read_solution(self.beside(suffix), &self.model), self.optimum) {
+        match (formats::read_solution(&self.model, self.beside(suffix)), self.optimum) {
             (Ok(values), Some(optimum)) => assert_close(self.model.program.objective(&values), optimum, &context),
             (Err(FormatError::NoSolution { .. }), None) => {}
             (result, optimum) => panic!("{result:?} for {optimum:?}\n{context}"),

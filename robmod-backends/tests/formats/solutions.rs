@@ -18,7 +18,7 @@ const GUROBI: &str = "# Solution for model disc\n# Objective value = 3.5\nδ 0\n
 pub const SAMPLES: [&str; 5] = [HIGHS, HIGHS_SPARSE, CBC, CBC_WITH_ROWS, GUROBI];
 
 fn read(text: &str) -> Result<Vec<f64>, FormatError> {
-    formats::read_solution_from(text.as_bytes(), &disc())
+    formats::read_solution_from(&disc(), text.as_bytes())
 }
 
 #[test]
@@ -32,7 +32,7 @@ fn every_kind_gives_the_models_own_columns() {
 
 #[test]
 fn names_may_hold_spaces_or_have_lost_them() {
-    let values = formats::read_solution_from("RYE 1 2\nCAFÉ2 1\n".as_bytes(), &parse(FIXED_MPS));
+    let values = formats::read_solution_from(&parse(FIXED_MPS), "RYE 1 2\nCAFÉ2 1\n".as_bytes());
     assert_eq!(values.unwrap(), [2.0, 1.0]);
 }
 

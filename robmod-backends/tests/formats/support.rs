@@ -87,7 +87,7 @@ pub fn assert_same_model(model: &NamedProgram, written_names: &[String], copy: &
             sides = (sides.0.max(part.lower), sides.1.min(part.upper));
         }
     }
-    assert!(copies.all(|row| row.columns.is_empty() && row.lower <= 0.0));
+    assert!(copies.all(|row| row.terms().len() == 0 && row.lower <= 0.0));
 }
 
 #[rustfmt::skip]

@@ -92,7 +92,7 @@ fn what_cannot_be_written_writes_nothing() {
         (damaged(|model| model.program.set_row_bounds(0, f64::NAN, 1.0)), "`oven`"),
         (damaged(|model| model.row_names.clear()), "3 rows but 0 names"),
         (damaged(|model| _ = model.program.add_cone(ConeKind::SecondOrder, vec![Affine::column(9)])), "column 9"),
-        (damaged(|model| _ = model.program.add_cone(ConeKind::Exponential, Vec::new())), "needs 3"),
+        (damaged(|model| _ = model.program.add_cone(ConeKind::Exponential, Vec::new())), "instead of 3"),
     ] {
         for format in [Format::Mps, Format::Lp] {
             let mut bytes = Vec::new();

@@ -3,6 +3,7 @@
 use syn::{Error, Ident, Result};
 
 use super::Checker;
+use super::scenario::Reach;
 use super::scope::{Arity, Meaning};
 use super::shape::{Bend, Curve, Shape};
 use crate::ast::{Arguments, Expr, Function, Kind, Measure, Over, Rust, Statistic, lone_name};
@@ -127,7 +128,13 @@ impl Checker {
                     ..Shape::default()
                 },
             ),
-            Some(Meaning::Local { arity, shape }) => (arity, Shape { symbolic: true, ..shape }),
+            Some(Meaning::Local { arity, shape, scenario }) => {
+                scenario.map_or(Ok(()), |index| self.use_scenario_let(&name, &index))?;
+                (arity, Shape { symbolic: true, ..shape })
+            }
+            Some(Meaning::ScenarioData(index)) => {
+                return self.use_scenario_let(&name, &index).map(|()| Shape::default());
+            }
             Some(Meaning::Distribution(sample)) => {
                 return Err(Error::new(name.span(), format!("`{name}` is a distribution; its outcome is `{sample}`")));
             }
@@ -219,13 +226,11 @@ impl Checker {
         if let Measure::Risk(measure) = &statistic.of {
             self.scope.rust(measure)?;
         }
-        let mark = self.scope.mark();
-        if is_read_by_rust(&statistic.body, &sample) {
-            self.scope.declare(&sample, Meaning::Scenario);
-            statistic.scenario = Some(sample.clone());
-        }
-        let shape = self.expr(&mut statistic.body)?.binding(&sample);
-        self.scope.close(mark);
+        let by_scenario = self.scope.reads_as_index(&statistic.body, &sample, Reach::Everywhere);
+        let under = by_scenario.then(|| (distribution.clone(), sample.clone()));
+        let (shape, by_scenario) = self.for_each_scenario(under, |checker| checker.expr(&mut statistic.body))?;
+        let shape = shape.binding(&sample);
+        statistic.by_scenario = by_scenario;
         statistic.distribution = Some(distribution);
         match statistic.of {
             Measure::Mean => Ok(shape),
@@ -246,30 +251,4 @@ fn check_arity(name: &Ident, arity: &Arity, given: usize, as_list: bool) -> Resu
         _ => "give one for each".to_owned(),
     };
     Err(Error::new(name.span(), format!("`{name}` takes {} but is given {given}: {fix}", count(*arity.end()))))
-}
-
-/// Whether `name` is in an index, a condition or other Rust code, as a scenario number is and a random vector is not.
-fn is_read_by_rust(expr: &Expr, name: &Ident) -> bool {
-    let in_rust = |rust: &Rust| super::scope::names(rust).contains(name);
-    let within = |expr: &Expr| is_read_by_rust(expr, name);
-    let in_base = |base: &Rust| {
-        lone_name(if let Rust::Reference(borrow) = base { &borrow.expr } else { base }).is_none() && in_rust(base)
-    };
-    match &expr.kind {
-        Kind::Data(base) => in_base(base),
-        Kind::Indexed(base, groups) => in_base(base) || groups.iter().flatten().any(in_rust),
-        Kind::Entry(..) | Kind::Family(..) | Kind::Local(_) => false,
-        Kind::Negate(inner) | Kind::Extreme(_, Over::Declared(_), inner) | Kind::Apply(_, Arguments::Vector(inner)) => {
-            within(inner)
-        }
-        Kind::Extreme(_, Over::New(binder), body) => in_rust(&binder.set) || within(body),
-        Kind::Sum(terms) => terms.iter().any(|term| within(&term.1)),
-        Kind::Multiply(a, b) | Kind::Divide(a, b) | Kind::Dot(a, b) => within(a) || within(b),
-        Kind::If(condition, a, b) => in_rust(condition) || within(a) || within(b),
-        Kind::Apply(_, Arguments::Listed(items)) => items.iter().any(within),
-        Kind::Apply(_, Arguments::Each(loops, body)) => {
-            loops.iter().any(|each| in_rust(&each.domain) || each.filter.as_ref().is_some_and(in_rust)) || within(body)
-        }
-        Kind::Statistic(statistic) => within(&statistic.body),
-    }
 }

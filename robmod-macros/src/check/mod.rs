@@ -1,6 +1,7 @@
 //! Resolves names and catches, at the user's own tokens, what can be known without running.
 
 mod expression;
+mod scenario;
 mod scope;
 mod shape;
 
@@ -10,7 +11,10 @@ use syn::{Error, Ident, Pat, Result};
 use scope::{Meaning, Scope};
 use shape::Bend;
 
-use crate::ast::{Binder, Expr, Imported, Input, Kind, Let, Loop, Objective, Product, Relation, Statement, Var};
+use self::scenario::Reach;
+use crate::ast::{
+    Binder, ByScenario, Expr, Imported, Input, Kind, Let, Loop, Objective, Product, Relation, Statement, Var,
+};
 
 struct Checker {
     scope: Scope,
@@ -22,6 +26,8 @@ struct Checker {
     has_objective: bool,
     /// The distributions of the enclosing `sup P` and `inf P`, innermost last.
     distributions: Vec<Ident>,
+    /// The enclosing statistics and `let`s that have one value for each scenario, innermost last.
+    scenario_loops: Vec<ByScenario>,
 }
 
 pub fn resolve(input: &mut Input, product: Product) -> Result<()> {
@@ -34,6 +40,7 @@ pub fn resolve(input: &mut Input, product: Product) -> Result<()> {
         in_loop: false,
         has_objective: false,
         distributions: Vec::new(),
+        scenario_loops: Vec::new(),
     };
     if product == Product::Set
         && !matches!(
@@ -229,9 +236,13 @@ impl Checker {
             Error::new_spanned(&binding.pattern, "an expression of the model is given one plain name")
         })?;
         let (mark, undecided) = (self.scope.mark(), plain.is_some());
-        self.loops(&binding.indices)?;
         let value = binding.value.as_mut().map_err(|error| error.clone())?;
-        let shape = self.expr(value)?;
+        let reads = |(_, index): &(&Ident, &Ident)| self.scope.reads_as_index(value, index, Reach::OutsideStatistics);
+        let under = self.scope.distributions().find(reads).map(|(name, index)| (name.clone(), index.clone()));
+        let scenario = under.as_ref().map(|under| under.1.clone());
+        let shape;
+        (shape, binding.by_scenario) = self
+            .for_each_scenario(under, |checker| checker.loops(&binding.indices).and_then(|()| checker.expr(value)))?;
         self.scope.close(mark);
         // The language's functions are not Rust's, so only operators can be read both ways.
         let undecided = undecided && !expression::has_call(value);
@@ -239,11 +250,16 @@ impl Checker {
             let inputs = binding.rust.as_ref().map(scope::names).unwrap_or_default();
             self.scope.declare(&name, Meaning::Undecided { inputs, read_as_rust: false });
         } else if shape.is_data() && binding.indices.is_empty() {
-            binding.rust = None;
-            self.scope.declare(&name, Meaning::Data);
+            // One value of a scenario, such as `returns[s]`, may be a list, so it stays as Rust has it.
+            if scenario.is_some() && binding.rust.is_some() && matches!(value.kind, Kind::Data(_) | Kind::Indexed(..)) {
+                binding.value = Err(Error::new(Span::call_site(), "read as Rust"));
+            } else {
+                binding.rust = None;
+            }
+            self.scope.declare(&name, scenario.map_or(Meaning::Data, Meaning::ScenarioData));
         } else {
             binding.rust = None;
-            self.scope.declare(&name, Meaning::Local { arity: scope::arity(&binding.indices), shape });
+            self.scope.declare(&name, Meaning::Local { arity: scope::arity(&binding.indices), shape, scenario });
         }
         Ok(())
     }

@@ -41,12 +41,16 @@ pub enum Meaning {
     Local {
         arity: Arity,
         shape: Shape,
+        /// The scenario index that it reads, if any.
+        scenario: Option<Ident>,
     },
     /// A `let` of arithmetic on the data `inputs`, which is Rust's if Rust code reads it.
     Undecided {
         inputs: Vec<Ident>,
         read_as_rust: bool,
     },
+    /// A `let` of data that differs by this scenario index.
+    ScenarioData(Ident),
     /// The scenario index inside a statistic.
     Scenario,
     Data,
@@ -97,6 +101,16 @@ impl Scope {
         self.names.iter().rfind(|entry| entry.0 == *name).map(|entry| &entry.1)
     }
 
+    /// Each distribution in scope, innermost first, with its random vector or scenario index.
+    pub fn distributions(&self) -> impl Iterator<Item = (&Ident, &Ident)> {
+        self.names.iter().rev().filter_map(|(name, meaning)| match meaning {
+            Meaning::Distribution(sample) if matches!(self.find(sample), Some(Meaning::Uncertain { .. })) => {
+                Some((name, sample))
+            }
+            _ => None,
+        })
+    }
+
     /// Refuses, as data, a name that the model binds somewhere else: it is far more often a slip than meant.
     pub fn check_in_reach(&self, name: &Ident) -> Result<()> {
         let message = if self.find(name).is_some() {
@@ -117,7 +131,11 @@ impl Scope {
         matches!(
             self.find(name),
             Some(
-                Meaning::Variable { .. } | Meaning::Uncertain { .. } | Meaning::Distribution(_) | Meaning::Local { .. }
+                Meaning::Variable { .. }
+                    | Meaning::Uncertain { .. }
+                    | Meaning::Distribution(_)
+                    | Meaning::Local { .. }
+                    | Meaning::ScenarioData(_)
             )
         )
     }
@@ -135,9 +153,8 @@ impl Scope {
                 );
                 let is_random =
                     |entry: &(Ident, Meaning)| matches!(&entry.1, Meaning::Distribution(sample) if *sample == name);
-                let hint = format!(
-                    "; a scenario number works only inside a statistic, so write `let v[k in ..] = ..;` and `E[v[{name}]]`"
-                );
+                let hint =
+                    format!("; `{name}` is a scenario number only inside a statistic, or in a `let` that one uses");
                 return Err(Error::new(
                     name.span(),
                     if self.names.iter().any(is_random) { message + &hint } else { message },

@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::Ident;
 
 use super::{Expander, hidden};
-use crate::ast::{Arguments, Expr, Function, Kind, Measure, Over, Statistic};
+use crate::ast::{Arguments, ByScenario, Expr, Function, Kind, Measure, Over, Statistic};
 
 impl Expander<'_> {
     /// An `Expr`, whatever the expression holds.
@@ -147,16 +147,23 @@ impl Expander<'_> {
         }
     }
 
+    /// The value, or a `Vec` of it in each scenario.
+    pub(super) fn by_scenario(&self, over: Option<&ByScenario>, value: TokenStream, span: Span) -> TokenStream {
+        let Some(ByScenario { index, distribution, lets }) = over else { return value };
+        let values = hidden("values");
+        quote_spanned!(span=> {
+            let mut #values = ::std::vec::Vec::new();
+            for #index in 0..#distribution.scenario_count()? {
+                #(let #lets = ::core::clone::Clone::clone(&#lets[#index]);)*
+                #values.push(#value);
+            }
+            #values
+        })
+    }
+
     fn statistic(&self, statistic: &Statistic, span: Span) -> TokenStream {
-        let (distribution, mut variable) = (&statistic.distribution, self.expr(&statistic.body));
-        if let Some(scenario) = &statistic.scenario {
-            let values = hidden("values");
-            variable = quote_spanned!(span=> {
-                let mut #values = ::std::vec::Vec::new();
-                for #scenario in 0..#distribution.scenarios()? { #values.push(#variable); }
-                #values
-            });
-        }
+        let distribution = &statistic.distribution;
+        let variable = self.by_scenario(statistic.by_scenario.as_ref(), self.expr(&statistic.body), span);
         match &statistic.of {
             Measure::Mean => quote_spanned!(span=> #distribution.mean(#variable)),
             Measure::Probability => quote_spanned!(span=> #distribution.probability(#variable)),

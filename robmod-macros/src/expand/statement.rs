@@ -74,11 +74,14 @@ impl Expander<'_> {
         let declaration = match &binder.distribution {
             Some(distribution) => quote_spanned! {span=>
                 #[allow(unused_variables)]
-                let #distribution = #model.add_random(#label, #set)?;
+                let #distribution = #model.add_distribution(#label, #set)?;
                 #[allow(unused_variables)]
                 let #name = #distribution.outcome();
             },
-            None => quote_spanned!(span=> let #name = #model.add_uncertain(#label, #set)?;),
+            None => {
+                let krate = self.located(span);
+                quote_spanned!(span=> let #name = #model.add_uncertain(#label, #krate::sets::ToSet::to_set(#set))?;)
+            }
         };
         if binder.indices.is_empty() {
             return declaration;
@@ -97,6 +100,7 @@ impl Expander<'_> {
         let (pattern, entries) = (&binding.pattern, hidden("entries"));
         let value = match (&binding.rust, &binding.value) {
             (Some(rust), _) => self.passed(rust),
+
             (None, Ok(value)) if binding.indices.is_empty() => self.value(value),
             (None, Ok(value)) => {
                 let (krate, label, value) =
@@ -107,6 +111,7 @@ impl Expander<'_> {
             }
             (None, Err(error)) => error.to_compile_error(),
         };
+        let value = self.by_scenario(binding.by_scenario.as_ref(), value, pattern.span());
         quote!(let #pattern = #value;)
     }
 

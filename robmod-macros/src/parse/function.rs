@@ -129,7 +129,7 @@ fn arguments(input: ParseStream, span: Span, mut item: impl FnMut(ParseStream) -
 }
 
 fn statistic(of: Measure, body: Expr) -> Kind {
-    Kind::Statistic(Box::new(Statistic { of, body, distribution: None, scenario: None }))
+    Kind::Statistic(Box::new(Statistic { of, body, distribution: None, by_scenario: None }))
 }
 
 /// A strict comparison is a violation, and `any` joins violations. A weak one is its complement, and `all` joins those.

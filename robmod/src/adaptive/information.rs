@@ -73,7 +73,7 @@ struct Study<'a> {
 impl<'a> Study<'a> {
     fn of(model: &Model, options: &'a Options) -> Result<Self> {
         options.check()?;
-        let sign = model.ir.objective.as_ref().map_or(1.0, |goal| goal.sense.sign());
+        let sign = model.ir.sign();
         Ok(Study { model: model.clone(), expectation: Expectation::of(&model.ir)?, sign, run: Run::start(options) })
     }
 

@@ -18,7 +18,6 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::model::Model;
 use crate::options::Options;
 use crate::options::Run;
-pub use crate::policy::Rule;
 use crate::solution::Solution;
 use crate::via::Adaptation;
 pub(crate) use derived::Equivalent;

@@ -71,5 +71,5 @@ pub(super) fn plain(label: &Label) -> Label {
 /// Options for a solve on the way: the time that is left, and no reports of its own.
 pub(super) fn inner_options(run: Run<'_>) -> Options {
     let method = run.options.method.clone().filter(|_| adaptation(&run.options.method).is_none());
-    Options { time_limit: run.remaining(), watcher: None, duals: false, method, ..run.options.clone() }
+    Options { duals: false, method, ..run.inner() }
 }

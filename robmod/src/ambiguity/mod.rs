@@ -70,22 +70,22 @@ pub(crate) trait Family: Any + Debug + Send + Sync {
     fn shrunk(&self, share: f64) -> Law;
 
     /// What to store, or why the family cannot be stored.
-    fn recipe(&self) -> Result<Recipe>;
+    fn stored(&self) -> Result<StoredLaw>;
 }
 
 /// A family as it is stored: the arguments from which it is built, and so validated, again.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Recipe {
-    Moments(moments::MomentsRecipe),
-    Empirical(empirical::EmpiricalRecipe),
+pub(crate) enum StoredLaw {
+    Moments(moments::StoredMoments),
+    Empirical(empirical::StoredEmpirical),
 }
 
-impl Recipe {
+impl StoredLaw {
     pub fn build(self) -> Result<Law> {
         match self {
-            Recipe::Moments(recipe) => recipe.build(),
-            Recipe::Empirical(recipe) => recipe.build(),
+            StoredLaw::Moments(stored) => stored.build(),
+            StoredLaw::Empirical(stored) => stored.build(),
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What can be learned about a decision once it is made.
 
 pub(crate) mod adversary;
+mod certificate;
 mod certify;
 mod mixed_integer;
 mod moments;
@@ -8,5 +9,5 @@ mod risk;
 mod statistics;
 
 pub use self::moments::*;
+pub use certificate::{Certificate, Check, Verdict, WorstCase};
 pub(crate) use certify::Certifier;
-pub use certify::{Certificate, Check, Verdict, WorstCase};

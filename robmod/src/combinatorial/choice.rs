@@ -5,14 +5,14 @@ use std::sync::Arc;
 use robmod_backends::solvers::Status;
 
 use super::oracles::{Milp, Oracle};
+use super::root_budget::has_constant;
 use super::search::{Ending, Point, Reply, Restriction, Search, Strategy, Task};
-use super::sets::has_constant;
 use super::structure::Structure;
 use super::through_model;
 use crate::analysis::{Certificate, Certifier};
-use crate::data::check;
+use crate::data::{Sealed, check};
 use crate::error::{Error, ErrorKind, Result};
-use crate::explanation::Report;
+use crate::explanation::{Explanation, Fidelity, Report};
 use crate::expr::{Expr, NONE};
 use crate::model::{Model, Variables};
 use crate::options::{Options, Run};
@@ -24,23 +24,23 @@ use crate::solution::Solution;
 /// The set has a component for each item, and one more, a constant, if it is built
 /// on a [`RootBudget`](super::RootBudget).
 #[track_caller]
-pub fn minimize(oracle: &(impl Oracle + ?Sized), costs: &impl ToSet) -> Result<Choice> {
+pub fn minimize(oracle: &(impl Oracle + ?Sized), costs: impl ToSet) -> Result<Choice> {
     minimize_with(oracle, costs, &Options::default())
 }
 
 /// As [`minimize`], with a time limit, a gap, progress or cancellation, or with
 /// [`RootChords`](crate::via::RootChords) or [`LocalSearch`](crate::via::LocalSearch) as the method.
 #[track_caller]
-pub fn minimize_with(oracle: &(impl Oracle + ?Sized), costs: &impl ToSet, options: &Options) -> Result<Choice> {
+pub fn minimize_with(oracle: &(impl Oracle + ?Sized), costs: impl ToSet, options: &Options) -> Result<Choice> {
     options.check()?;
-    let (run, set, count) = (Run::start(options), costs.to_set(), oracle.items());
+    let (run, set, count) = (Run::start(options), costs.to_set(), oracle.item_count());
     let (region, strategy) = (set.region()?, Strategy::of(options.method.as_ref())?.unwrap_or(Strategy::Exact));
     if region.dim() != count + 1 || !has_constant(region) {
         check::length("costs", region.dim(), count).map_err(|error| region.blame(error))?;
     }
     let structure = Structure::of_set(region, count);
     let mut report = Report::new("objective".into());
-    let ending = match oracle.as_milp() {
+    let ending = match oracle.as_milp(Sealed) {
         Some(milp) => through_solver(milp, &set, strategy, run, &mut report)?,
         None => {
             let mut plain = vec![0.0; count];
@@ -57,7 +57,17 @@ pub fn minimize_with(oracle: &(impl Oracle + ?Sized), costs: &impl ToSet, option
     };
     let Ending { point, objective, bound, status, solves } = ending;
     let exceedance = structure.exceedance_bound(&point.items);
-    Ok(Choice { items: point.items.clone(), count, objective, bound, status, solves, report, set, exceedance })
+    Ok(Choice {
+        items: point.items.clone(),
+        count,
+        objective,
+        bound,
+        status,
+        solves,
+        explanation: Explanation { reports: vec![report] },
+        set,
+        exceedance,
+    })
 }
 
 /// The oracle's answer, once it is known to be well formed.
@@ -128,7 +138,7 @@ pub struct Choice {
     bound: Option<f64>,
     status: Status,
     solves: usize,
-    report: Report,
+    explanation: Explanation,
     set: Set,
     exceedance: Result<f64>,
 }
@@ -167,9 +177,14 @@ impl Choice {
         self.solves
     }
 
-    /// Which searches were used, and their fidelity.
-    pub fn explain(&self) -> &Report {
-        &self.report
+    /// Which searches were used.
+    pub fn explain(&self) -> &Explanation {
+        &self.explanation
+    }
+
+    /// Exact, unless an approximate method was asked for.
+    pub fn fidelity(&self) -> Fidelity {
+        self.explanation.fidelity()
     }
 
     /// A bound on the probability that the cost exceeds the objective, as

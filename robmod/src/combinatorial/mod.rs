@@ -10,7 +10,7 @@
 //! | The same under [`RootChords`](crate::via::RootChords), model B | One solve for each chord |
 //! | `Budget(n, Γ).scaled(σ).around(c)`, model C | Breakpoints, with pruning |
 //! | [`RootBudget`], model D | Local search, then breakpoints and counts |
-//! | A [`Mixture`] of these | Their searches, nested |
+//! | A [`Mixture`](crate::sets::Mixture) of these | Their searches, nested |
 //! | Any other | Branch and bound |
 //!
 //! The models are those of Bertsimas and Sim, "Robust Discrete Optimization and Downside Risk Measures".
@@ -32,14 +32,14 @@
 mod choice;
 mod level;
 mod oracles;
+mod root_budget;
 mod search;
-mod sets;
 mod structure;
 mod term;
 mod through_model;
 
 pub use choice::{Choice, minimize, minimize_with};
 pub use level::RiskLevel;
-pub use oracles::{Answer, Milp, Oracle, Selection, ShortestPath, SpanningTree};
-pub use sets::{Mixture, RootBudget};
+pub use oracles::{Milp, Oracle, OracleResult, Selection, ShortestPath, SpanningTree};
+pub use root_budget::RootBudget;
 pub(crate) use through_model::solve;

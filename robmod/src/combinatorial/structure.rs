@@ -1,6 +1,6 @@
 //! A worst case taken apart: what is linear at 0-1 points, what has a search of its own, and the rest.
 
-use super::sets::as_claims;
+use super::root_budget::as_claims;
 use super::term::{Allowance, Budgeted, Deviation, Root};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::{Atom, Expr, NONE, Term};
@@ -38,8 +38,8 @@ impl Structure {
 
     /// Of the cost that a model without adaptive variables minimises.
     pub fn of_objective(ir: &Ir) -> Structure {
-        let columns = ir.families.iter().flat_map(|family| (0..family.indices().len()).map(|at| family.column(at)));
-        let binary = columns.map(|column| column.integer && column.lower > -1.0 && column.upper < 2.0).collect();
+        let binary =
+            ir.families.iter().flat_map(|family| (0..family.indices().len()).map(|at| family.is_binary(at))).collect();
         let mut structure = Structure { binary, ..Structure::default() };
         if let Some(goal) = &ir.objective {
             structure.add_expr(ir, &goal.cost().normalized());

@@ -52,7 +52,7 @@ pub(super) fn search(
         solver.get_or_init(|| name);
         Ok(reply)
     };
-    let sign = model.ir.objective.as_ref().map_or(1.0, |goal| goal.sense.sign());
+    let sign = model.ir.sign();
     let mut explanation = lowered.explanation.clone();
     let mut report = explanation.reports.pop().unwrap_or_default();
     if structure.folded {
@@ -98,8 +98,7 @@ fn solve_nominal(base: &Lowered, structure: &Structure, task: &Task<'_>, run: Ru
     lowered.program.set_offset(base.program.offset() + task.offset);
     lowered.program.columns_mut().iter_mut().zip(task.costs).for_each(|(column, cost)| column.cost += cost);
     // The search's own gap comes on top of the solver's.
-    let mut options = run.options.clone().gap(0.25 * run.options.gap);
-    (options.time_limit, options.watcher) = (run.remaining(), None);
+    let options = run.inner().gap(0.25 * run.options.gap);
     let ending = run_lowered(&mut lowered, Run::start(&options))?;
     let outcome = ending.outcome;
     let stopped = matches!(outcome.status, Status::TimeLimit | Status::Cancelled).then_some(outcome.status);

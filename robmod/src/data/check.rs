@@ -39,6 +39,16 @@ pub(crate) fn nonnegative(name: &str, values: &[f64]) -> Result<()> {
     each(name, values, |value| value >= 0.0, ErrorKind::InvalidParameter, "give zero or more")
 }
 
+/// Finite, and zero or more.
+pub(crate) fn sizes(name: &str, values: &[f64]) -> Result<()> {
+    finite(name, values).and_then(|()| nonnegative(name, values))
+}
+
+/// One number that is finite, and zero or more.
+pub(crate) fn size(name: &str, value: f64) -> Result<f64> {
+    sizes(name, &[value]).map(|()| value)
+}
+
 pub(crate) fn length(name: &str, found: usize, expected: usize) -> Result<()> {
     if found == expected {
         return Ok(());
@@ -47,19 +57,16 @@ pub(crate) fn length(name: &str, found: usize, expected: usize) -> Result<()> {
     Err(Error::new(ErrorKind::LengthMismatch, cause, "make the lengths agree"))
 }
 
-/// Checks that the lists among `arguments` have one length, the `expected` one if that is given.
-pub(crate) fn agree(arguments: &[(&str, &dyn Numbers)], mut expected: Option<usize>) -> Result<()> {
-    arguments.iter().filter(|(_, values)| !values.is_single()).try_for_each(|(name, values)| {
-        let found = values.to_numbers().len();
-        length(name, found, *expected.get_or_insert(found))
-    })
+/// The length of the first of `arguments` that is a list; 1 if all are single numbers.
+pub(crate) fn common_length(arguments: &[&dyn Numbers]) -> usize {
+    arguments.iter().find(|values| !values.is_single()).map_or(1, |values| values.to_numbers().len())
 }
 
-/// A vector of `expected` entries; one number stands for all of them.
-pub(crate) fn broadcast(name: &str, values: Vec<f64>, expected: usize) -> Result<Vec<f64>> {
-    match values[..] {
-        [value] => Ok(vec![value; expected]),
-        _ => length(name, values.len(), expected).map(|()| values),
+/// A vector of `expected` entries. One number stands for all of them; a list of one does not.
+pub(crate) fn broadcast(name: &str, values: impl Numbers, expected: usize) -> Result<Vec<f64>> {
+    match values.to_numbers() {
+        single if values.is_single() => Ok(single.repeat(expected)),
+        list => length(name, list.len(), expected).map(|()| list),
     }
 }
 

@@ -5,6 +5,7 @@ mod key;
 pub(crate) mod layout;
 mod numbers;
 mod real;
+mod sealed;
 pub(crate) mod versioned;
 
 pub use key::{Key, ToKey};
@@ -12,3 +13,4 @@ pub use layout::Pick;
 pub(crate) use numbers::Shown;
 pub use numbers::{Count, Matrix, Number, Numbers};
 pub(crate) use real::Real;
+pub(crate) use sealed::Sealed;

@@ -14,13 +14,13 @@ use crate::options::Run;
 
 /// One constraint of a conflict.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub struct Conflict {
+pub struct ConflictMember {
     name: String,
     place: Option<Place>,
     worst_case: Option<WorstCase>,
 }
 
-impl Conflict {
+impl ConflictMember {
     /// The constraint's name.
     pub fn name(&self) -> &str {
         &self.name
@@ -38,7 +38,7 @@ impl Conflict {
     }
 }
 
-impl fmt::Display for Conflict {
+impl fmt::Display for ConflictMember {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const LISTED: usize = 8;
         f.write_str(&self.name)?;
@@ -83,11 +83,11 @@ fn needed(model: &Model, kept: &mut Vec<usize>, grown: bool, candidates: &[usize
     Ok([of_first, of_second].concat())
 }
 
-pub(super) fn find(model: &Model, run: Run<'_>) -> Result<Vec<Conflict>> {
+pub(super) fn find(model: &Model, run: Run<'_>) -> Result<Vec<ConflictMember>> {
     const EXPLAINED: usize = 50;
     let members = needed(model, &mut Vec::new(), true, &(0..model.ir.constraints.len()).collect::<Vec<_>>(), run)?;
     let part = with_only(model, &members);
-    let describe = |(at, constraint): (usize, &Requirement)| Conflict {
+    let describe = |(at, constraint): (usize, &Requirement)| ConflictMember {
         name: constraint.label.name.to_string(),
         place: Some(constraint.label.place.clone()).filter(|place| *place != Place::NOWHERE),
         worst_case: (at < EXPLAINED).then(|| nearest_miss(&part, at, run).ok()).flatten(),

@@ -9,7 +9,7 @@ use std::fmt;
 use robmod_backends::solvers::Status;
 use serde::Serialize;
 
-pub use conflict::Conflict;
+pub use conflict::ConflictMember;
 pub use runaway::Runaway;
 pub use scaling::Warning;
 
@@ -28,9 +28,9 @@ const SHARE_ACCURACY: f64 = 1e-4;
 pub struct Diagnosis {
     status: Status,
     nominal_feasible: bool,
-    conflict: Vec<Conflict>,
+    conflict: Vec<ConflictMember>,
     largest_share: Option<f64>,
-    runaways: Vec<Runaway>,
+    pub(crate) runaways: Vec<Runaway>,
     warnings: Vec<Warning>,
 }
 
@@ -47,7 +47,7 @@ impl Diagnosis {
 
     /// For an infeasible model, constraints that cannot all hold within the variables' bounds, though without
     /// any one of them the rest can. If the nominal model is infeasible they conflict there already.
-    pub fn conflict(&self) -> &[Conflict] {
+    pub fn conflict(&self) -> &[ConflictMember] {
         &self.conflict
     }
 

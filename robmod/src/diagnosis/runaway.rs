@@ -9,7 +9,8 @@ use serde::Serialize;
 
 use crate::data::Shown;
 use crate::error::Result;
-use crate::methods::{recession, unfinished};
+use crate::methods::rays::recession;
+use crate::methods::unfinished;
 use crate::model::{Model, Namer};
 use crate::options::Run;
 use crate::passes::{Purpose, lower};
@@ -17,7 +18,7 @@ use crate::passes::{Purpose, lower};
 /// One variable of an improving ray.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Runaway {
-    name: String,
+    pub(crate) name: String,
     rate: f64,
 }
 

@@ -44,6 +44,15 @@ pub(crate) enum Random {
     Scenarios(Vec<Expr>),
 }
 
+impl Random {
+    pub fn map(&self, change: impl Fn(&Expr) -> Expr) -> Random {
+        match self {
+            Random::Function(function) => Random::Function(change(function)),
+            Random::Scenarios(values) => Random::Scenarios(values.iter().map(change).collect()),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Atom {
     Max(Vec<Expr>),
@@ -123,6 +132,17 @@ impl Atom {
 }
 
 impl Expr {
+    /// Every way to pick one piece of each uncertain maximum. This is the largest of them.
+    pub(crate) fn sums_of_pieces(&self) -> Vec<Expr> {
+        self.atoms().iter().fold(vec![self.affine_part()], |sums, (weight, atom)| {
+            let choices = match atom.pieces().filter(|_| !atom.free_params().is_empty()) {
+                Some(pieces) => pieces.iter().flat_map(Expr::sums_of_pieces).collect(),
+                None => vec![Expr::from(atom.clone())],
+            };
+            sums.iter().flat_map(|sum| choices.iter().map(|choice| sum.clone() + *weight * choice.clone())).collect()
+        })
+    }
+
     /// How many affine pieces this is the maximum of; infinite if it is not piecewise linear.
     pub(crate) fn piece_count(&self) -> f64 {
         let count = |(_, atom): &(f64, Atom)| match atom {

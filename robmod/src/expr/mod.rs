@@ -4,7 +4,7 @@ mod atom;
 mod functions;
 mod operators;
 mod rewrite;
-mod stored;
+pub(crate) mod stored;
 
 use std::ops::Range;
 

@@ -1,4 +1,6 @@
 //! Expressions as they are stored: a flat list in which arguments come before what uses them.
+//!
+//! Variables and parameters are stored by position, so an expression is stored only within its model.
 
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -126,18 +128,12 @@ fn rebuild(nodes: Vec<Node>) -> Result<Expr> {
     check::length("an expression", stack.len(), 1).map(|()| stack.remove(0))
 }
 
-/// Variables and parameters are stored by position, so an expression means something only beside its model.
-impl Serialize for Expr {
-    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        self.check().map_err(serde::ser::Error::custom)?;
-        let mut nodes = Vec::new();
-        flatten(self, &mut nodes);
-        nodes.serialize(serializer)
-    }
+pub(crate) fn serialize<S: Serializer>(expr: &Expr, serializer: S) -> Result<S::Ok, S::Error> {
+    let mut nodes = Vec::new();
+    flatten(expr, &mut nodes);
+    nodes.serialize(serializer)
 }
 
-impl<'de> Deserialize<'de> for Expr {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Expr, D::Error> {
-        rebuild(Vec::deserialize(deserializer)?).map_err(D::Error::custom)
-    }
+pub(crate) fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Expr, D::Error> {
+    rebuild(Vec::deserialize(deserializer)?).map_err(D::Error::custom)
 }

@@ -5,8 +5,7 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::Scenarios;
-use crate::combinatorial::Mixture;
-use crate::sets::Set;
+use crate::sets::{Mixture, Set};
 
 /// A kind of set that [`Scenarios`] gives, by the method of the same name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

@@ -9,7 +9,7 @@ use crate::error::Result;
 #[non_exhaustive]
 pub struct Score {
     /// The mean cost.
-    pub average: f64,
+    pub mean: f64,
     /// The greatest cost.
     pub max: f64,
     /// The mean cost over the worst `tail` share of the scenarios.
@@ -29,7 +29,7 @@ impl Scenarios {
     /// ```
     /// let days = robmod::learn::Scenarios::new([[1, 0], [2, 9], [3, 0], [6, 9]])?;
     /// let score = days.score([1, 0], 0.5)?;
-    /// assert_eq!((score.average, score.max, score.cvar), (3.0, 6.0, 4.5));
+    /// assert_eq!((score.mean, score.max, score.cvar), (3.0, 6.0, 4.5));
     /// # Ok::<(), robmod::Error>(())
     /// ```
     pub fn score(&self, decision: impl Numbers, tail: impl Number) -> Result<Score> {
@@ -44,6 +44,6 @@ impl Scenarios {
         let (count, worst) = (costs.len() as f64, tail * costs.len() as f64);
         let in_tail: f64 =
             costs.iter().enumerate().map(|(rank, cost)| (worst - rank as f64).clamp(0.0, 1.0) * cost).sum();
-        Ok(Score { average: costs.iter().sum::<f64>() / count, max: costs[0], cvar: in_tail / worst })
+        Ok(Score { mean: costs.iter().sum::<f64>() / count, max: costs[0], cvar: in_tail / worst })
     }
 }

@@ -23,7 +23,7 @@ impl Coverage {
     fn deviations(self, bounds: usize) -> Result<f64> {
         let bounds = bounds.max(1) as f64;
         match self {
-            Coverage::Deviations(z) => checked_size(z),
+            Coverage::Deviations(z) => check::size("size", z),
             Coverage::Gaussian(epsilon) | Coverage::AnyDistribution(epsilon) if !(epsilon > 0.0 && epsilon < 1.0) => {
                 Err(check::invalid(
                     format!("`epsilon` is {epsilon}"),
@@ -34,13 +34,6 @@ impl Coverage {
             Coverage::AnyDistribution(epsilon) => Ok((bounds / epsilon).sqrt()),
         }
     }
-}
-
-fn checked_size(size: impl Number) -> Result<f64> {
-    let size = size.to_f64();
-    check::finite("size", &[size])?;
-    check::nonnegative("size", &[size])?;
-    Ok(size)
 }
 
 /// A set that keeps the error for the model that uses it.
@@ -117,7 +110,7 @@ impl Scenarios {
     /// ```
     #[track_caller]
     pub fn interval(&self, size: impl Number) -> Set {
-        match checked_size(size) {
+        match check::size("size", size.to_f64()) {
             Ok(size) => {
                 let side = |extreme| -> Vec<f64> {
                     self.reach(extreme).zip(self.mean()).map(|(reach, mean)| mean + size * reach).collect()
@@ -150,7 +143,7 @@ impl Scenarios {
     /// ```
     #[track_caller]
     pub fn hull(&self, size: impl Number) -> Set {
-        match checked_size(size) {
+        match check::size("size", size.to_f64()) {
             Ok(size) => {
                 let shrunk = |row: &Vec<f64>| -> Vec<f64> {
                     row.iter().zip(self.mean()).map(|(value, mean)| size * value + (1.0 - size) * mean).collect()

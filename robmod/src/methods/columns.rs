@@ -63,7 +63,7 @@ pub(super) fn solve(lowered: &Lowered, run: Run<'_>) -> Result<Ending> {
     loop {
         round += 1;
         let mut settings = super::settings(lowered, run);
-        settings.need_duals = true;
+        settings.duals = true;
         let mut outcome = session.solve(&settings)?;
         outcome.values = outcome.values.map(|values| {
             let mut point = vec![0.0; full.columns().len()];
@@ -90,7 +90,7 @@ pub(super) fn solve(lowered: &Lowered, run: Run<'_>) -> Result<Ending> {
             return Ok(Ending { outcome, robust: true });
         }
         for Waiting { index, entries } in entering {
-            session.add_column(full.columns()[index], &entries);
+            session.add_column(full.columns()[index], entries);
             present.push(index);
         }
         best = Some(outcome).filter(|outcome| outcome.values.is_some()).or(best);

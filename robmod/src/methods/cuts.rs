@@ -3,10 +3,11 @@
 //! An unbounded master is cut along its ray, by the outcome under which the constraint grows fastest
 //! along it, so no artificial bound is ever needed.
 
-use robmod_backends::solvers::{self, Outcome, Session, Status};
-use robmod_backends::{Affine, Column, Program};
+use robmod_backends::solvers::{Outcome, Session, Status};
+use robmod_backends::{Column, Program};
 
-use super::Ending;
+use super::rays::improving_ray;
+use super::{Cutting, Ending};
 use crate::analysis::adversary::{Adversary, Outcomes};
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::counted;
@@ -52,36 +53,20 @@ impl Cutter<'_> {
         let program = &self.lowered.program;
         let start: Vec<f64> = program.columns().iter().map(|column| 0f64.max(column.lower).min(column.upper)).collect();
         (0..self.counts.len()).for_each(|at| self.cut(at, &Outcomes::new(), &start));
-        if program.has_integers() {
-            // Cuts for the relaxation are cheap, and save most of the integer solves.
-            self.set_columns(|column| column.with_integer(false));
-            let relaxed = self.converge(false)?;
-            if matches!(relaxed.outcome.status, Status::Infeasible | Status::TimeLimit | Status::Cancelled) {
-                let status = relaxed.outcome.status;
-                return Ok(Ending::stopped(relaxed.outcome, status));
-            }
-            self.set_columns(|column| column);
-        }
-        let ending = self.converge(true)?;
-        if ending.outcome.status != Status::Unbounded {
-            return Ok(ending);
-        }
-        // A ray that no outcome cuts off makes the model unbounded only if it is feasible.
-        self.set_columns(|column| column.with_cost(0.0));
-        let feasible = self.converge(false)?.outcome;
-        Ok(if feasible.status == Status::Optimal { ending } else { Ending::stopped(feasible.clone(), feasible.status) })
+        self.solve_in_phases()
+    }
+}
+
+impl Cutting for Cutter<'_> {
+    fn original(&self) -> &Program {
+        &self.lowered.program
     }
 
-    fn set_columns(&mut self, change: impl Fn(Column) -> Column) {
-        self.lowered
-            .program
-            .columns()
-            .iter()
-            .enumerate()
-            .for_each(|(index, &column)| self.session.set_column(index, change(column)));
+    fn set_columns(&mut self, change: fn(Column) -> Column) {
+        let columns = self.lowered.program.columns().iter().enumerate();
+        columns.for_each(|(index, &column)| self.session.set_column(index, change(column)));
     }
 
-    /// Cuts until the master's point is robust. `real` says that the master is not relaxed, so its points count.
     fn converge(&mut self, real: bool) -> Result<Ending> {
         let mut last: Option<Outcome> = None;
         loop {
@@ -120,7 +105,9 @@ impl Cutter<'_> {
             last = Some(outcome);
         }
     }
+}
 
+impl Cutter<'_> {
     fn gap_is_closed(&self) -> bool {
         let gap = if self.lowered.program.has_integers() { self.run.options.gap } else { 1e-9 };
         self.incumbent
@@ -182,22 +169,13 @@ impl Cutter<'_> {
     fn cut(&mut self, at: usize, outcomes: &Outcomes, point: &[f64]) {
         let fixed = self.lowered.deferred[at].excess.at_params(|param| Some(self.adversary.param_at(param, outcomes)));
         let tangent = fixed.tangent(&|term| point[term.var as usize]);
-        self.session.add_row(f64::NEG_INFINITY, -tangent.constant, &tangent.entries().collect::<Vec<_>>());
+        self.session.add_row(f64::NEG_INFINITY, -tangent.constant, tangent.entries());
         self.counts[at] += 1;
     }
 
     /// Cuts off an improving ray of the master, if any outcome does.
     fn cut_ray(&mut self) -> Result<bool> {
-        let Some(ray) =
-            solvers::solve(&recession(self.session.program(), 1.0), &self.run.options.solver, &self.run.settings())?
-                .values
-        else {
-            return Err(Error::new(
-                ErrorKind::NumericalTrouble,
-                "no ray of the unbounded master was found",
-                "give the variables finite bounds",
-            ));
-        };
+        let ray = improving_ray(self.session.program(), self.run)?;
         let mut cut_any = false;
         for (at, deferred) in self.lowered.deferred.iter().enumerate() {
             let growth = self.adversary.maximize(&homogeneous(&deferred.excess).at_vars(&ray))?;
@@ -210,25 +188,6 @@ impl Cutter<'_> {
         }
         Ok(cut_any)
     }
-}
-
-/// The directions in which the program's feasible set is endless, with no entry past `reach`.
-pub(crate) fn recession(program: &Program, reach: f64) -> Program {
-    let side = |side: f64, open: f64| if side.is_finite() { 0.0 } else { side.signum() * open };
-    let mut rays = Program::new(program.sense());
-    for column in program.columns() {
-        rays.add_column(Column::new(side(column.lower, reach), side(column.upper, reach)).with_cost(column.cost));
-    }
-    for row in program.rows() {
-        rays.add_row(side(row.lower, f64::INFINITY), side(row.upper, f64::INFINITY), row.terms());
-    }
-    for cone in program.cones() {
-        rays.add_cone(
-            cone.kind,
-            cone.entries.iter().map(|entry| Affine::new(entry.terms.iter().copied(), 0.0)).collect(),
-        );
-    }
-    rays
 }
 
 /// The expression without what stays fixed as the variables grow: its rate of growth along a ray.

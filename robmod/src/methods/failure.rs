@@ -34,12 +34,7 @@ pub(super) fn explain(lowered: &Lowered, outcome: &Outcome, run: Run<'_>) -> Err
 
 /// The error for an inner solve that had to finish and did not.
 pub(crate) fn unfinished(status: Status) -> Error {
-    let (kind, help) = match status {
-        Status::TimeLimit => (ErrorKind::TimeLimit, "allow more time"),
-        Status::Cancelled => (ErrorKind::Cancelled, ""),
-        _ => (ErrorKind::NumericalTrouble, "rescale the data, or try another solver"),
-    };
-    Error::new(kind, format!("a solve along the way ended in the status \"{status}\""), help)
+    Error::stopped(status, format!("a solve along the way ended in the status \"{status}\""))
 }
 
 fn infeasible(lowered: &Lowered, run: Run<'_>) -> Error {

@@ -3,11 +3,14 @@
 mod columns;
 mod cuts;
 mod failure;
+mod mean_utility;
+mod phases;
+pub(crate) mod rays;
 mod warm;
 
 use robmod_backends::solvers::{self, Outcome, Settings, Status};
 
-pub(crate) use self::{cuts::recession, failure::unfinished, warm::Warm};
+pub(crate) use self::{failure::unfinished, mean_utility::MeanUtility, phases::Cutting, warm::Warm};
 use crate::error::Result;
 use crate::model::Model;
 use crate::options::Run;
@@ -23,7 +26,7 @@ pub(crate) struct Ending {
 
 impl Ending {
     /// An ending with the status given and nothing proven.
-    fn stopped(mut outcome: Outcome, status: Status) -> Ending {
+    pub fn stopped(mut outcome: Outcome, status: Status) -> Ending {
         (outcome.status, outcome.values, outcome.objective, outcome.duals) = (status, None, None, None);
         Ending { outcome, robust: false }
     }

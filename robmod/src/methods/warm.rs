@@ -54,7 +54,7 @@ impl Warm {
         let mut changed = Vec::new();
         for (index, (row, &place)) in next.rows().zip(&self.places).enumerate() {
             let old = session.program().row(place);
-            if (old.columns, old.values) != (row.columns, row.values) {
+            if !old.terms().eq(row.terms()) {
                 changed.push(index);
             } else if old != row {
                 session.set_row_bounds(place, row.lower, row.upper);
@@ -66,7 +66,7 @@ impl Warm {
         self.places.iter_mut().for_each(|place| *place -= removed.partition_point(|gone| gone < place));
         for index in changed {
             let row = next.row(index);
-            self.places[index] = session.add_row(row.lower, row.upper, &row.terms().collect::<Vec<_>>());
+            self.places[index] = session.add_row(row.lower, row.upper, row.terms());
         }
         Ok(self.session.insert(session))
     }

@@ -18,6 +18,15 @@ pub enum Fixed {}
 #[derive(Clone, Copy, Debug)]
 pub enum Adaptive {}
 
+/// The kind of variables that have one value each: [`Fixed`].
+#[diagnostic::on_unimplemented(
+    message = "a variable that `sees` is a decision rule, not a number",
+    label = "read it with `.policy().evaluate(&vars, outcome)`"
+)]
+pub trait HereAndNow {}
+
+impl HereAndNow for Fixed {}
+
 /// A family of variables of a model.
 #[derive(Clone, Debug)]
 pub struct Vars<K = Fixed> {
@@ -187,7 +196,7 @@ impl Distribution {
 
     /// The number of scenarios, for a family over scenarios.
     #[track_caller]
-    pub fn scenarios(&self) -> Result<usize> {
+    pub fn scenario_count(&self) -> Result<usize> {
         let source = &self.outcome.source;
         source.law.as_ref().and_then(|law| law.scenarios()).ok_or({
             let cause = format!(
@@ -236,7 +245,7 @@ impl Distribution {
         let source = &self.outcome.source;
         let fits = match (&random, source.law.as_ref().and_then(|law| law.scenarios())) {
             (Random::Scenarios(values), _) => {
-                self.scenarios().and_then(|count| check::length("scenarios", values.len(), count))
+                self.scenario_count().and_then(|count| check::length("scenarios", values.len(), count))
             }
             (Random::Function(same), Some(count)) => {
                 random = Random::Scenarios(vec![same.clone(); count]);

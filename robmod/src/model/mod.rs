@@ -1,7 +1,8 @@
-//! The model: its intermediate representation and the builder that fills it.
+//! The model, and the builder that fills its intermediate representation.
 
 mod display;
 mod handles;
+mod ir;
 mod shrink;
 mod source;
 mod statement;
@@ -10,12 +11,10 @@ mod validate;
 mod variables;
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
-
-use rustc_hash::FxHashMap;
 
 pub(crate) use display::{Namer, sense_word, write_range, write_terms};
-pub use handles::{Adaptive, Distribution, Fixed, RandomVariable, Terms, Uncertain, Vars};
+pub use handles::{Adaptive, Distribution, Fixed, HereAndNow, RandomVariable, Terms, Uncertain, Vars};
+pub(crate) use ir::{Ir, unknown};
 pub(crate) use source::{Source, Sources};
 pub use statement::{Constraint, Objective};
 pub(crate) use statement::{Goal, Label, Requirement};
@@ -51,91 +50,9 @@ pub struct Model {
     pub(crate) ir: Arc<Ir>,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Ir {
-    /// Shared with this model's handles and clones, and with no other model.
-    pub owner: u32,
-    pub families: Vec<Arc<VarFamily>>,
-    pub sources: Sources,
-    pub constraints: Vec<Requirement>,
-    pub objective: Option<Goal>,
-    /// The position of each labelled constraint.
-    labels: FxHashMap<Arc<str>, usize>,
-}
-
-impl Ir {
-    pub fn var_count(&self) -> usize {
-        self.families.last().map_or(0, |family| family.indices().end)
-    }
-
-    /// The family of a variable, and the variable's position in it.
-    pub fn locate(&self, var: usize) -> (&VarFamily, usize) {
-        let family = &self.families[self.families.partition_point(|family| family.indices().end <= var)];
-        (family, var - family.first)
-    }
-
-    pub fn family(&self, name: &str) -> Result<&Arc<VarFamily>> {
-        let known = self.families.iter().map(|family| family.name.as_str());
-        self.families.iter().find(|family| family.name == name).ok_or_else(|| unknown("variable", name, known))
-    }
-
-    pub fn constraint(&self, name: &str) -> Result<usize> {
-        let names = self.constraints.iter().map(|constraint| &*constraint.label.name);
-        let position = self.labels.get(name).copied().or_else(|| names.clone().position(|other| other == name));
-        position.ok_or_else(|| unknown("constraint", name, names))
-    }
-
-    fn check_constraint(&self, requirement: &Requirement, labelled: bool) -> Result<()> {
-        validate::constraint(self, requirement).map_err(|error| requirement.label.blame(error))?;
-        if labelled && self.labels.contains_key(&requirement.label.name) {
-            let help = "give each its own label; inside a loop, index the label: `name[i]: ..`";
-            let error = Error::new(ErrorKind::DuplicateName, "two constraints have this label", help);
-            return Err(requirement.label.blame(error));
-        }
-        Ok(())
-    }
-
-    fn push_constraint(&mut self, requirement: Requirement, labelled: bool) {
-        if labelled {
-            self.labels.insert(requirement.label.name.clone(), self.constraints.len());
-        }
-        self.constraints.push(requirement);
-    }
-
-    /// Swaps the constraints for others, which are valid in this model.
-    pub fn replace_constraints(&mut self, constraints: impl IntoIterator<Item = Requirement>) {
-        let labels = std::mem::take(&mut self.labels);
-        self.constraints.clear();
-        for constraint in constraints {
-            let labelled = labels.contains_key(&constraint.label.name);
-            self.push_constraint(constraint, labelled);
-        }
-    }
-
-    pub fn is_adaptive(&self) -> bool {
-        self.families.iter().any(|family| family.is_adaptive())
-    }
-}
-
-pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
-    let mut known: Vec<String> = known.take(9).map(|name| format!("`{name}`")).collect();
-    if let Some(ninth) = known.get_mut(8) {
-        *ninth = "…".into();
-    }
-    let help = if known.is_empty() {
-        format!("the model has no {what}")
-    } else {
-        format!("the model has {}", known.join(", "))
-    };
-    Error::new(ErrorKind::UnknownName, format!("there is no {what} of this name"), help).about(name)
-}
-
 impl Default for Model {
     fn default() -> Self {
-        static MODELS: AtomicU32 = AtomicU32::new(1);
-        let owner = MODELS.fetch_add(1, Ordering::Relaxed);
-        let (families, sources, constraints, labels) = Default::default();
-        Model { ir: Arc::new(Ir { owner, families, sources, constraints, objective: None, labels }) }
+        Model { ir: Arc::new(Ir::empty()) }
     }
 }
 
@@ -171,7 +88,7 @@ impl Model {
 
     /// Declares a vector of parameters that lie in `set`.
     #[track_caller]
-    pub fn add_uncertain(&mut self, name: &str, set: &impl ToSet) -> Result<Uncertain> {
+    pub fn add_uncertain(&mut self, name: &str, set: impl ToSet) -> Result<Uncertain> {
         let (place, set) = (Place::caller(), set.to_set());
         let region = set.region().map_err(|error| error.at(&place))?.clone();
         let source = self.edit().sources.add(name, region, None).map_err(|error| error.at(&place))?;
@@ -180,7 +97,7 @@ impl Model {
 
     /// Declares a random vector, or a scenario index, whose distribution lies in `family`.
     #[track_caller]
-    pub fn add_random(&mut self, name: &str, family: &impl ToAmbiguity) -> Result<Distribution> {
+    pub fn add_distribution(&mut self, name: &str, family: impl ToAmbiguity) -> Result<Distribution> {
         let place = Place::caller();
         let law = family.to_ambiguity().0.map_err(|error| error.at(&place))?;
         let source = self.edit().sources.add(name, law.support(), Some(law)).map_err(|error| error.at(&place))?;

@@ -7,6 +7,7 @@ use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
 use crate::ambiguity::Law;
+use crate::ambiguity::moments::shape::RandomVector;
 use crate::data::check;
 use crate::data::layout::Layout;
 use crate::error::Result;
@@ -31,6 +32,11 @@ impl Source {
 
     pub fn component(&self, param: u32) -> usize {
         (param - self.params.start) as usize
+    }
+
+    /// The parameters with their moments, if the family is given by those.
+    pub fn random_vector(&self) -> Option<RandomVector<'_>> {
+        RandomVector::new(&self.params, self.law.as_deref()?)
     }
 
     /// The mean of the distributions, or else the centre of the set.

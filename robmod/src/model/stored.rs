@@ -6,7 +6,7 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Goal, Label, Model, Requirement, VarFamily, validate};
-use crate::ambiguity::Recipe;
+use crate::ambiguity::StoredLaw;
 use crate::data::layout::Layout;
 use crate::data::{Real, versioned};
 use crate::error::{Error, ErrorKind, Place, Result};
@@ -37,7 +37,7 @@ struct StoredSource {
 #[serde(rename_all = "snake_case")]
 enum Within {
     Set(usize),
-    Family(Recipe),
+    Family(StoredLaw),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -57,6 +57,7 @@ struct StoredConstraint {
     name: String,
     labelled: bool,
     lower: Real,
+    #[serde(with = "crate::expr::stored")]
     expr: Expr,
     upper: Real,
     via: Option<Kind>,
@@ -67,6 +68,7 @@ struct StoredConstraint {
 struct StoredObjective {
     name: String,
     sense: Sense,
+    #[serde(with = "crate::expr::stored")]
     expr: Expr,
     via: Option<Kind>,
 }
@@ -77,7 +79,7 @@ impl Stored {
         let (mut sets, mut positions, mut sources) = (Vec::new(), FxHashMap::default(), Vec::new());
         for source in ir.sources.iter() {
             let within = match &source.law {
-                Some(law) => Within::Family(law.recipe()?),
+                Some(law) => Within::Family(law.stored()?),
                 None => Within::Set(*positions.entry(source.region.identity()).or_insert_with(|| {
                     sets.push(Set::from(source.region.clone()));
                     sets.len() - 1
@@ -119,7 +121,7 @@ impl Stored {
         let ir = model.edit();
         for StoredSource { name, keys, within } in self.sources {
             let (region, law) = match within {
-                Within::Family(recipe) => recipe.build().map(|law| (law.support(), Some(law)))?,
+                Within::Family(stored) => stored.build().map(|law| (law.support(), Some(law)))?,
                 Within::Set(at) => match self.sets.get(at) {
                     Some(set) => (set.region()?.clone(), None),
                     None => {

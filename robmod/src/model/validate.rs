@@ -57,17 +57,22 @@ pub(crate) fn objective(ir: &Ir, goal: &Goal) -> Result<()> {
 }
 
 impl super::Model {
-    /// Checks that an expression is this model's, and is a number once the here-and-now variables are.
-    pub(crate) fn check_readable(&self, expr: &Expr) -> Result<()> {
+    /// Checks that an expression is finite and is this model's.
+    pub(crate) fn check_own(&self, expr: &Expr) -> Result<()> {
         expr.check()?;
         let vars = self.ir.var_count() as u32;
         if expr.any_term(&|term| term.var != NONE && term.var >= vars) {
             return Err(foreign_handle());
         }
-        numbers_and_handles(&self.ir, expr)?;
+        numbers_and_handles(&self.ir, expr)
+    }
+
+    /// Checks also that it is a number once the here-and-now variables are.
+    pub(crate) fn check_readable(&self, expr: &Expr) -> Result<()> {
+        self.check_own(expr)?;
         unbound(&self.ir, expr, &[]).map_or(Ok(()), |param| {
             let cause = format!("the value depends on the uncertain `{}`", Namer(&self.ir).param(param));
-            Err(Error::new(ErrorKind::MissingSup, cause, "evaluate the solution's policy at an outcome"))
+            Err(Error::new(ErrorKind::MissingSup, cause, "give an outcome, with `.policy().value(expr, outcome)`"))
         })
     }
 }

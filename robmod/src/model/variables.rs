@@ -205,6 +205,11 @@ impl VarFamily {
         Column::new(lower, upper).with_integer(self.integer)
     }
 
+    pub fn is_binary(&self, position: usize) -> bool {
+        let column = self.column(position);
+        column.integer && column.lower > -1.0 && column.upper < 2.0
+    }
+
     /// The parameters that an entry sees, ascending.
     pub fn seen(&self, position: usize) -> Vec<u32> {
         let mut params: Vec<u32> = self.sees.get(position).into_iter().flatten().cloned().flatten().collect();

@@ -4,8 +4,11 @@
 //!
 //! over `y±, s± ≥ 0` and `w ∈ K*` with `Aᵀ(y⁺ − y⁻) + s⁺ − s⁻ − Gᵀw = c`. Any such point bounds the
 //! supremum, so the form is always safe; it is exact if the cones have an interior point.
+//!
+//! Where a cone's entry holds one column, which is otherwise free, that column's equation is solved for
+//! the entry's multiplier. A Kullback-Leibler set then takes one column a scenario, and no row.
 
-use robmod_backends::{Column, ConeKind, Program};
+use robmod_backends::{Affine, Column, Cone, ConeKind, Program};
 
 use super::Lowering;
 use super::compact::Coefficient;
@@ -14,18 +17,6 @@ use crate::expr::{Expr, NONE};
 use crate::sets::{Region, blocks};
 
 impl Lowering<'_> {
-    /// `out += sup Σ coefficient · z`. `asked` tells the report why no closed form was used.
-    pub(super) fn dual(
-        &mut self,
-        region: &Region,
-        coefficients: &[Coefficient<'_>],
-        asked: bool,
-        out: &mut Expr,
-    ) -> Result<()> {
-        self.report.note("conic dual", if asked { "it was asked for" } else { "the set is unbounded" });
-        self.dualize(region, coefficients, out)
-    }
-
     /// `out += sup Σ coefficient · z`, from the parts of the description that the coefficients reach.
     pub(super) fn dualize(&mut self, region: &Region, coefficients: &[Coefficient<'_>], out: &mut Expr) -> Result<()> {
         let description = region.description().filter(|description| !description.has_integers()).ok_or_else(|| {
@@ -51,11 +42,9 @@ impl Lowering<'_> {
                 row.terms().for_each(|(column, value)| balance[column].push(multiplier, NONE, sign * value));
             }
         }
-        self.dualize_cones(description, reached, &mut balance, out)?;
-        for (column, balance) in
-            description.columns().iter().zip(balance).enumerate().filter(|(at, _)| reached(*at)).map(|(_, pair)| pair)
-        {
-            self.balance(column, balance, out);
+        let solved = self.dualize_cones(description, reached, &mut balance, out)?;
+        for (at, balance) in balance.into_iter().enumerate().filter(|&(at, _)| reached(at) && !solved[at]) {
+            self.balance(&description.columns()[at], balance, out);
         }
         Ok(())
     }
@@ -92,24 +81,37 @@ impl Lowering<'_> {
         }
     }
 
+    /// Returns, for each column, whether its equation was solved for a multiplier.
     fn dualize_cones(
         &mut self,
         description: &Program,
         reached: impl Fn(usize) -> bool,
         balance: &mut [Expr],
         out: &mut Expr,
-    ) -> Result<()> {
-        for cone in description
-            .cones()
-            .iter()
-            .filter(|cone| cone.entries.iter().flat_map(|entry| &entry.terms).any(|term| reached(term.0)))
-        {
+    ) -> Result<Vec<bool>> {
+        let is_reached = |cone: &&Cone| cone.entries.iter().flat_map(|entry| &entry.terms).any(|term| reached(term.0));
+        let (mut solved, mut cones) = (vec![false; balance.len()], Vec::new());
+        for cone in description.cones().iter().filter(is_reached) {
             self.report.assume("that the set's cones have an interior point; without one the form is still safe");
-            let w: Vec<Expr> = cone.entries.iter().map(|_| self.variable("dual", Column::FREE)).collect();
-            for (entry, w) in cone.entries.iter().zip(&w) {
-                out.add_scaled(entry.constant, w);
-                entry.terms.iter().for_each(|&(column, value)| balance[column].add_scaled(-value, w));
+            let mut multipliers = Vec::with_capacity(cone.entries.len());
+            for (at, entry) in cone.entries.iter().enumerate() {
+                if let Some(column) = lone_column(description, cone, at).filter(|&column| !solved[column]) {
+                    solved[column] = true;
+                    multipliers.push(None);
+                } else {
+                    let w = self.variable("dual", Column::FREE);
+                    entry.terms.iter().for_each(|&(column, value)| balance[column].add_scaled(-value, &w));
+                    multipliers.push(Some(w));
+                }
             }
+            cones.push((cone, multipliers));
+        }
+        for (cone, multipliers) in cones {
+            let mut from_balance =
+                |Affine { terms, .. }: &Affine| std::mem::take(&mut balance[terms[0].0]) / terms[0].1;
+            let w = cone.entries.iter().zip(multipliers).map(|(entry, w)| w.unwrap_or_else(|| from_balance(entry)));
+            let w: Vec<Expr> = w.collect();
+            cone.entries.iter().zip(&w).for_each(|(entry, w)| out.add_scaled(entry.constant, w));
             // Each dual cone is a linear image of the cone itself.
             let entries = match (cone.kind, &w[..]) {
                 (ConeKind::SecondOrder, _) => w,
@@ -125,6 +127,16 @@ impl Lowering<'_> {
             };
             self.cone(cone.kind, entries);
         }
-        Ok(())
+        Ok(solved)
     }
+}
+
+/// The only column of a cone's entry, if it has no bound that the cone does not imply.
+fn lone_column(description: &Program, cone: &Cone, at: usize) -> Option<usize> {
+    let entry = &cone.entries[at];
+    let [(index, value)] = entry.terms[..] else { return None };
+    let Column { lower, upper, .. } = description.columns()[index];
+    let is_nonnegative = matches!((cone.kind, at), (ConeKind::Exponential, 1 | 2) | (ConeKind::Power(_), 0 | 1));
+    let is_implied = is_nonnegative && value > 0.0 && value * lower + entry.constant <= 0.0;
+    (upper == f64::INFINITY && (lower == f64::NEG_INFINITY || is_implied)).then_some(index)
 }

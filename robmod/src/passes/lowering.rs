@@ -30,6 +30,8 @@ pub(super) struct Lowering<'a> {
     /// The scenarios and vertices that the statement has enumerated.
     enumerated: f64,
     method: Option<Method>,
+    /// Whether `method` is the statement's own, and not that of the options.
+    pub is_method_stated: bool,
     /// Whether some pass has acted on `method`.
     claimed: bool,
     pub facts: Facts,
@@ -69,6 +71,7 @@ impl<'a> Lowering<'a> {
             flipped: false,
             enumerated: 0.0,
             method: None,
+            is_method_stated: false,
             claimed: false,
             facts: Facts::new(ir),
             parts,
@@ -81,6 +84,7 @@ impl<'a> Lowering<'a> {
         let before = size(&self.out.program);
         self.report = Report::new(label.name.clone());
         self.method = label.method.clone().or_else(|| self.options.method.clone());
+        self.is_method_stated = label.method.is_some();
         (self.claimed, self.flipped, self.enumerated) = (false, false, 0.0);
         lower(self).and_then(|()| self.linearize_cones()).map_err(|error| label.blame(error))?;
         // A statement that needed no reformulation is the same by every method.

@@ -36,7 +36,7 @@ impl Lowering<'_> {
     fn worst_of_group(&mut self, group: Expr) -> Result<Expr> {
         let (params, pieces) = (group.free_params(), group.piece_count());
         let can_cut = self.purpose == Purpose::Solve;
-        if self.wants(Robust::Vertices) {
+        if self.wants_vertices(|| params.clone()) {
             return self.at_every_vertex(&group);
         } else if self.wants(Robust::AffineRule) {
             return self.by_affine_rule(&group, &params, "it was asked for");
@@ -67,17 +67,30 @@ impl Lowering<'_> {
         } else {
             self.report
                 .note("pieces enumerated", "the worst case of a maximum is the maximum of its pieces' worst cases");
-            let worst = pieces_of(&group).into_iter().map(|piece| self.worst(piece)).collect::<Result<Vec<_>>>()?;
+            let worst =
+                group.sums_of_pieces().into_iter().map(|piece| self.worst(piece)).collect::<Result<Vec<_>>>()?;
             Ok(max(worst))
         }
+    }
+
+    /// The most vertices to list. The list takes memory in proportion to the parameters.
+    fn listable(&self, params: &[u32]) -> usize {
+        let limit = self.options.enumeration_limit;
+        limit.min(limit.saturating_mul(100) / params.len().max(1))
+    }
+
+    /// As the method of the options, `Vertices` applies only where they can be listed.
+    pub(super) fn wants_vertices(&mut self, params: impl FnOnce() -> Vec<u32>) -> bool {
+        let can_list =
+            |this: &Self, params: Vec<u32>| this.out.sources.vertices(&params, this.listable(&params)).is_some();
+        self.wants(Robust::Vertices) && (self.is_method_stated || can_list(self, params()))
     }
 
     /// `max` over the vertices of the set, where a convex function peaks.
     pub(super) fn at_every_vertex(&mut self, expr: &Expr) -> Result<Expr> {
         const WAY_OUT: &str = "use `via Cuts` or `via AffineRule`";
-        let (params, limit) = (expr.free_params(), self.options.enumeration_limit);
-        // The list itself takes memory in proportion to the parameters.
-        let listable = limit.min(limit.saturating_mul(100) / params.len().max(1));
+        let params = expr.free_params();
+        let listable = self.listable(&params);
         let vertices = self.out.sources.vertices(&params, listable).ok_or_else(|| {
             let cause = format!("the set has more than {listable} vertices, or none that can be listed");
             Error::new(ErrorKind::TooLarge, cause, format!("{WAY_OUT}, or raise `Options::enumeration_limit`"))
@@ -139,15 +152,4 @@ impl Lowering<'_> {
         });
         self.by_affine_rule(&lifted, &seen, "`QuadraticRule` lets it see the set's auxiliary variables too")
     }
-}
-
-/// Every way to pick one piece of each uncertain maximum.
-fn pieces_of(expr: &Expr) -> Vec<Expr> {
-    expr.atoms().iter().fold(vec![expr.affine_part()], |sums, (weight, atom)| {
-        let choices = match atom.pieces().filter(|_| !atom.free_params().is_empty()) {
-            Some(pieces) => pieces.iter().flat_map(pieces_of).collect(),
-            None => vec![Expr::from(atom.clone())],
-        };
-        sums.iter().flat_map(|sum| choices.iter().map(|choice| sum.clone() + *weight * choice.clone())).collect()
-    })
 }

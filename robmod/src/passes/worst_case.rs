@@ -68,12 +68,13 @@ impl Lowering<'_> {
             let coefficients = Coefficient::list(&source, terms);
             let whole = || Expr::of_terms(terms);
             let finite = self.check_bounded(&source, &coefficients)?;
-            if self.wants(Robust::Vertices) {
+            if self.wants_vertices(|| whole().free_params()) {
                 worst += self.at_every_vertex(&whole())?;
             } else if self.prefers_cuts(&source.region, &coefficients)? {
                 worst += self.defer(whole());
             } else if !finite || self.wants(Robust::Dual) {
-                self.dual(&source.region, &coefficients, finite, &mut worst)?;
+                self.report.note("conic dual", if finite { "it was asked for" } else { "the set is unbounded" });
+                self.dualize(&source.region, &coefficients, &mut worst)?;
             } else {
                 self.support(&source.region, &coefficients, &mut worst)?;
             }

@@ -1,6 +1,7 @@
 //! Policies: every decision of a model, as a function of what it sees.
 
 mod cells;
+mod evaluate;
 mod recourse;
 mod seen;
 mod stored;
@@ -10,6 +11,7 @@ use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
 pub(crate) use cells::{Cells, Cut, MAX_CELLS, Path, numbered};
+pub use evaluate::Rule;
 pub(crate) use recourse::{Expectation, Recourse, second_stage_failed};
 pub(crate) use seen::Seen;
 pub(crate) use tree::{Axis, Tree, nodes};
@@ -46,25 +48,6 @@ pub(crate) enum Form {
     Tree(Tree),
     /// The second stage is solved when the outcome is known.
     Recourse(Box<Recourse>),
-}
-
-/// The affine function `constant + slopes · outcome`.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Rule {
-    constant: f64,
-    slopes: Vec<f64>,
-}
-
-impl Rule {
-    /// The value at the outcome zero.
-    pub fn constant(&self) -> f64 {
-        self.constant
-    }
-
-    /// One slope for each component of the outcome; zero for those that the variable does not see.
-    pub fn slopes(&self) -> &[f64] {
-        &self.slopes
-    }
 }
 
 impl Plan {
@@ -120,6 +103,11 @@ impl Policy {
             policy.nominal.values = values;
         }
         Ok(policy)
+    }
+
+    /// The same decisions, for a model that differs only in its statements.
+    pub(crate) fn for_model(self, model: &Model) -> Policy {
+        Policy { model: model.clone(), ..self }
     }
 
     pub(crate) fn form(&self) -> &Form {
@@ -189,99 +177,6 @@ impl Policy {
     /// give the handles of a policy that was loaded.
     pub fn model(&self) -> &Model {
         &self.model
-    }
-
-    fn check_outcome(&self, outcome: &[f64]) -> Result<()> {
-        let seen = self.seen();
-        check::length("outcome", outcome.len(), seen.params.len())?;
-        check::finite("outcome", outcome)?;
-        for source in seen.sources.iter().filter(|source| source.region.description().is_some()) {
-            if !source.region.contains(&outcome[seen.span(&source.params)])? {
-                let cause =
-                    format!("the outcome is outside `{}`, where the policy promises nothing", source.region.name());
-                return Err(Error::new(ErrorKind::OutsideSupport, cause, "solve again with a set that holds it")
-                    .about(&source.name));
-            }
-        }
-        Ok(())
-    }
-
-    /// The values of a run of variables at an outcome of the right length, in the support or not.
-    pub(crate) fn values_at(&self, vars: std::ops::Range<usize>, outcome: &[f64]) -> Result<Vec<f64>> {
-        let (seen, first) = (self.seen(), &self.nominal.values);
-        Ok(match self.form() {
-            Form::Affine => vars.map(|var| self.nominal.value(seen, var, outcome)).collect(),
-            Form::Cells(cells, plans) => {
-                let plan = &plans[cells.locate(outcome)];
-                vars.map(|var| plan.value(seen, var, outcome)).collect()
-            }
-            Form::Tree(tree) => vars.map(|var| tree.value(seen, var, outcome).unwrap_or(first[var])).collect(),
-            Form::Recourse(_) if vars.clone().all(|var| seen.stage(var) == 0) => first[vars].to_vec(),
-            Form::Recourse(recourse) => recourse.complete(first, outcome)?.0[vars].to_vec(),
-        })
-    }
-
-    /// The values of `vars` if the uncertainty turns out to be `outcome`.
-    ///
-    /// The outcome lists every uncertain vector that some variable sees, in the order of their
-    /// declaration, and must lie in their sets. No entry reads a component that it does not see, so
-    /// for those not yet revealed any value that keeps the outcome in its set will do.
-    pub fn evaluate<K>(&self, vars: &Vars<K>, outcome: impl Numbers) -> Result<Vec<f64>> {
-        let (family, outcome) = (self.family(vars)?, outcome.to_numbers());
-        self.check_outcome(&outcome)?;
-        self.values_at(family.indices(), &outcome)
-    }
-
-    /// The value of each entry of `vars` that sees nothing, and `None` for the others.
-    pub fn first_stage<K>(&self, vars: &Vars<K>) -> Result<Vec<Option<f64>>> {
-        let value = |var| (self.seen().stage(var) == 0).then(|| self.nominal.values[var]);
-        Ok(self.family(vars)?.indices().map(value).collect())
-    }
-
-    /// The affine rule of each entry of `vars`. It is an error for a policy of cells or of a tree.
-    ///
-    /// ```
-    /// # use robmod::prelude::*;
-    /// let m = robust_model! {
-    ///     uncertain demand in Interval(0, 10);
-    ///     var supply sees demand;
-    ///     supply == 1 + 2 * demand[0];
-    /// }?;
-    /// let rule = &m.solve()?.policy().rules(&m.supply)?[0];
-    /// assert!((rule.constant() - 1.0).abs() < 1e-6 && (rule.slopes()[0] - 2.0).abs() < 1e-6);
-    /// # Ok::<(), robmod::Error>(())
-    /// ```
-    pub fn rules<K>(&self, vars: &Vars<K>) -> Result<Vec<Rule>> {
-        match self.form() {
-            Form::Affine => self.rules_of(&self.nominal, vars),
-            _ => Err(not_affine().about(vars.name())),
-        }
-    }
-
-    /// The affine rule of each entry of `vars` in the cell that holds `outcome`.
-    pub fn rules_at<K>(&self, vars: &Vars<K>, outcome: impl Numbers) -> Result<Vec<Rule>> {
-        let outcome = outcome.to_numbers();
-        self.check_outcome(&outcome)?;
-        match self.form() {
-            Form::Cells(cells, plans) => self.rules_of(&plans[cells.locate(&outcome)], vars),
-            _ => self.rules(vars),
-        }
-    }
-
-    fn rules_of<K>(&self, plan: &Plan, vars: &Vars<K>) -> Result<Vec<Rule>> {
-        let seen = self.seen();
-        let rule = |var| {
-            let (expr, mut slopes) = (plan.substitute(&Expr::var(var)), vec![0.0; seen.params.len()]);
-            let placed = expr.terms.iter().filter_map(|term| Some((seen.position(term.param)?, term.coef)));
-            placed.for_each(|(position, slope)| slopes[position] = slope);
-            Rule { constant: expr.constant, slopes }
-        };
-        Ok(self.family(vars)?.indices().map(rule).collect())
-    }
-
-    /// The number of cells into which the outcomes are split: 1 unless the policy came from `Split` or `Partition`.
-    pub fn cell_count(&self) -> usize {
-        if let Form::Cells(cells, _) = self.form() { cells.len() } else { 1 }
     }
 }
 

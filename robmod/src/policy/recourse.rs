@@ -216,16 +216,18 @@ impl Recourse {
 }
 
 pub(crate) fn second_stage_failed(status: Status, outcome: &[f64]) -> Error {
-    let (kind, help) = match status {
-        Status::Infeasible => {
-            (ErrorKind::Infeasible, "give the second stage a costly way out, or use `via Split(rounds)`")
+    let cause = format!("the second stage at the outcome {outcome:?} ended as: {status}");
+    match status {
+        Status::Infeasible => Error::new(
+            ErrorKind::Infeasible,
+            cause,
+            "give the second stage a costly way out, or use `via Split(rounds)`",
+        ),
+        Status::Unbounded => {
+            Error::new(ErrorKind::Unbounded, cause, "variables are free unless stated: check their bounds")
         }
-        Status::Unbounded => (ErrorKind::Unbounded, "variables are free unless stated: check their bounds"),
-        Status::TimeLimit => (ErrorKind::TimeLimit, "allow more time"),
-        Status::Cancelled => (ErrorKind::Cancelled, ""),
-        _ => (ErrorKind::NumericalTrouble, "rescale the data"),
-    };
-    Error::new(kind, format!("the second stage at the outcome {outcome:?} ended as: {status}"), help)
+        _ => Error::stopped(status, cause),
+    }
 }
 
 fn not_linear() -> Error {

@@ -6,15 +6,12 @@ use robmod_backends::solvers::Status;
 use crate::analysis::{ExpectationRange, ExtremalDistribution, on_average};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Atom;
-use crate::model::{Goal, Label, Requirement};
+use crate::model::{Goal, Label};
 use crate::options::{Options, Run};
 use crate::solution::Solution;
 
-/// The share of the worst case that is given up, so that a solver's rounding does not cut off the optimum.
-const GIVE: f64 = 1e-8;
-
 impl Solution {
-    /// The interval that holds the true expectation of the objective, or of a constraint's violation.
+    /// The interval that holds the true expectation of the objective, or of a constraint's excess.
     /// See [`Model::expectation`](crate::Model::expectation).
     ///
     /// ```
@@ -27,10 +24,10 @@ impl Solution {
     /// # Ok::<(), robmod::Error>(())
     /// ```
     pub fn expectation(&self, name: &str) -> Result<ExpectationRange> {
-        self.model.expectation_with(&self.policy, name, &Options::new().enumeration_limit(self.enumeration_limit))
+        self.model.expectation_with(&self.policy, name, &self.options())
     }
 
-    /// The distribution that reaches the `sup P` or `inf P` of the constraint or objective called `name`.
+    /// The distribution at the `sup P` or `inf P` of the constraint or objective called `name`.
     pub fn extremal_distribution(&self, name: &str) -> Result<ExtremalDistribution> {
         self.model.extremal_distribution(&self.policy, name)
     }
@@ -57,25 +54,29 @@ impl Solution {
 
     /// [`best_on_average`](Self::best_on_average) under options. They should name the method of the first solve.
     pub fn best_on_average_with(&self, options: &Options) -> Result<Solution> {
-        let (mut optimal, sources) = (self.model.clone(), &self.model.ir.sources);
+        let (mut optimal, sources) = (self.held_at_optimum()?, &self.model.ir.sources);
         let has_family = |atom: &Atom| matches!(atom, Atom::Sup(binding, _) if sources[binding.source].law.is_some());
-        let goal = optimal.edit().objective.take().filter(|goal| goal.expr.any_atom(&has_family)).ok_or_else(|| {
-            let help =
-                "declare `uncertain z ~ P in MeanMAD(..)` and optimise `sup z: ..`; for a plain set use `pareto`";
-            Error::new(ErrorKind::Unsupported, "the objective is no worst case over a vector with distributions", help)
-        })?;
-        let (mut expr, worst) = (goal.cost(), goal.sense.sign() * self.objective);
+        let goal =
+            self.model.ir.objective.as_ref().filter(|goal| goal.expr.any_atom(&has_family)).ok_or_else(|| {
+                let help =
+                    "declare `uncertain z ~ P in MeanMAD(..)` and optimise `sup z: ..`; for a plain set use `pareto`";
+                Error::new(
+                    ErrorKind::Unsupported,
+                    "the objective is no worst case over a vector with distributions",
+                    help,
+                )
+            })?;
+
         let label = Label { name: "on average".into(), method: None, place: goal.label.place.clone() };
-        let ir = optimal.edit();
-        ir.objective = Some(Goal { label, sense: Sense::Minimize, expr: on_average(&expr, sources, None) });
-        let upper = worst + GIVE * worst.abs().max(1.0) - std::mem::take(&mut expr.constant);
-        ir.constraints.push(Requirement { label: goal.label, lower: f64::NEG_INFINITY, expr, upper });
+        optimal.edit().objective =
+            Some(Goal { label, sense: Sense::Minimize, expr: on_average(&goal.cost(), sources, None) });
         options.check()?;
         let run = Run::start(options);
         let found = super::solve(&optimal, run)?.map_or_else(|| crate::methods::solve_lowered(&optimal, run), Ok)?;
         let status = if self.status == Status::Optimal { found.status } else { self.status };
         Ok(Solution {
             model: self.model.clone(),
+            policy: found.policy.for_model(&self.model),
             status,
             objective: self.objective,
             bound: self.bound,

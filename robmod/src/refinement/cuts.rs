@@ -4,14 +4,15 @@
 //! its points meet the true gauges after finitely many rounds. A point that meets them, and is as good as the
 //! master's, ends the search; the surrogate finds one long before the master does.
 
-use robmod_backends::solvers::{self, Outcome, Session, Status};
+use robmod_backends::solvers::{Outcome, Session, Status};
 use robmod_backends::{Column, Program};
 
 use super::surrogate::Surrogate;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::explanation::counted;
 use crate::expr::Expr;
-use crate::methods::{Ending, recession, run_lowered};
+use crate::methods::rays::{improving_ray, no_ray};
+use crate::methods::{Cutting, Ending, run_lowered};
 use crate::options::Run;
 use crate::passes::Lowered;
 use crate::passes::moments::gauge::{Need, SHORTFALL, inner};
@@ -62,11 +63,6 @@ pub(super) fn solve(lowered: &mut Lowered, run: Run<'_>) -> Result<Ending> {
     Ok(ending)
 }
 
-fn without_point(mut outcome: Outcome, status: Status) -> Ending {
-    (outcome.status, outcome.values, outcome.objective, outcome.duals) = (status, None, None, None);
-    Ending { outcome, robust: false }
-}
-
 impl Cutter<'_> {
     fn solve(&mut self) -> Result<Ending> {
         for (at, floor) in self.floors.iter().enumerate() {
@@ -76,31 +72,7 @@ impl Cutter<'_> {
             self.surrogate.bend(at, floor, &even, &cut);
             self.add(at, cut);
         }
-        if self.lowered.program.has_integers() {
-            // Cuts for the relaxation are cheap, and save most of the integer solves.
-            self.set_columns(|column| column.with_integer(false));
-            let relaxed = self.converge()?.outcome;
-            if let status @ (Status::Infeasible | Status::TimeLimit | Status::Cancelled) = relaxed.status {
-                return Ok(without_point(relaxed, status));
-            }
-            self.set_columns(|column| column);
-        }
-        let ending = self.converge()?;
-        if ending.outcome.status != Status::Unbounded {
-            return Ok(ending);
-        }
-        // A ray that no cut removes makes the model unbounded only if it is feasible.
-        self.set_columns(|column| column.with_cost(0.0));
-        let feasible = self.converge()?.outcome;
-        let status = feasible.status;
-        Ok(if status == Status::Optimal { ending } else { without_point(feasible, status) })
-    }
-
-    fn set_columns(&mut self, change: impl Fn(Column) -> Column) {
-        let columns = self.lowered.program.columns().iter().enumerate();
-        columns.for_each(|(index, &column)| self.session.set_column(index, change(column)));
-        self.incumbent = None;
-        self.surrogate.restart();
+        self.solve_in_phases()
     }
 
     fn program(&self) -> &Program {
@@ -115,8 +87,21 @@ impl Cutter<'_> {
         with_cuts.program = self.program().clone();
         run_lowered(&mut with_cuts, self.run)
     }
+}
 
-    fn converge(&mut self) -> Result<Ending> {
+impl Cutting for Cutter<'_> {
+    fn original(&self) -> &Program {
+        &self.lowered.program
+    }
+
+    fn set_columns(&mut self, change: fn(Column) -> Column) {
+        let columns = self.lowered.program.columns().iter().enumerate();
+        columns.for_each(|(index, &column)| self.session.set_column(index, change(column)));
+        self.incumbent = None;
+        self.surrogate.restart();
+    }
+
+    fn converge(&mut self, _real: bool) -> Result<Ending> {
         let (sign, mut last): (f64, Option<Outcome>) = (self.program().sense().sign(), None);
         loop {
             let Ending { outcome, robust } = self.master()?;
@@ -126,11 +111,11 @@ impl Cutter<'_> {
                 (Status::Unbounded, _) => {
                     self.try_surrogate(None)?;
                     if !self.cut_ray()? {
-                        return Ok(without_point(outcome, Status::Unbounded));
+                        return Ok(Ending::stopped(outcome, Status::Unbounded));
                     }
                 }
                 (Status::Infeasible, _) if self.incumbent.is_none() => {
-                    return Ok(without_point(outcome, Status::Infeasible));
+                    return Ok(Ending::stopped(outcome, Status::Infeasible));
                 }
                 // The raised cuts leave no point, and so none that is better.
                 (Status::Infeasible, _) => return Ok(self.best_so_far(outcome, Status::Optimal)),
@@ -158,14 +143,16 @@ impl Cutter<'_> {
             last = Some(outcome);
         }
     }
+}
 
+impl Cutter<'_> {
     /// The incumbent, or nothing: a point of the master that breaks a gauge is no answer.
     fn best_so_far(&self, mut outcome: Outcome, status: Status) -> Ending {
         let Some((point, cost)) = &self.incumbent else {
             if status == Status::NumericalTrouble {
                 outcome.detail.get_or_insert("cutting planes stalled; raise the tolerance, or rescale the data".into());
             }
-            return without_point(outcome, status);
+            return Ending::stopped(outcome, status);
         };
         let sign = self.program().sense().sign();
         let bound = outcome.bound.map(|bound| sign * (sign * bound).min(*cost));
@@ -177,7 +164,7 @@ impl Cutter<'_> {
 
     fn add(&mut self, at: usize, cut: Vec<f64>) {
         let excess = self.floors[at].excess(&cut, 1.0 + self.floors[at].gauge.tolerance);
-        self.session.add_row(f64::NEG_INFINITY, -excess.constant, &excess.entries().collect::<Vec<_>>());
+        self.session.add_row(f64::NEG_INFINITY, -excess.constant, excess.entries());
         self.surrogate.remember(at, cut);
         self.cuts += 1;
     }
@@ -251,14 +238,11 @@ impl Cutter<'_> {
 
     /// Cuts off an improving ray of the master, if any gauge grows faster along it than its column.
     fn cut_ray(&mut self) -> Result<bool> {
-        let rays = solvers::solve(&recession(self.program(), 1.0), &self.run.options.solver, &self.run.settings())?;
-        let Some(ray) = rays.values.filter(|_| self.lowered.deferred.is_empty()) else {
-            let error = Error::new(
-                ErrorKind::NumericalTrouble,
-                "no ray of the unbounded master was found",
-                "give the variables finite bounds",
-            );
-            return if self.run.interrupted().is_some() { Ok(true) } else { Err(error) };
+        let ray =
+            if self.lowered.deferred.is_empty() { improving_ray(self.program(), self.run) } else { Err(no_ray()) };
+        let ray = match ray {
+            Err(_) if self.run.interrupted().is_some() => return Ok(true),
+            ray => ray?,
         };
         let mut cut_any = self.cut_towards(&ray, 0.0);
         for (at, floor) in self.floors.iter().enumerate().filter(|_| !cut_any).collect::<Vec<_>>() {

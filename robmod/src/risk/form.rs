@@ -10,8 +10,23 @@ use crate::error::Result;
 pub(crate) struct Penalty(pub Vec<(f64, f64)>);
 
 impl Penalty {
+    pub fn slopes(&self) -> impl Iterator<Item = f64> {
+        self.0.iter().map(|piece| piece.0)
+    }
+
+    /// The slope of a piece that is the largest at `loss`.
+    pub fn slope_at(&self, loss: f64) -> f64 {
+        let value = |(slope, intercept): &(f64, f64)| slope * loss + intercept;
+        self.0.iter().max_by(|a, b| value(a).total_cmp(&value(b))).map_or(0.0, |piece| piece.0)
+    }
+
     pub fn at(&self, loss: f64) -> f64 {
         self.0.iter().map(|(slope, intercept)| slope * loss + intercept).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    /// The loss at which a penalty without flat pieces takes `value`.
+    pub fn inverse(&self, value: f64) -> f64 {
+        self.0.iter().map(|(slope, intercept)| (value - intercept) / slope).fold(f64::INFINITY, f64::min)
     }
 }
 
@@ -46,11 +61,11 @@ impl Form {
         Ok(match *kind {
             Kind::Mean => Form::Mean,
             Kind::Variance => Form::Variance { mean: 0.0 },
-            Kind::VarianceLessMean(weight) => Form::Variance { mean: nonnegative("weight", weight)? },
+            Kind::VarianceLessMean(weight) => Form::Variance { mean: check::size("weight", weight)? },
             Kind::StdDev => Form::Deviation { spread: 1.0, mean: 0.0 },
-            Kind::StdDevLessMean(weight) => Form::Deviation { spread: 1.0, mean: nonnegative("weight", weight)? },
+            Kind::StdDevLessMean(weight) => Form::Deviation { spread: 1.0, mean: check::size("weight", weight)? },
             Kind::Sharpe(0.0) => Form::Mean,
-            Kind::Sharpe(ratio) => Form::Deviation { spread: nonnegative("ratio", ratio)?, mean: 1.0 },
+            Kind::Sharpe(ratio) => Form::Deviation { spread: check::size("ratio", ratio)?, mean: 1.0 },
             Kind::MadMedian => Form::Optimized { lead: 0.0, penalty: Penalty(vec![(1.0, 0.0), (-1.0, 0.0)]) },
             Kind::LowerPartialMoment(order @ (1 | 2), target) => {
                 check::finite("target", &[target])?;
@@ -88,11 +103,6 @@ impl Form {
     }
 }
 
-fn nonnegative(name: &str, value: f64) -> Result<f64> {
-    check::finite(name, &[value])?;
-    check::nonnegative(name, &[value]).map(|()| value)
-}
-
 fn share(level: f64) -> Result<f64> {
     if level.is_normal() && level > 0.0 && level < 1.0 {
         return Ok(level);
@@ -104,17 +114,16 @@ fn share(level: f64) -> Result<f64> {
 fn by_utility(utility: &Utility, piecewise: fn(Penalty) -> Result<Form>) -> Result<Form> {
     match &utility.0 {
         &Curve::Exponential(aversion) => {
-            let neutral = nonnegative("aversion", aversion)? == 0.0;
+            let neutral = check::size("aversion", aversion)? == 0.0;
             Ok(if neutral { Form::Mean } else { Form::Entropic { aversion } })
         }
         Curve::PiecewiseLinear { slopes, intercepts } => {
-            check::finite("slopes", slopes)?;
-            check::nonnegative("slopes", slopes)?;
+            check::sizes("slopes", slopes)?;
             check::finite("intercepts", intercepts)?;
             if !slopes.iter().any(|&slope| slope > 0.0) {
                 return Err(check::invalid("the utility never rises", "give it a piece with a positive slope"));
             }
-            let intercepts = check::broadcast("intercepts", intercepts.clone(), slopes.len())?;
+            check::length("intercepts", intercepts.len(), slopes.len())?;
             piecewise(Penalty(slopes.iter().zip(intercepts).map(|(&slope, intercept)| (slope, -intercept)).collect()))
         }
     }

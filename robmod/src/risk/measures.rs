@@ -69,8 +69,9 @@ pub fn LowerPartialMoment(order: impl Count, target: impl Number) -> Measure {
 
 /// `−u⁻¹(E u(X))`: the sure loss that is as bad as the random one.
 ///
-/// With a piecewise-linear utility it is not convex. Bounded, alone, by a number it is linear; anywhere
-/// else it takes a binary for each piece, and needs scenarios and bounded variables.
+/// With a piecewise-linear utility it is not convex. As the whole objective of a solve, or bounded, alone,
+/// by a number, it is linear. Anywhere else, and as the objective of an exported counterpart, it takes a
+/// binary for each piece, and needs scenarios and bounded variables.
 #[doc = example!("CertaintyEquivalent(Utility::exponential(1))", "(rewards.map(|x| (-x).exp()).iter().sum::<f64>() / 4.0).ln()")]
 pub fn CertaintyEquivalent(utility: Utility) -> Measure {
     Measure(Kind::CertaintyEquivalent(utility))

@@ -27,7 +27,9 @@ impl Utility {
 
     /// `u(t) = minₖ (slopes[k] · t + intercepts[k])`. One intercept stands for all.
     pub fn piecewise_linear(slopes: impl Numbers, intercepts: impl Numbers) -> Utility {
-        Utility(Curve::PiecewiseLinear { slopes: slopes.to_numbers(), intercepts: intercepts.to_numbers() })
+        let slopes = slopes.to_numbers();
+        let intercepts = intercepts.to_numbers().repeat(if intercepts.is_single() { slopes.len() } else { 1 });
+        Utility(Curve::PiecewiseLinear { slopes, intercepts })
     }
 }
 

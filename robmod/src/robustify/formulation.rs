@@ -3,10 +3,9 @@
 use robmod_backends::Sense;
 
 use super::program::{Line, Names, Spread, UncertainProgram};
-use super::uncertainty::size;
 use super::violation::Kind;
 use crate::ambiguity::MeanMAD;
-use crate::data::check;
+use crate::data::{Numbers, check};
 use crate::error::Result;
 use crate::expr::{Expr, Vector, max, sum};
 use crate::model::{Model, Objective, Uncertain, Variables};
@@ -25,8 +24,9 @@ pub enum Goal {
     Robust,
     /// The best objective with at most this violation in all: (P9), (P14) or (P4).
     TotalViolation(f64),
-    /// The best objective with at most this violation in each row (P10): a bound for each row of
-    /// the file, or one for all.
+    /// The best objective with at most this violation in each row (P10).
+    RowViolation(f64),
+    /// The same with a bound of its own for each row of the file.
     RowViolations(Vec<f64>),
     /// The least violation, at any cost. It exists also when no robust solution does.
     LeastViolation,
@@ -81,7 +81,7 @@ impl<'a> Draft<'a> {
 
     /// Parameters for one row alone, in the program's set, and the movement that they cause.
     fn own_movement(&mut self, name: &str, spread: &Spread) -> Result<(Uncertain, Expr)> {
-        let z = self.model.add_uncertain(&format!("z.{name}"), &self.program.set.of_dimension(spread.len()))?;
+        let z = self.model.add_uncertain(&format!("z.{name}"), self.program.set.of_dimension(spread.len()))?;
         let movement = self.movement(spread, &z, 0);
         Ok((z, movement))
     }
@@ -112,7 +112,7 @@ impl<'a> Draft<'a> {
         let law = match program.violation.kind {
             Kind::Expected { mad } => {
                 let dim = program.uncertain_lines().map(|line| line.spread.len()).sum();
-                Some(self.model.add_random("z", &MeanMAD(vec![-1.0; dim], 0, 1, mad).any_dependence())?)
+                Some(self.model.add_distribution("z", MeanMAD(vec![-1.0; dim], 0, 1, mad).any_dependence())?)
             }
             Kind::WorstCase => None,
         };
@@ -140,6 +140,15 @@ impl<'a> Draft<'a> {
     /// Adds the rows that stay hard, and returns the total violation of the others.
     pub fn total_violation(&mut self) -> Result<Expr> {
         self.soften(false).map(sum)
+    }
+
+    fn limit_each_row(&mut self, limits: impl Numbers) -> Result<()> {
+        let limits = check::broadcast("violation", limits, self.program.file.row_names.len())?;
+        check::nonnegative("violation", &limits)?;
+        for (line, violation) in self.program.uncertain_lines().zip(self.soften(true)?) {
+            self.add_bound(&format!("{}.violation", line.name), violation, limits[line.row])?;
+        }
+        Ok(())
     }
 
     pub fn add_bound(&mut self, name: &str, expr: Expr, upper: impl Into<Expr>) -> Result<()> {
@@ -202,20 +211,15 @@ impl UncertainProgram {
             Goal::Robust => draft.add_robust_rows()?,
             Goal::TotalViolation(limit) => {
                 let violation = draft.total_violation()?;
-                draft.add_bound("violation", violation, size("violation", *limit)?)?;
+                draft.add_bound("violation", violation, check::size("violation", *limit)?)?;
             }
-            Goal::RowViolations(limits) => {
-                check::nonnegative("violation", limits)?;
-                let limits = check::broadcast("violation", limits.clone(), self.file.row_names.len())?;
-                for (line, violation) in self.uncertain_lines().zip(draft.soften(true)?) {
-                    draft.add_bound(&format!("{}.violation", line.name), violation, limits[line.row])?;
-                }
-            }
+            Goal::RowViolation(limit) => draft.limit_each_row(limit)?,
+            Goal::RowViolations(limits) => draft.limit_each_row(limits)?,
             Goal::LeastViolation => return draft.least_violating(None),
             Goal::LeastViolationAt(limit) => return draft.least_violating(Some(*limit)),
             Goal::LeastViolationWithin(share) => {
                 self.check_measurable()?;
-                let share = size("share", *share)?.max(LEEWAY);
+                let share = check::size("share", *share)?.max(LEEWAY);
                 let optimum = self.worst_objective(&self.nominal_optimum(run)?);
                 return draft.least_violating(Some(self.worsened(optimum, share)));
             }
@@ -237,4 +241,9 @@ impl UncertainProgram {
         self.variable_order().into_iter().zip(variables).for_each(|(column, value)| values[column] = value + 0.0);
         values
     }
+}
+
+/// The file's name for the variable called `x[name]` or `integer[name]`.
+pub(super) fn column_name(entry: &str) -> String {
+    entry.split_once('[').and_then(|(_, rest)| rest.strip_suffix(']')).unwrap_or(entry).to_owned()
 }

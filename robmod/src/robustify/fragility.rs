@@ -6,6 +6,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::formulation::Goal;
+use super::formulation::column_name;
 use super::program::UncertainProgram;
 use super::table::{Table, printable, rounded};
 use super::violation::Violation;
@@ -13,7 +14,7 @@ use crate::analysis::{Certificate, Verdict};
 use crate::data::{Numbers, Shown, check};
 use crate::error::Result;
 use crate::explanation::counted;
-use crate::model::Model;
+use crate::options::Options;
 
 /// One row that some outcome breaks.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -133,7 +134,7 @@ impl UncertainProgram {
     /// Checks a value for each column against the worst case of every row.
     pub fn check(&self, values: impl Numbers) -> Result<Fragility> {
         let values = values.to_numbers();
-        let certificate = self.certify(&self.model(&Goal::Robust)?, &values)?;
+        let certificate = self.certify(&Goal::Robust, &values)?;
         let (of_lines, of_families) = certificate.checks().split_at(self.lines.len());
         let measurable = self.check_measurable().is_ok();
         let mut rows = Vec::new();
@@ -151,7 +152,7 @@ impl UncertainProgram {
         }
         // Rows that differ by rounding alone stay in the file's order.
         rows.sort_by(|a, b| (b.scaled as f32).total_cmp(&(a.scaled as f32)));
-        let key = |entry: &str| entry.split_once('[').and_then(|(_, rest)| rest.strip_suffix(']')).map(str::to_owned);
+
         let columns = of_families.iter().filter(|check| check.verdict() != Verdict::Holds);
         Ok(Fragility {
             objective: self.file.program.objective(&values) + 0.0,
@@ -161,15 +162,20 @@ impl UncertainProgram {
             measure: self.violation,
             rows_checked: self.lines.len(),
             rows,
-            columns: columns.map(|check| (key(check.name()).unwrap_or_default(), check.violation())).collect(),
+            columns: columns.map(|check| (column_name(check.name()), check.violation())).collect(),
         })
     }
 
-    /// Checks a value for each column against one of this program's [`model`](Self::model)s.
-    pub fn certify(&self, model: &Model, values: impl Numbers) -> Result<Certificate> {
-        let values = values.to_numbers();
+    /// [`certify_with`](Self::certify_with) under the default options.
+    pub fn certify(&self, goal: &Goal, values: impl Numbers) -> Result<Certificate> {
+        self.certify_with(goal, values, &Options::default())
+    }
+
+    /// Checks a value for each column against the [`model`](Self::model) for `goal`.
+    pub fn certify_with(&self, goal: &Goal, values: impl Numbers, options: &Options) -> Result<Certificate> {
+        let (model, values) = (self.model_with(goal, options)?, values.to_numbers());
         check::length("values", values.len(), self.file.column_names.len())?;
         let variables: Vec<f64> = self.variable_order().into_iter().map(|column| values[column]).collect();
-        model.certify(&model.plan(variables)?)
+        model.certify_with(&model.plan(variables)?, options)
     }
 }

@@ -24,6 +24,7 @@
 
 mod census;
 mod decision;
+mod diagnose;
 mod export;
 mod formulation;
 mod fragility;

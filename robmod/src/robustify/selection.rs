@@ -94,7 +94,7 @@ impl Deviations {
                 Part::Costs => &mut self.costs[at],
                 Part::RightHandSides => &mut self.sides[row][at],
                 Part::Coefficients => {
-                    self.coefficients[row].resize(file.program.row(row).columns.len(), 0.0);
+                    self.coefficients[row].resize(file.program.row(row).terms().len(), 0.0);
                     &mut self.coefficients[row][at]
                 }
             };

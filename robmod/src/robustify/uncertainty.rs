@@ -31,13 +31,8 @@ impl Deviation {
     }
 
     pub(super) fn checked(self) -> Result<Self> {
-        size("deviation", self.of(1.0)).map(|_| self)
+        check::size("deviation", self.of(1.0)).map(|_| self)
     }
-}
-
-/// A finite number that is not negative.
-pub(super) fn size(name: &str, value: f64) -> Result<f64> {
-    check::finite(name, &[value]).and(check::nonnegative(name, &[value])).map(|()| value)
 }
 
 impl FromStr for Deviation {
@@ -138,8 +133,8 @@ impl RowSet {
     pub fn checked(self) -> Result<Self> {
         match self {
             RowSet::Box => Ok(self),
-            RowSet::Budget(budget) => size("budget", budget).map(RowSet::Budget),
-            RowSet::Ball(radius) => size("ball", radius).map(RowSet::Ball),
+            RowSet::Budget(budget) => check::size("budget", budget).map(RowSet::Budget),
+            RowSet::Ball(radius) => check::size("ball", radius).map(RowSet::Ball),
         }
     }
 

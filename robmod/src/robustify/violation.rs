@@ -122,7 +122,7 @@ impl UncertainProgram {
         let scale = match self.violation.scaling {
             Scaling::RightHandSide => side.abs(),
             Scaling::LargestCoefficient => {
-                self.file.program.row(line.row).values.iter().fold(0.0, |largest, value| value.abs().max(largest))
+                self.file.program.row(line.row).terms().fold(0.0, |largest, (_, value)| value.abs().max(largest))
             }
             Scaling::Unscaled => 1.0,
         };

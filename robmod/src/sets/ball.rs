@@ -31,8 +31,7 @@ pub(crate) struct BallSet {
 
 impl BallSet {
     pub fn new(dim: usize, radius: f64) -> Result<Self> {
-        check::finite("radius", &[radius])?;
-        check::nonnegative("radius", &[radius])?;
+        check::size("radius", radius)?;
         Ok(BallSet { dim, radius, p: 2.0 })
     }
 

@@ -20,10 +20,8 @@ use crate::error::Result;
 pub fn Ellipsoid(mean: impl Numbers, covariance: impl Matrix, radius: impl Number) -> Set {
     Set::build("Ellipsoid", || {
         let covariance = covariance.to_rows();
-        check::agree(&[("mean", &mean)], Some(covariance.len()))?;
-        let mean = mean.to_numbers();
-        check::finite("mean", &mean)?;
         let mean = check::broadcast("mean", mean, covariance.len())?;
+        check::finite("mean", &mean)?;
         let factor = factor(&covariance)?;
         let ball = BallSet::new(factor.first().map_or(0, Vec::len), radius.to_f64())?;
         Image::of(&Region::new("Ellipsoid", None, Shape::Ball(ball)), &factor, mean).map(Shape::Image)

@@ -6,7 +6,7 @@ use robmod_backends::{Affine, Program};
 
 use super::region::within;
 use super::{Direction, Geometry, IntervalSet, Region, Route, Shape, description};
-use crate::data::check;
+use crate::data::{Numbers, check};
 use crate::error::Result;
 
 /// `{ z : zᵢ = rows[i](u), u ∈ inner }`.
@@ -17,12 +17,12 @@ pub(crate) struct Image {
 }
 
 impl Image {
-    pub fn of(inner: &Region, matrix: &[Vec<f64>], offset: Vec<f64>) -> Result<Image> {
+    pub fn of(inner: &Region, matrix: &[Vec<f64>], offset: impl Numbers) -> Result<Image> {
         if !matrix.is_empty() {
             check::length("matrix[0]", check::rectangular("matrix", matrix)?, inner.dim())?;
         }
-        check::finite("offset", &offset)?;
         let offset = check::broadcast("offset", offset, matrix.len())?;
+        check::finite("offset", &offset)?;
         let rows = matrix.iter().zip(offset).map(|(row, offset)| Affine::new(row.iter().copied().enumerate(), offset));
         Ok(Image { inner: inner.clone(), rows: rows.collect() })
     }

@@ -18,12 +18,11 @@ use crate::error::Result;
 #[track_caller]
 pub fn Interval(lower: impl Numbers, upper: impl Numbers) -> Set {
     Set::build("Interval", || {
-        check::agree(&[("lower", &lower), ("upper", &upper)], None)?;
-        let (lower, upper) = (lower.to_numbers(), upper.to_numbers());
+        let dim = check::common_length(&[&lower, &upper]);
+        let (lower, upper) = (check::broadcast("lower", lower, dim)?, check::broadcast("upper", upper, dim)?);
         check::not_nan("lower", &lower)?;
         check::not_nan("upper", &upper)?;
-        let dim = if lower.len() == 1 { upper.len() } else { lower.len() };
-        let bounds = check::broadcast("lower", lower, dim)?.into_iter().zip(check::broadcast("upper", upper, dim)?);
+        let bounds = lower.into_iter().zip(upper);
         IntervalSet::new(bounds.collect()).map(Shape::Interval)
     })
 }

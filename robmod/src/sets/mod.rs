@@ -15,6 +15,7 @@ mod image;
 mod integer;
 mod intersection;
 mod interval;
+mod mixture;
 mod polyhedron;
 mod product;
 mod region;
@@ -27,6 +28,7 @@ pub use custom::UncertaintySet;
 pub use ellipsoid::Ellipsoid;
 pub use hull::Hull;
 pub use interval::Interval;
+pub use mixture::Mixture;
 pub use polyhedron::Polyhedron;
 pub use smooth::{Network, Smooth, SmoothBounds};
 pub(crate) use {
@@ -169,11 +171,7 @@ impl Set {
     /// The affine image `{ matrix · z + offset }`.
     #[track_caller]
     pub fn image(&self, matrix: impl Matrix, offset: impl Numbers) -> Set {
-        self.derive(|region| {
-            let rows = matrix.to_rows();
-            check::agree(&[("offset", &offset)], Some(rows.len()))?;
-            Image::of(region, &rows, offset.to_numbers()).map(Shape::Image)
-        })
+        self.derive(|region| Image::of(region, &matrix.to_rows(), offset).map(Shape::Image))
     }
 
     /// A [`Ball`] measured in the p-norm, for `1 ≤ p ≤ ∞`.
@@ -211,8 +209,6 @@ impl From<Region> for Set {
 }
 
 fn per_component(name: &str, values: impl Numbers, region: &Region) -> Result<Vec<f64>> {
-    check::agree(&[(name, &values)], Some(region.dim()))?;
-    let values = values.to_numbers();
-    check::finite(name, &values)?;
-    check::broadcast(name, values, region.dim())
+    let values = check::broadcast(name, values, region.dim())?;
+    check::finite(name, &values).map(|()| values)
 }

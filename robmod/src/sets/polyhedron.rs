@@ -18,12 +18,11 @@ use crate::error::Result;
 pub fn Polyhedron(matrix: impl Matrix, rhs: impl Numbers) -> Set {
     Set::build("Polyhedron", || {
         let rows = matrix.to_rows();
-        check::agree(&[("rhs", &rhs)], Some(rows.len()))?;
-        let rhs = rhs.to_numbers();
+        let rhs = check::broadcast("rhs", rhs, rows.len())?;
         let dim = check::rectangular("matrix", &rows)?;
         check::finite("rhs", &rhs)?;
         let mut program = description::with_free_columns(dim);
-        for (row, rhs) in rows.iter().zip(check::broadcast("rhs", rhs, rows.len())?) {
+        for (row, rhs) in rows.iter().zip(rhs) {
             let terms: Vec<_> = row.iter().copied().enumerate().filter(|term| term.1 != 0.0).collect();
             if let [(only, value)] = terms[..] {
                 let column = &mut program.columns_mut()[only];

@@ -15,7 +15,7 @@ const MAX_DEPTH: usize = 24;
 #[serde(deny_unknown_fields)]
 struct Named {
     name: String,
-    shape: Recipe,
+    shape: StoredShape,
 }
 
 /// `(terms, constant)`.
@@ -23,7 +23,7 @@ type Linear = (Vec<(usize, f64)>, f64);
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
-enum Recipe {
+enum StoredShape {
     Interval(Vec<(Real, Real)>),
     Budget { dim: usize, budget: f64 },
     Ball { dim: usize, radius: f64, p: Real },
@@ -131,25 +131,25 @@ impl Named {
         let inner = |region: &Region| Named::of(region, depth + 1);
         let shape = match region.shape() {
             Shape::Interval(set) => {
-                Recipe::Interval(set.bounds.iter().map(|&(lower, upper)| (Real(lower), Real(upper))).collect())
+                StoredShape::Interval(set.bounds.iter().map(|&(lower, upper)| (Real(lower), Real(upper))).collect())
             }
-            Shape::Budget(set) => Recipe::Budget { dim: region.dim(), budget: set.budget },
-            Shape::Ball(set) => Recipe::Ball { dim: set.dim, radius: set.radius, p: Real(set.p) },
-            Shape::Hull(set) => Recipe::Hull(set.points.clone()),
+            Shape::Budget(set) => StoredShape::Budget { dim: region.dim(), budget: set.budget },
+            Shape::Ball(set) => StoredShape::Ball { dim: set.dim, radius: set.radius, p: Real(set.p) },
+            Shape::Hull(set) => StoredShape::Hull(set.points.clone()),
             Shape::Smooth(set) => {
                 let radius = set.radius.iter().copied().map(Real).collect();
-                Recipe::Smooth { centre: set.centre.clone(), radius, edges: set.links.edges.clone() }
+                StoredShape::Smooth { centre: set.centre.clone(), radius, edges: set.links.edges.clone() }
             }
             Shape::Image(set) => {
-                Recipe::Image { inner: Box::new(inner(&set.inner)?), rows: set.rows.iter().map(linear).collect() }
+                StoredShape::Image { inner: Box::new(inner(&set.inner)?), rows: set.rows.iter().map(linear).collect() }
             }
             Shape::Product(set) => {
-                Recipe::Product(set.factors.iter().map(|(_, factor)| inner(factor)).collect::<Result<_>>()?)
+                StoredShape::Product(set.factors.iter().map(|(_, factor)| inner(factor)).collect::<Result<_>>()?)
             }
-            Shape::Intersection(set) => Recipe::Intersection(set.parts.iter().map(inner).collect::<Result<_>>()?),
-            Shape::Integer(set) => Recipe::Integer(Box::new(inner(&set.inner)?)),
+            Shape::Intersection(set) => StoredShape::Intersection(set.parts.iter().map(inner).collect::<Result<_>>()?),
+            Shape::Integer(set) => StoredShape::Integer(Box::new(inner(&set.inner)?)),
             Shape::Described(_) | Shape::Custom(_) => match region.description() {
-                Some(program) => Recipe::Described(Description::of(region.dim(), program)),
+                Some(program) => StoredShape::Described(Description::of(region.dim(), program)),
                 None => {
                     return Err(refusal(
                         "a set that is only an oracle cannot be stored",
@@ -170,27 +170,27 @@ impl Named {
                 .ok_or_else(|| check::invalid("a set has no parts", ""))
         };
         let set = match self.shape {
-            Recipe::Interval(bounds) => {
+            StoredShape::Interval(bounds) => {
                 let (lower, upper): (Vec<f64>, Vec<f64>) =
                     bounds.into_iter().map(|(lower, upper)| (lower.0, upper.0)).unzip();
                 Interval(lower, upper)
             }
-            Recipe::Budget { dim, budget } => Budget(dim, budget),
-            Recipe::Ball { dim, radius, p } => Ball(dim, radius).norm(p.0),
-            Recipe::Hull(points) => Hull(points),
-            Recipe::Smooth { centre, radius, edges } => {
+            StoredShape::Budget { dim, budget } => Budget(dim, budget),
+            StoredShape::Ball { dim, radius, p } => Ball(dim, radius).norm(p.0),
+            StoredShape::Hull(points) => Hull(points),
+            StoredShape::Smooth { centre, radius, edges } => {
                 let (edges, gaps): (_, Vec<f64>) = edges.into_iter().map(|(i, j, gap)| ((i, j), gap)).unzip();
                 let radius: Vec<f64> = radius.into_iter().map(|radius| radius.0).collect();
                 Smooth(EdgeList(centre.len(), edges), (radius, gaps)).around(centre)
             }
-            Recipe::Described(description) => Set::build(&self.name, || description.build()),
-            Recipe::Image { inner, rows } => {
+            StoredShape::Described(description) => Set::build(&self.name, || description.build()),
+            StoredShape::Image { inner, rows } => {
                 let inner = inner.build()?;
                 Set::build(&self.name, || Ok(Shape::Image(Image { rows: affines(rows, inner.dim())?, inner })))
             }
-            Recipe::Product(factors) => join(factors, |left, right| left.product(right))?,
-            Recipe::Intersection(parts) => join(parts, |left, right| left.intersect(right))?,
-            Recipe::Integer(inner) => Set::from(inner.build()?).integer(),
+            StoredShape::Product(factors) => join(factors, |left, right| left.product(right))?,
+            StoredShape::Intersection(parts) => join(parts, |left, right| left.intersect(right))?,
+            StoredShape::Integer(inner) => Set::from(inner.build()?).integer(),
         };
         let region = set.0?.renamed(&self.name);
         region.check_nonempty().map(|()| region)

@@ -25,7 +25,7 @@ pub use samples::{Samples, Stream};
 pub use summary::{Estimate, Simulation};
 
 use self::realised::Realised;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::options::{Options, Run};
 use crate::policy::Policy;
@@ -52,16 +52,7 @@ impl Model {
             let evaluate = |index: usize| match run.interrupted() {
                 None => realised.at(&samples.get(index)).map_err(|error| error.about(format!("sample {index}"))),
                 Some(status) => {
-                    let kind = if status == robmod_backends::solvers::Status::Cancelled {
-                        ErrorKind::Cancelled
-                    } else {
-                        ErrorKind::TimeLimit
-                    };
-                    Err(Error::new(
-                        kind,
-                        format!("the simulation was stopped after {first} samples"),
-                        "take fewer, or allow more time",
-                    ))
+                    Err(Error::stopped(status, format!("the simulation was stopped after {first} samples")))
                 }
             };
             let batch: Vec<_> = (first..count.min(first + BATCH)).into_par_iter().map(evaluate).collect();
@@ -78,5 +69,10 @@ impl Solution {
     /// Evaluates the solution's policy on each sample. See [`Model::simulate`].
     pub fn simulate(&self, samples: &Samples) -> Result<Simulation> {
         self.model.simulate(&self.policy, samples)
+    }
+
+    /// [`simulate`](Self::simulate) under a time limit, a cancel token or a progress callback.
+    pub fn simulate_with(&self, samples: &Samples, options: &Options) -> Result<Simulation> {
+        self.model.simulate_with(&self.policy, samples, options)
     }
 }

@@ -151,7 +151,7 @@ impl Simulation {
     }
 
     /// A histogram of the objective, with its mean marked. Write it with [`Plot::write`].
-    pub fn histogram(&self) -> Plot {
+    pub fn plot(&self) -> Plot {
         let (least, most) = (self.sorted[0], self.sorted[self.sorted.len() - 1]);
         let bins = if most > least { (2.0 * self.count().cbrt()).ceil().min(60.0) } else { 1.0 };
         let width = if most > least { (most - least) / bins } else { 1.0 };

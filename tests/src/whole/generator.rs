@@ -81,7 +81,7 @@ impl Writer {
                 z.sup(self.convex(random, &z))
             }
             2..=4 => {
-                let family = self.model.add_random("z", &families::of_vectors(random, n, size))?;
+                let family = self.model.add_distribution("z", families::of_vectors(random, n, size))?;
                 let loss = self.convex(random, &family.outcome());
                 match (kind, random.below(4)) {
                     (4, 0) => family.inf(family.mean(loss)),
@@ -92,7 +92,7 @@ impl Writer {
             _ => {
                 let family = self
                     .model
-                    .add_random("s", &families::over_scenarios(random, size, self.variant == Variant::Nominal))?;
+                    .add_distribution("s", families::over_scenarios(random, size, self.variant == Variant::Nominal))?;
                 let losses: Vec<Expr> =
                     (0..SCENARIOS).map(|_| self.linear(random, 1.0) + random.number(-0.5, 0.2)).collect();
                 family.sup(family.risk(&families::measure(random), losses))
@@ -116,7 +116,7 @@ impl Writer {
             }
             (5 | 6, _) => {
                 let n = 1 + random.below(4);
-                let family = self.model.add_random("z", &families::of_vectors(random, n, self.size()))?;
+                let family = self.model.add_distribution("z", families::of_vectors(random, n, self.size()))?;
                 let excesses: Vec<Expr> = (0..1 + random.below(4) / 3)
                     .map(|_| unit * (self.affine(random, &family.outcome()) - limit))
                     .collect();

@@ -103,3 +103,14 @@ fn bad_settings_are_named() {
     };
     assert_refused(m.unwrap().solve(), invalid, &["`b`", "Split(1)"]);
 }
+
+#[test]
+fn ties_are_not_broken_among_cells() {
+    let m = robust_model! {
+        uncertain z in Interval(0, 1);
+        var high: binary sees z via Split(1);
+        minimize sup z: z[0] * high + (1 - z[0]) * (1 - high);
+    };
+    let error = m.unwrap().solve().unwrap().pareto().unwrap_err();
+    assert!(error.kind() == robmod::ErrorKind::Unsupported && error.to_string().contains("ties"), "{error}");
+}

@@ -9,17 +9,8 @@ mod splitting;
 mod trees;
 mod two_stage;
 
-#[allow(dead_code)]
-#[path = "../../../examples/examples/capital_budgeting.rs"]
-mod capital_budgeting;
-#[allow(dead_code)]
-#[path = "../../../examples/examples/lot_sizing.rs"]
-mod lot_sizing;
-#[allow(dead_code)]
-#[path = "../../../examples/examples/operating_rooms.rs"]
-mod operating_rooms;
-
 use robmod::prelude::*;
+use robmod_examples::models::{capital_budgeting, lot_sizing, operating_rooms};
 use robmod_tests::spread;
 
 /// Every way to pick one entry from each list.

@@ -19,20 +19,8 @@ fn theatres() {
 #[test]
 #[cfg(feature = "highs")]
 fn theatres_without_rows_against_symmetry() {
-    let (n, rooms) = (10, 4);
-    let column = |field: usize| {
-        uniform(30, n).iter().map(|u| operating_rooms::KINDS[(4.0 * u) as usize][field]).collect::<Vec<_>>()
-    };
-    let [lo, mean, hi, mad] = [0, 1, 2, 3].map(column);
-    let m = robust_model! {
-        var open[rooms]: binary;
-        var put[rooms, n]: binary;
-        for j in 0..n { once[j]: sum(i in 0..rooms, put[i, j]) == 1; }
-        for i in 0..rooms { for j in 0..n { put[i, j] <= open[i]; } }
-        minimize sum(i in 0..rooms, open[i])
-            + 0.0333 * (sup P in MeanMAD(&lo, &mean, &hi, &mad), z ~ P:
-                E[sum(i in 0..rooms, max(0, sum(j in 0..n, z[j] * put[i, j]) - 480 * open[i]))]);
-    };
+    let kinds: Vec<usize> = uniform(30, 10).iter().map(|u| (4.0 * u) as usize).collect();
+    let m = operating_rooms::symmetric_model(&kinds, 4);
     assert_close(certified(&m.unwrap()).objective(), 3.6753447);
 }
 

@@ -51,7 +51,7 @@ fn check(kinds: &[Kind], seeds: u64) {
         let (oracle, solutions, least_cost) = problem(seed, &mut random);
         let cases: Vec<(f64, Case)> = kinds
             .iter()
-            .map(|&kind| (random.number(0.2, 1.0), Case::new(kind, oracle.items(), least_cost, &mut random)))
+            .map(|&kind| (random.number(0.2, 1.0), Case::new(kind, oracle.item_count(), least_cost, &mut random)))
             .collect();
         let part = |case: &Case| if kinds.contains(&Kind::D) { case.set_with_constant() } else { case.set() };
         let set = Mixture(cases.iter().map(|(weight, case)| (weight, part(case))));
@@ -66,7 +66,7 @@ fn check(kinds: &[Kind], seeds: u64) {
             let uncertain = cases[0].1.deviation.iter().filter(|&&size| size > 0.0).count();
             assert!(choice.nominal_solves() <= uncertain + 1);
         }
-        let branches = choice.explain().steps().iter().any(|step| step.form() == "branch and bound");
+        let branches = choice.explain().reports()[0].steps().iter().any(|step| step.form() == "branch and bound");
         assert_eq!(branches, kinds.iter().any(|kind| matches!(kind, Kind::Hull | Kind::Correlated)));
         if seed < 12 {
             let certificate = choice.certify().unwrap();
@@ -128,8 +128,8 @@ fn chords_keep_their_guarantee_and_their_count() {
         let mut random = Random::new(seed);
         let (oracle, solutions, least_cost) = problem(seed, &mut random);
         let (case, epsilon) =
-            (Case::new(Kind::A, oracle.items(), least_cost, &mut random), [0.5, 0.1, 0.001][seed as usize % 3]);
-        let choice = minimize_with(&*oracle, &case.set(), &Options::new().method(via::RootChords(epsilon))).unwrap();
+            (Case::new(Kind::A, oracle.item_count(), least_cost, &mut random), [0.5, 0.1, 0.001][seed as usize % 3]);
+        let choice = minimize_with(&*oracle, case.set(), &Options::new().method(via::RootChords(epsilon))).unwrap();
         let (optimum, bound) = (least(&solutions, |items| case.value(items)), choice.bound().unwrap());
         assert_is_solution(&choice, &solutions);
         assert_within(choice.objective(), case.value(choice.items()), 1e-9);
@@ -138,7 +138,7 @@ fn chords_keep_their_guarantee_and_their_count() {
         assert!(least(&solutions, |items| case.value(items) - root(items) * epsilon / (1.0 + epsilon)) <= bound + 1e-9);
         assert!(bound <= optimum + 1e-9);
         assert!(choice.objective() <= least(&solutions, |items| case.value(items) + epsilon * root(items)) + 1e-9);
-        assert_eq!(choice.explain().relative_error(), Some(epsilon));
+        assert_eq!(choice.explain().reports()[0].relative_error(), Some(epsilon));
         assert!(choice.status() != Status::Optimal || choice.objective() <= optimum + 1e-4);
         let squares: Vec<f64> = case.deviation.iter().filter(|&&size| size > 0.0).map(|size| size * size).collect();
         let range = squares.len() as f64 * squares.iter().fold(0.0, |a: f64, &b| a.max(b))
@@ -154,8 +154,9 @@ fn local_search_reports_a_true_value_and_a_true_bound() {
     for seed in 0..240 {
         let mut random = Random::new(seed);
         let (oracle, solutions, least_cost) = problem(seed, &mut random);
-        let case = Case::new([Kind::A, Kind::C, Kind::D][seed as usize % 3], oracle.items(), least_cost, &mut random);
-        let choice = minimize_with(&*oracle, &case.set(), &Options::new().method(via::LocalSearch)).unwrap();
+        let case =
+            Case::new([Kind::A, Kind::C, Kind::D][seed as usize % 3], oracle.item_count(), least_cost, &mut random);
+        let choice = minimize_with(&*oracle, case.set(), &Options::new().method(via::LocalSearch)).unwrap();
         let optimum = least(&solutions, |items| case.value(items));
         assert_is_solution(&choice, &solutions);
         assert_within(choice.objective(), case.value(choice.items()), 1e-9);
@@ -171,8 +172,8 @@ fn negative_costs_get_the_right_path_or_an_error() {
     for seed in 0..150 {
         let mut random = Random::new(seed);
         let (oracle, solutions, _) = problem(1 + seed % 2, &mut random);
-        let case = Case::new(Kind::C, oracle.items(), -1.5, &mut random);
-        match minimize(&*oracle, &case.set()) {
+        let case = Case::new(Kind::C, oracle.item_count(), -1.5, &mut random);
+        match minimize(&*oracle, case.set()) {
             Ok(choice) => {
                 assert_within(choice.objective(), least(&solutions, |items| case.value(items)), 1e-6);
                 solved += usize::from(choice.items().iter().any(|&arc| case.mean[arc] < 0.0));
@@ -194,7 +195,7 @@ fn the_probability_bound_holds_and_meets_the_level() {
         let (alpha, kind) = (random.number(0.05, 0.6), [Kind::A, Kind::C, Kind::D][seed as usize % 3]);
         let (level, mut case) = (RiskLevel::new(alpha).unwrap(), Case::new(kind, 14, 0.0, &mut random));
         case.size = if kind == Kind::C { level.budget(10) } else { level.radius() };
-        let choice = minimize(&Selection::new(14, 10).unwrap(), &case.set()).unwrap();
+        let choice = minimize(&Selection::new(14, 10).unwrap(), case.set()).unwrap();
         let cost = |signs: u32| -> f64 {
             let item = |(at, &j): (usize, &usize)| {
                 case.mean[j] + case.deviation[j] * if signs >> at & 1 == 1 { 1.0 } else { -1.0 }

@@ -25,7 +25,7 @@ fn a_cancelled_search_returns_a_true_value_and_a_true_bound() {
                 canceller.cancel();
             }
         });
-        let choice = minimize_with(&Selection::new(10, 4).unwrap(), &case.set(), &options).unwrap();
+        let choice = minimize_with(&Selection::new(10, 4).unwrap(), case.set(), &options).unwrap();
         let optimum = least(&subsets(10, 4), |items| case.value(items));
         assert_within(choice.objective(), case.value(choice.items()), 1e-9);
         assert!(choice.bound().is_none_or(|bound| bound <= optimum + 1e-9));
@@ -40,7 +40,7 @@ fn a_cancelled_search_returns_a_true_value_and_a_true_bound() {
     }
     assert!(stopped > 30, "{stopped}");
     let no_time = Options::new().time_limit(Duration::ZERO);
-    let error = minimize_with(&Selection::new(3, 1).unwrap(), &Budget(3, 1), &no_time).unwrap_err();
+    let error = minimize_with(&Selection::new(3, 1).unwrap(), Budget(3, 1), &no_time).unwrap_err();
     assert_eq!(error.kind(), ErrorKind::TimeLimit);
 }
 
@@ -48,11 +48,11 @@ fn a_cancelled_search_returns_a_true_value_and_a_true_bound() {
 struct Slow(Selection);
 
 impl Oracle for Slow {
-    fn items(&self) -> usize {
-        self.0.items()
+    fn item_count(&self) -> usize {
+        self.0.item_count()
     }
 
-    fn minimize(&self, costs: &[f64]) -> Answer {
+    fn minimize(&self, costs: &[f64]) -> OracleResult {
         std::thread::sleep(Duration::from_micros(400));
         self.0.minimize(costs)
     }
@@ -71,11 +71,11 @@ fn threads_change_nothing() {
 struct Always(Option<Vec<usize>>);
 
 impl Oracle for Always {
-    fn items(&self) -> usize {
+    fn item_count(&self) -> usize {
         2
     }
 
-    fn minimize(&self, _: &[f64]) -> Answer {
+    fn minimize(&self, _: &[f64]) -> OracleResult {
         Ok(Some(self.0.clone().ok_or("out of paper")?))
     }
 }
@@ -88,19 +88,19 @@ fn bad_input_is_a_typed_error() {
     let crossed = Hull([[0, 2], [2, 0]]);
     let by = |method| minimize_with(&one, &crossed, &Options::new().method(method)).err();
     for (error, kind, words) in [
-        (minimize(&one, &Ball(3, 1)).err(), LengthMismatch, "3 entries"),
-        (minimize(&one, &Interval([0, 0], f64::INFINITY)).err(), UnboundedSet, "unbounded"),
-        (minimize(&one, &RootBudget([1, 1], [1, -1], 1)).err(), InvalidParameter, "deviation[1]"),
-        (minimize(&one, &RootBudget([1, 1], [1, 1], f64::NAN)).err(), NotFinite, "radius"),
-        (minimize(&one, &Mixture([(-1, Ball(2, 1))])).err(), InvalidParameter, "weight"),
-        (minimize(&one, &Mixture([(1, Ball(2, 1)), (1, Ball(3, 1))])).err(), LengthMismatch, "parts[1]"),
-        (minimize(&Selection::new(2, 3).unwrap(), &Budget(2, 1)).err(), Infeasible, "no solution"),
+        (minimize(&one, Ball(3, 1)).err(), LengthMismatch, "3 entries"),
+        (minimize(&one, Interval([0, 0], f64::INFINITY)).err(), UnboundedSet, "unbounded"),
+        (minimize(&one, RootBudget([1, 1], [1, -1], 1)).err(), InvalidParameter, "deviation[1]"),
+        (minimize(&one, RootBudget([1, 1], [1, 1], f64::NAN)).err(), NotFinite, "radius"),
+        (minimize(&one, Mixture([(-1, Ball(2, 1))])).err(), InvalidParameter, "weight"),
+        (minimize(&one, Mixture([(1, Ball(2, 1)), (1, Ball(3, 1))])).err(), LengthMismatch, "parts[1]"),
+        (minimize(&Selection::new(2, 3).unwrap(), Budget(2, 1)).err(), Infeasible, "no solution"),
         (minimize(&ShortestPath::new(&roads, 0.into(), 2.into()).unwrap(), &crossed).err(), Infeasible, "no solution"),
         (ShortestPath::new(&roads, 0.into(), 7.into()).err(), IndexOutOfRange, "target"),
         (Milp::new(&continuous, &continuous.x).err(), InvalidParameter, "binary"),
-        (minimize(&Always(Some(vec![2])), &Ball(2, 1)).err(), Solver, "out of range"),
-        (minimize(&Always(Some(vec![1, 1])), &Ball(2, 1)).err(), Solver, "twice"),
-        (minimize(&Always(None), &Ball(2, 1)).err(), Solver, "out of paper"),
+        (minimize(&Always(Some(vec![2])), Ball(2, 1)).err(), Solver, "out of range"),
+        (minimize(&Always(Some(vec![1, 1])), Ball(2, 1)).err(), Solver, "twice"),
+        (minimize(&Always(None), Ball(2, 1)).err(), Solver, "out of paper"),
         (minimize(&Slow(one.clone()), &crossed).err(), Unsupported, "minimize_within"),
         (by(via::RootChords(0)), InvalidParameter, "epsilon"),
         (by(via::LocalSearch), Unsupported, "LocalSearch"),

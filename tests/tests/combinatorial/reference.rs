@@ -80,7 +80,7 @@ fn routes_through_los_angeles() {
         assert!(all.iter().any(|path| path == choice.items()) && choice.certify().unwrap().holds());
         let m = robust_model! { extend flow; use var x; minimize sup c in set: dot(c, x); }.unwrap();
         assert_close(certified(&m).objective(), expected);
-        if choice.explain().steps().iter().all(|step| step.form() != "branch and bound") {
+        if choice.explain().reports()[0].steps().iter().all(|step| step.form() != "branch and bound") {
             assert_close(certified_with(&m, &Options::new().method(via::NominalSolves)).objective(), expected);
         }
     }
@@ -101,7 +101,7 @@ fn a_grid_needs_few_of_its_breakpoints() {
     let m = roads.edge_count();
     let (mean, deviation) = (random.vector(m, 0.0, 10.0), random.vector(m, 0.0, 8.0));
     let route = ShortestPath::new(&roads, 0.into(), 899.into()).unwrap();
-    let choice = minimize(&route, &Budget(m, 10).scaled(&deviation).around(&mean)).unwrap();
+    let choice = minimize(&route, Budget(m, 10).scaled(&deviation).around(&mean)).unwrap();
     let at = |threshold: &f64| {
         let costs: Vec<f64> =
             mean.iter().zip(&deviation).map(|(mean, size)| mean + (size - threshold).max(0.0)).collect();

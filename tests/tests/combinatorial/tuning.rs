@@ -23,8 +23,7 @@ fn the_score_is_the_recipe_s_and_matches_a_grid_of_pure_sets() {
     let score = |recipe: &Recipe| {
         let set = recipe.fit(&training);
         let one = |instance| validation.score(minimize(instance, &set).unwrap().values(), 0.1).unwrap();
-        instances.iter().map(one).map(|score| 0.4 * score.average + 0.1 * score.max + 0.5 * score.cvar).sum::<f64>()
-            / 8.0
+        instances.iter().map(one).map(|score| 0.4 * score.mean + 0.1 * score.max + 0.5 * score.cvar).sum::<f64>() / 8.0
     };
     let tuner = Tuner::new(4).weights(0.4, 0.1, 0.5).tail(0.1).runs(400);
     let tuned = tuner.tune(&training, &validation, &instances).unwrap();

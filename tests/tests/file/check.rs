@@ -42,17 +42,17 @@ fn solutions_of_the_model_and_of_its_counterpart_read_back() {
     let (program, path) = (by_a_tenth(&DEPOTS.replace("End", "General\n x\nEnd")), folder.path().join("plan.sol"));
     let decision = program.solve(&goal).unwrap();
     decision.write(&path).unwrap();
-    assert_eq!(program.read_solution(&path, &goal).unwrap(), decision.values());
+    assert_eq!(program.read_solution(&goal, &path).unwrap(), decision.values());
 
     let exported = folder.path().join("counterpart.lp");
-    formats::write(&program.counterpart(&goal).unwrap(), &exported).unwrap();
+    program.counterpart(&goal).unwrap().write(&exported).unwrap();
     let outside = UncertainProgram::certain(formats::read(&exported).unwrap()).unwrap();
     outside.solve(&Goal::Nominal).unwrap().write(&path).unwrap();
-    let values = program.read_solution(&path, &goal).unwrap();
+    let values = program.read_solution(&goal, &path).unwrap();
     values.iter().zip([11.0, 10.0]).for_each(|(&found, expected)| assert_close(found, expected));
-    assert!(program.certify(&program.model(&goal).unwrap(), &values).unwrap().holds());
-    assert!(!program.certify(&program.model(&Goal::TotalViolation(0.02)).unwrap(), &values).unwrap().holds());
-    assert_eq!(program.read_solution(&path, &Goal::Robust).unwrap_err().kind(), ErrorKind::File);
+    assert!(program.certify(&goal, &values).unwrap().holds());
+    assert!(!program.certify(&Goal::TotalViolation(0.02), &values).unwrap().holds());
+    assert_eq!(program.read_solution(&Goal::Robust, &path).unwrap_err().kind(), ErrorKind::File);
 }
 
 #[test]
@@ -70,4 +70,12 @@ fn names_stay_text() {
     assert_eq!(json["rows"][1]["name"], "\u{1b}[2J");
     let svg = program.frontier(3).unwrap().plot().to_svg().unwrap();
     assert!(svg.contains("&lt;script&gt;&amp;") && !svg.contains("<script"));
+}
+
+#[test]
+fn a_diagnosis_names_the_files_own_columns() {
+    let text = "Maximize\n gain\nSubject To\n cap: gain - loan <= 4\nEnd\n";
+    let program = UncertainProgram::certain(formats::read_from(text.as_bytes(), None).unwrap()).unwrap();
+    let diagnosis = program.diagnose(&Goal::Nominal).unwrap();
+    assert_eq!(diagnosis.runaways().iter().map(|runaway| runaway.name()).collect::<Vec<_>>(), ["gain", "loan"]);
 }

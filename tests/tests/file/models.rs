@@ -41,7 +41,7 @@ fn right_hand_sides_match_the_reference_and_the_macro() {
         sup P in MeanMAD([-0.5; 6], 0, 0.5, 0.05), z ~ P: E[sum(i in 0..6, max(0, lack[i] + b[i] * z[i]))] <= 0.1;
     }
     .unwrap();
-    let found = size(&program.counterpart(&goal).unwrap().program);
+    let found = size(program.counterpart(&goal).unwrap().program());
     assert_eq!(found, size(m.counterpart().unwrap().program()));
     assert_eq!(found[..2], [6 + 6 + 1, 4 + 6]);
 }
@@ -63,7 +63,7 @@ fn coefficients_match_the_macro_at_linear_size() {
         .unwrap();
         let goal = Goal::TotalViolation(0.01);
         assert_close(program.solve(&goal).unwrap().objective(), certified(&m).objective());
-        let found = size(&program.counterpart(&goal).unwrap().program);
+        let found = size(program.counterpart(&goal).unwrap().program());
         assert_eq!(found, size(m.counterpart().unwrap().program()));
         assert_eq!(found[..2], [6 + 6 + 1 + unsigned, 4 + 6 + unsigned]);
     }
@@ -76,7 +76,7 @@ fn each_goal_has_its_optimum_worked_by_hand() {
     for (measure, goal, objective, violation) in [
         (expected, Goal::TotalViolation(0.0), 55.0, 0.0),
         (expected, Goal::TotalViolation(0.025), 52.0, 0.025),
-        (expected, Goal::RowViolations(vec![0.0125]), 52.5, 0.025),
+        (expected, Goal::RowViolation(0.0125), 52.5, 0.025),
         (expected, Goal::RowViolations(vec![0.025, 0.0]), 53.0, 0.025),
         (expected, Goal::LeastViolationAt(51.0), 51.0, 0.0375),
         (expected, Goal::LeastViolationAt(99.0), 55.0, 0.0),
@@ -117,10 +117,17 @@ fn a_tiny_side_beside_large_coefficients_is_protected() {
 fn names_survive_in_the_counterpart() {
     let text = "Minimize\n cost: 2 n + 3 y\nSubject To\n violation: n + y >= 10\n band: 1 <= y <= 8\n band.lower: n <= 7\nGeneral\n n\nEnd\n";
     let program = by_a_tenth(text);
-    let robust = program.counterpart(&Goal::Robust).unwrap();
+    let robust = program.counterpart(&Goal::Robust).unwrap().to_named();
     assert_eq!(robust.row_names, ["violation", "band.lower_", "band.upper", "band.lower"]);
     assert_eq!((&*robust.objective_name, &robust.column_names[..]), ("cost", &["y".to_owned(), "n".to_owned()][..]));
-    assert!(program.counterpart(&Goal::TotalViolation(0.01)).unwrap().row_names.contains(&"violation_".to_owned()));
+    assert!(
+        program
+            .counterpart(&Goal::TotalViolation(0.01))
+            .unwrap()
+            .to_named()
+            .row_names
+            .contains(&"violation_".to_owned())
+    );
     let decision = program.solve(&Goal::Robust).unwrap();
     assert_eq!((decision.names(), decision.values()[0]), (&["n".to_owned(), "y".to_owned()][..], 6.0));
 }

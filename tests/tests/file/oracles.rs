@@ -128,7 +128,7 @@ fn limits_on_expected_violation_are_met_and_used_up() {
         let back = program.solve(&Goal::LeastViolationAt(total.objective())).unwrap();
         assert_close(back.violation().unwrap(), limit);
 
-        let each = program.solve(&Goal::RowViolations(vec![limit / 4.0])).unwrap();
+        let each = program.solve(&Goal::RowViolation(limit / 4.0)).unwrap();
         assert_close(adversary(&file.program, each.values(), MAD).into_iter().fold(0.0, f64::max), limit / 4.0);
         assert!(file.program.sense().sign() * (each.objective() - total.objective()) > -1e-7);
     }

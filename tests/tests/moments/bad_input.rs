@@ -111,3 +111,12 @@ fn families_and_methods_survive_storage() {
         robmod_tests::certified(&loaded);
     }
 }
+
+#[test]
+fn a_square_of_an_endless_component_is_not_certified() {
+    let family = MeanMAD(0, 1, f64::INFINITY, 1e-6);
+    for family in [family.any_dependence(), family] {
+        let m = robust_model! { var x; (sup P in &family, z ~ P: E[square(z[0] - x)]) <= 1; }.unwrap();
+        assert_eq!(m.certify(&m.plan([1.0]).unwrap()).unwrap().failures()[0].violation(), f64::INFINITY);
+    }
+}

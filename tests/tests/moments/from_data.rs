@@ -43,6 +43,8 @@ fn dependence_draws_a_warning_even_without_correlation() {
     assert!(fit.to_string().contains("warning: components 0 and 2"));
     let m = robust_model! { var t; minimize sup P in fit.family(), z ~ P: E[abs(sum(z) - t)]; }.unwrap();
     assert!(certified(&m).explain().to_string().contains("their samples look dependent"));
+    let wide = robust_model! { minimize sup P in fit.family_on(-100, 100), z ~ P: E[z[2]]; }.unwrap();
+    assert_close(certified(&wide).objective(), rows.iter().map(|row| row[2]).sum::<f64>() / 500.0);
     refused(
         robust_model! { minimize sup P in fit.family_on(0, 9), z ~ P: E[z[0]]; },
         ErrorKind::InvalidParameter,
@@ -78,7 +80,7 @@ fn held_out_data_gives_exact_counts() {
     assert_close(simulation.mean().upper(), 14.25 + 3.182446 * (302.75f64 / 3.0 / 4.0).sqrt());
     let rate = |name: &str| simulation.violation_rate_of(name).unwrap().value();
     assert_eq!([rate("met"), rate("small"), rate("q"), simulation.violation_rate().value()], [0.0, 0.5, 0.25, 0.5]);
-    assert!(simulation.histogram().to_svg().unwrap().contains("4 samples"));
+    assert!(simulation.plot().to_svg().unwrap().contains("4 samples"));
 }
 
 #[test]

@@ -3,6 +3,7 @@
 #![allow(non_snake_case)]
 
 mod bad_input;
+mod best_cases;
 mod chance;
 mod convolution;
 mod covariance;

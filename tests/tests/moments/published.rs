@@ -1,6 +1,7 @@
 //! Tables 4.7 and 4.8 of Postek, "Distributionally and Integer Adjustable Robust Optimization".
 
 use robmod::prelude::*;
+use robmod_examples::models::antenna;
 use robmod_tests::certified;
 use via::Method;
 
@@ -39,6 +40,3 @@ fn table_4_8() {
         assert!((found - expected).abs() < 1e-5, "{found} against {expected}");
     }
 }
-
-#[path = "../../../examples/examples/antenna/design.rs"]
-mod antenna;

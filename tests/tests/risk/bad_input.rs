@@ -19,7 +19,7 @@ fn assert_names(error: Error, kind: ErrorKind, words: &str) {
 
 #[track_caller]
 fn refused(family: impl ToAmbiguity, kind: ErrorKind, words: &str) {
-    assert_names(Model::new().add_random("s", &family).unwrap_err(), kind, words);
+    assert_names(Model::new().add_distribution("s", &family).unwrap_err(), kind, words);
 }
 
 #[test]
@@ -96,7 +96,8 @@ fn models_that_have_no_convex_form() {
     assert_names(model.solve().unwrap_err(), Unsupported, "taken of another");
     let equivalent = CertaintyEquivalent(Utility::piecewise_linear([2, 1], 0));
     let model = robust_model! { var x; minimize sup P in coin, s ~ P: equivalent[loss = Q[s] - x]; }.unwrap();
-    assert_names(model.solve().unwrap_err(), NotConvex, "bound it, alone, by a number");
+    assert_names(model.counterpart().unwrap_err(), NotConvex, "bound it, alone, by a number");
+    assert_eq!(model.solve().unwrap_err().kind(), robmod::ErrorKind::Unbounded);
     let model = robust_model! { minimize sup P in ball, z ~ P: Variance()[loss = z]; }.unwrap();
     assert_names(model.solve().unwrap_err(), Unsupported, "piecewise-linear");
     let model = robust_model! { minimize sup P in ball, z ~ P: EVaR(0.1)[loss = z]; }.unwrap();

@@ -3,17 +3,15 @@
 mod bad_input;
 mod brute_force;
 mod combined;
-#[path = "../../../examples/src/risk/french.rs"]
-mod french;
+mod equivalent;
 mod moments;
-#[path = "../../../examples/src/risk/pairs.rs"]
-mod pairs;
 mod portfolios;
 mod reference;
 mod sets;
 mod vectors;
 
 use robmod::prelude::*;
+use robmod_examples::{french, pairs};
 use robmod_tests::{assert_within, certified, spread};
 
 /// The worst-case risk of fixed rewards. Unless the form is only safe, the certificate must find the same.

@@ -97,6 +97,16 @@ fn sizes_are_linear_in_the_scenarios_but_for_transport() {
 }
 
 #[test]
+fn a_divergence_takes_one_column_a_scenario_and_no_row() {
+    let (returns, q) = (generated_returns(30, 3), EquallyLikely(30));
+    for family in [KullbackLeibler(&q, 0.05), Burg(&q, 0.05), CressieRead(&q, 0.3, 0.05)] {
+        let counterpart = portfolio(&returns, &Mean(), &family, None).unwrap().counterpart().unwrap();
+        // Beside those: three weights with their row, and the prices of the radius and of the total.
+        assert_eq!((counterpart.rows(), counterpart.columns(), counterpart.cones()), (1, 30 + 5, 30));
+    }
+}
+
+#[test]
 fn the_manual_has_the_cone_class_of_every_pair() {
     let returns = generated_returns(4, 2);
     let (families, measures) = (families(&returns), measures());
@@ -132,7 +142,7 @@ fn each_family_and_each_measure_solves_on_360_months() {
     // `bench_risk pairs` runs them all.
     for (at, (_, family)) in families(&returns).into_iter().enumerate().filter(|(_, family)| family.0 != "Wasserstein")
     {
-        for (_, measure) in [at, at + 1, 14].map(|at| &measures[at % measures.len()]) {
+        for (_, measure) in [at, at + 1, 5, 14].map(|at| &measures[at % measures.len()]) {
             tight(&portfolio(&returns, measure, &family, None).unwrap());
         }
     }

@@ -24,6 +24,7 @@ fn the_ball_agrees_with_transport_between_the_points_that_matter() {
             LowerPartialMoment(1, 0.02),
             OptimizedCertaintyEquivalent(utility()),
             Shortfall(utility()),
+            CertaintyEquivalent(Utility::piecewise_linear([3, 1], [0.04, 0.0])),
         ] {
             let discrete = robust_model! {
                 var w[2] in -1..=2;

@@ -150,7 +150,7 @@ fn the_builder_says_what_the_macro_says() {
     .unwrap();
     let mut built = Model::new();
     let x = built.add_vars(Variables::new("x").over(0..2, 0, 4).integer()).unwrap();
-    let z = built.add_uncertain("z", &Budget(2, 1.5)).unwrap();
+    let z = built.add_uncertain("z", Budget(2, 1.5)).unwrap();
     built.add((2.0 * (x.at(0) + x.at(1)) + robmod::dot(&z, &x)).at_most(9).named("load")).unwrap();
     built.maximize(x.at(0) + x.at(1) * 2).unwrap();
     assert_eq!(built.to_json().unwrap(), m.to_json().unwrap());
@@ -228,4 +228,74 @@ fn models_and_results_cross_threads() {
         model,
         solutions,
     ));
+}
+
+#[test]
+fn a_let_can_read_the_scenario_index() {
+    let (demand, price) = ([vec![3, 8], vec![6, 2], vec![9, 5]], [2.0, 3.0, 1.5]);
+    let family = Variation(EquallyLikely(3), 0.2);
+    let named = robust_model! {
+        uncertain s ~ P in family;
+        var make[2] in 0..=10;
+        let unit = price[s] / 2 * 2;
+        let wanted = demand[s];
+        let short[j in 0..2] = max(0, wanted[j] - make[j]);
+        let penalty = unit * sum(short);
+        let tail = sup P: CVaR(0.5)[loss = penalty];
+        minimize sum(make) + tail;
+        for j in 0..2 { sup P: E[short[j] + 0.1 * demand[s][j]] <= 2; }
+    };
+    let spelled_out = robust_model! {
+        uncertain s ~ P in family;
+        var make[2] in 0..=10;
+        minimize sum(make) + sup P: CVaR(0.5)[loss = price[s] * sum(j in 0..2, max(0, demand[s][j] - make[j]))];
+        for j in 0..2 { sup P: E[max(0, demand[s][j] - make[j]) + 0.1 * demand[s][j]] <= 2; }
+    };
+    assert_eq!(named.unwrap().to_string(), spelled_out.unwrap().to_string());
+}
+
+#[test]
+fn a_policy_is_read_by_key_and_by_expression() {
+    let m = robust_model! {
+        uncertain d in Interval([0, 0], 10);
+        uncertain unseen in Interval(0, 1);
+        var buy[["rice", "beans"]] sees d;
+        buy["rice"] == 1 + d[0];
+        buy["beans"] == 2 * d[1];
+    }
+    .unwrap();
+    let solution = certified(&m);
+    let entries = solution.policy().entries(&m.buy, [3, 5]).unwrap();
+    assert_eq!(entries[1].0.to_string(), "beans");
+    assert_close(entries[1].1, 10.0);
+    assert_close(solution.policy().value(robmod::abs(m.d.at(1) - 2.0 * m.buy.at("rice")), [3, 5]).unwrap(), 3.0);
+    assert_eq!(solution.policy().value(&m.unseen, [3, 5]).unwrap_err().kind(), ErrorKind::Unsupported);
+    assert_eq!(solution.policy().value(m.buy.at("rice"), [3, 11]).unwrap_err().kind(), ErrorKind::OutsideSupport);
+}
+
+#[test]
+fn vertices_from_the_options_give_way_where_there_are_none() {
+    let model = |method: Option<via::Method>| {
+        let mut m = robust_model! { var x[2] >= 0; maximize sum(x); corners: forall z in Budget(2, 1): sum(x) + dot(z, x) <= 9; }
+            .unwrap();
+        let z = m.add_uncertain("round", Ball(2, 1)).unwrap();
+        let row = robmod::dot(&z, &m.x).at_most(2);
+        m.add(method.into_iter().fold(row, |row, method| row.via(method))).unwrap();
+        m
+    };
+    let solution = model(None).solve_with(&Options::new().method(via::Vertices)).unwrap();
+    assert_close(solution.objective(), 8f64.sqrt());
+    assert!(solution.explain().report("corners").unwrap().to_string().contains("vertices enumerated"));
+    assert_eq!(model(Some(via::Vertices)).solve().unwrap_err().kind(), ErrorKind::TooLarge);
+}
+
+#[test]
+fn a_list_of_one_does_not_stand_for_a_longer_one() {
+    let family = MeanMAD([0, 0], 1, 2, 0.5);
+    assert!(Model::new().add_distribution("z", family.beta(0.5)).is_ok());
+    let error = Model::new().add_distribution("z", family.beta([0.5])).unwrap_err();
+    assert_eq!(error.kind(), ErrorKind::LengthMismatch);
+    let shortfall = Shortfall(Utility::piecewise_linear([2, 1], [0]));
+    let model = robust_model! { minimize sup P in EquallyLikely(2), s ~ P: shortfall[loss = 1]; };
+    assert_eq!(model.unwrap_err().kind(), ErrorKind::LengthMismatch);
 }

@@ -24,7 +24,8 @@ pub fn run() -> Outcome {
             maximize dot(value, x);
             for i in 0..ROWS { sum(k in 0..WIDTH, a[i * WIDTH + k] * x[column(i, k)]) <= 10; }
         };
-        Ok::<(), robmod::Error>(Session::new(model?.counterpart()?.program().clone(), &Solver::Highs)?.load()?)
+        let program = model?.counterpart()?.into_program();
+        Ok::<(), robmod::Error>(Session::new(program, &Solver::Highs)?.load()?)
     });
     let (_, theirs) = median(11, || {
         let mut variables = ProblemVariables::new();

@@ -5,8 +5,9 @@ use rustc_hash::FxHashSet;
 use super::section::{Section, opening, sense_named};
 use super::tokens::{INFINITY, Kind, Token, Tokens};
 use crate::NamedProgram;
-use crate::formats::draft::{Draft, text_after, truncated};
+use crate::formats::draft::Draft;
 use crate::formats::error::{Extension, quoted};
+use crate::formats::error::{text_after, truncated};
 use crate::formats::export::Relation;
 use crate::formats::{FormatError, number};
 

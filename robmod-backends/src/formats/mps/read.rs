@@ -6,8 +6,8 @@ use super::bounds::Bounds;
 use super::fields::Fields;
 use super::section::{OnlySet, Section};
 use crate::NamedProgram;
-use crate::formats::draft::{Draft, truncated};
-use crate::formats::error::{Extension, quoted};
+use crate::formats::draft::Draft;
+use crate::formats::error::{Extension, quoted, truncated};
 use crate::formats::export::Relation;
 use crate::formats::{FormatError, input, lp, number};
 

@@ -1,8 +1,7 @@
 //! The sections of a file, and the lines that open them.
 
 use crate::formats::FormatError;
-use crate::formats::draft::text_after;
-use crate::formats::error::{Extension, quoted};
+use crate::formats::error::{Extension, quoted, text_after};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Section {

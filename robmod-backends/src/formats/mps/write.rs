@@ -2,8 +2,8 @@
 
 use std::io::{self, Write};
 
-use crate::formats::draft::Grouped;
 use crate::formats::export::{Export, Ranges, Relation};
+use crate::formats::grouped::Grouped;
 use crate::formats::number::Exact;
 use crate::formats::{WriteOptions, notes};
 use crate::{Column, NamedProgram, Sense};

@@ -5,7 +5,7 @@ use highs_sys::HighsInt;
 
 use crate::solvers::Edits;
 use crate::solvers::scaling::{largest, normalizer, row_factor, within_sides};
-use crate::solvers::screen::{bounds, restricts};
+use crate::solvers::screen::restricts;
 use crate::{Column, Program, Row};
 
 /// HiGHS treats coefficients up to this as zero.
@@ -27,7 +27,7 @@ pub(super) struct Columns {
 
 impl Columns {
     pub fn new(columns: &[Column], cost_factor: f64) -> Self {
-        let (lower, upper) = columns.iter().map(bounds).unzip();
+        let (lower, upper) = columns.iter().map(crate::Column::bounds).unzip();
         Columns {
             costs: columns.iter().map(|column| cost_factor * column.cost).collect(),
             lower,

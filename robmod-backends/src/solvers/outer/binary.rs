@@ -7,7 +7,6 @@
 //! decreasing `x` gives the one that a point violates most.
 
 use crate::solvers::Session;
-use crate::solvers::screen::bounds;
 use crate::{Affine, Cone, ConeKind, Program};
 
 /// The relative violation below which a cut is not worth a dense row.
@@ -34,7 +33,7 @@ impl BinaryNorm {
                 [] => {}
                 [(index, slope)] => {
                     let column = &program.columns()[index];
-                    let (lower, upper) = bounds(column);
+                    let (lower, upper) = column.bounds();
                     let weight = slope * (slope + 2.0 * entry.constant);
                     (column.integer && lower >= 0.0 && upper <= 1.0 && weight >= 0.0).then_some(())?;
                     weights.push((index, weight));
@@ -59,7 +58,7 @@ impl BinaryNorm {
         }
         let violated = least - self.radius.value(point) > LEAST_VIOLATION * sum.sqrt();
         if violated {
-            master.add_row(self.base.sqrt() - self.radius.constant, f64::INFINITY, &terms);
+            master.add_row(self.base.sqrt() - self.radius.constant, f64::INFINITY, terms);
         }
         violated
     }

@@ -34,7 +34,7 @@ impl Envelope {
     pub fn new(cone: &Cone, master: &mut Session) -> Self {
         let mut entries: Vec<Affine> = cone.entries.iter().map(|e| shorten(e, master)).collect();
         let parts = if cone.kind == ConeKind::SecondOrder { entries.len() - 1 } else { 0 };
-        entries.extend((0..parts).map(|_| Affine::column(master.add_column(Column::NONNEGATIVE, &[]))));
+        entries.extend((0..parts).map(|_| Affine::column(master.add_column(Column::NONNEGATIVE, []))));
         let envelope = Envelope { kind: cone.kind, entries, parts };
         for cut in envelope.first_cuts() {
             envelope.add(&cut, 1.0, master);
@@ -131,7 +131,7 @@ impl Envelope {
         }
         // A tangent can always be left out, and one that no solver would accept must be.
         if constant.abs() < 1e19 && terms.iter().all(|term| term.1.abs() < 1e14) {
-            master.add_row(-constant, f64::INFINITY, &terms);
+            master.add_row(-constant, f64::INFINITY, terms);
         }
     }
 }
@@ -141,9 +141,9 @@ fn shorten(entry: &Affine, master: &mut Session) -> Affine {
     if entry.terms.len() <= 1 {
         return entry.clone();
     }
-    let column = master.add_column(Column::FREE, &[]);
+    let column = master.add_column(Column::FREE, []);
     let terms = [&entry.terms[..], &[(column, -1.0)]].concat();
-    master.add_row(-entry.constant, -entry.constant, &terms);
+    master.add_row(-entry.constant, -entry.constant, terms);
     Affine::column(column)
 }
 

@@ -157,7 +157,7 @@ impl Search<'_> {
         for (index, &column) in relaxed(self.program).columns().iter().enumerate() {
             self.master.set_column(index, column);
         }
-        settings.need_duals = false;
+        settings.duals = false;
         for _ in 0..MOST_ROOT_ROUNDS {
             settings.time_limit = clock.time_left();
             let relaxation = self.master.solve(&settings)?;
@@ -206,7 +206,7 @@ impl Search<'_> {
         let sign = self.program.sense().sign();
         let costs = self.program.columns().iter().map(|column| sign * column.cost);
         let floor = sign * (bound - self.program.offset());
-        self.master.add_row(floor, f64::INFINITY, &costs.enumerate().collect::<Vec<_>>());
+        self.master.add_row(floor, f64::INFINITY, costs.enumerate());
         true
     }
 

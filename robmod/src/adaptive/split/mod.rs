@@ -43,7 +43,7 @@ struct Splitter<'a> {
 fn check_settings(how: &Splitting) -> Result<()> {
     check::dimension("rounds", how.rounds)?;
     check::dimension("lookahead", how.lookahead)?;
-    check::finite("gap", &[how.gap]).and(check::nonnegative("gap", &[how.gap]))?;
+    check::size("gap", how.gap)?;
     if !(0.0..1.0).contains(&how.overlap) {
         Err(check::invalid(format!("`overlap` is {}", how.overlap), "give a share in [0, 1)"))
     } else if !(1..=MAX_CELLS as i64).contains(&how.max_cells) {

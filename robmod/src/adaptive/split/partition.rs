@@ -47,7 +47,7 @@ fn solve_or_restrict(program: &Piecewise, run: Run<'_>) -> Result<Solution> {
     };
     let options = inner_options(run);
     let mut lowered = lower(&program.derived.model, &options, Purpose::Solve)?;
-    let numbers = lowered.program.rows().flat_map(|row| row.values.iter().copied().chain([row.lower, row.upper]));
+    let numbers = lowered.program.rows().flat_map(|row| row.terms().map(|term| term.1).chain([row.lower, row.upper]));
     let reach = REACH * numbers.filter(|number| number.is_finite()).fold(1.0, |most, number| number.abs().max(most));
     for column in lowered.program.columns_mut() {
         (column.lower, column.upper) = (column.lower.max(-reach), column.upper.min(reach));
@@ -68,7 +68,7 @@ fn only(cells: &Cells, paths: Vec<Path>) -> Cells {
 
 impl Problem {
     pub fn sign(&self) -> f64 {
-        self.model.ir.objective.as_ref().map_or(1.0, |goal| goal.sense.sign())
+        self.model.ir.sign()
     }
 
     /// Whether cases are independent once the first stage is held, and hard enough to solve apart.

@@ -34,7 +34,7 @@ pub(super) struct Master {
 }
 
 /// What an oracle says of a first stage.
-pub(super) struct Answer {
+pub(super) struct Evaluation {
     /// The expected cost that the estimates stand for; `None` if some outcome has no recourse.
     pub cost: Option<f64>,
     /// Linear expressions that must be at most zero.
@@ -107,7 +107,7 @@ impl Master {
         &mut self,
         estimates: Range<usize>,
         run: Run<'_>,
-        oracle: &mut dyn FnMut(&[f64], bool) -> Result<Answer>,
+        oracle: &mut dyn FnMut(&[f64], bool) -> Result<Evaluation>,
     ) -> Result<Finish> {
         let mut session = Session::new(self.program.clone(), &run.options.solver)?;
         let integers: Vec<usize> =
@@ -157,7 +157,7 @@ impl Master {
             }
             cuts += answer.cuts.len();
             for cut in answer.cuts {
-                session.add_row(f64::NEG_INFINITY, -cut.constant, &cut.entries().collect::<Vec<_>>());
+                session.add_row(f64::NEG_INFINITY, -cut.constant, cut.entries());
             }
             if relaxed
                 && (rounds >= RELAXED_ROUNDS || cost.is_some_and(|cost| cost - estimate <= RELAXED_GAP * cost.abs()))
@@ -173,7 +173,7 @@ impl Master {
     }
 
     pub fn sign(&self) -> f64 {
-        self.model.ir.objective.as_ref().map_or(1.0, |goal| goal.sense.sign())
+        self.model.ir.sign()
     }
 
     pub fn solution(self, finish: Finish, form: Form, run: Run<'_>) -> Result<Solution> {

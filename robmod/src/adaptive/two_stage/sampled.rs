@@ -8,7 +8,7 @@ use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::master::{Finish, Master};
 use super::scenarios::{Scenario, TwoStage};
-use crate::data::{Count, Shown, check};
+use crate::data::{Count, Number, Shown, check};
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::{Fidelity, counted};
 use crate::methods::unfinished;
@@ -68,8 +68,8 @@ impl SampledGap {
     }
 
     /// The end of the one-sided interval `[0, mean + t · s / √replications]` that holds the true gap with about this confidence.
-    pub fn upper(&self, confidence: f64) -> Result<f64> {
-        let (count, mean) = (self.gaps.len() as f64, self.mean());
+    pub fn upper(&self, confidence: impl Number) -> Result<f64> {
+        let (confidence, count, mean) = (confidence.to_f64(), self.gaps.len() as f64, self.mean());
         let student = StudentsT::new(0.0, 1.0, count - 1.0).ok().filter(|_| (0.5..1.0).contains(&confidence));
         let student = student.ok_or_else(|| {
             check::invalid(format!("`confidence` is {}", Shown(confidence)), "give a level in [0.5, 1)")

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use robmod_backends::solvers::{self, Outcome, Solver, Status};
 use robmod_backends::{Column, Program};
 
-use super::master::{Answer, Finish, Master};
+use super::master::{Evaluation, Finish, Master};
 use crate::adaptive::laws::{self, Law};
 use crate::data::Shown;
 use crate::error::{Error, ErrorKind, Result};
@@ -129,7 +129,7 @@ impl TwoStage {
             let value = |tangent: &Expr| tangent.value(&|term| point[term.var as usize]);
             let cost = tangents.iter().map(|(tangent, feasible)| feasible.then(|| value(tangent))).sum();
             let cut = |(at, (tangent, feasible))| if feasible { tangent - Expr::var(first + at) } else { tangent };
-            Ok(Answer { cost, cuts: tangents.into_iter().enumerate().map(cut).collect() })
+            Ok(Evaluation { cost, cuts: tangents.into_iter().enumerate().map(cut).collect() })
         })
     }
 }
@@ -175,7 +175,7 @@ impl Subproblems<'_> {
 
     fn solve(&self, program: &Program) -> Result<Outcome> {
         let mut settings = self.run.settings();
-        settings.need_duals = true;
+        settings.duals = true;
         Ok(solvers::solve(program, self.solver, &settings)?)
     }
 

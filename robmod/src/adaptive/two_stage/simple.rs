@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use robmod_backends::Column;
 
-use super::master::{Answer, Master};
+use super::master::{Evaluation, Master};
 use super::overrun::{Event, overrun};
 use crate::adaptive::laws::{self, Law};
 use crate::error::Result;
@@ -158,7 +158,7 @@ impl Simple {
                     );
                 }
             }
-            Ok(Answer { cost: Some(means.iter().sum()), cuts })
+            Ok(Evaluation { cost: Some(means.iter().sum()), cuts })
         })?;
         master.solution(finish, Form::Affine, run)
     }

@@ -1,10 +1,8 @@
 //! The body of a `sup P`, taken apart by algebra that holds for every family.
 
-use std::ops::Range;
-
 use super::Empirical;
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::{Atom, Binding, Expr, NONE, Random, Statistic, max};
+use crate::expr::{Atom, Binding, Expr, Random, Statistic, max};
 use crate::risk::form::{Form, Penalty};
 
 /// A maximum of statistics is split into at most this many cases.
@@ -183,48 +181,4 @@ impl<'a> Splitter<'a> {
 fn nested() -> Error {
     let help = "use a measure that has the inner statistic built in, such as `Variance` or `MadMedian`";
     Error::new(ErrorKind::Unsupported, "a statistic is taken of another, and their distribution is not known", help)
-}
-
-/// `slope · z + level`, with a slope for each component, in which nothing else depends on `z`.
-pub(crate) struct Piece {
-    pub slope: Vec<Expr>,
-    pub level: Expr,
-}
-
-/// The pieces of which a convex expression is the maximum.
-pub(crate) fn pieces(convex: &Expr, params: &Range<u32>, limit: usize) -> Result<Vec<Piece>> {
-    if convex.free_params().iter().any(|param| !params.contains(param)) {
-        let cause = "a statistic of this family depends on other uncertain parameters";
-        let help = "move those out of it, or take their worst case inside it with `sup`";
-        return Err(Error::new(ErrorKind::Unsupported, cause, help));
-    }
-    let count = convex.piece_count();
-    if count.is_infinite() {
-        let help = "use `max` and `abs` of affine terms, or a family over scenarios, which takes every measure";
-        return Err(Error::new(ErrorKind::Unsupported, "this family takes only piecewise-linear terms", help));
-    } else if count > limit as f64 {
-        let cause = format!("the sum of maxima has {count} pieces, and at most {limit} are listed");
-        let help = "give each maximum a `sup P` of its own, which is safe, or raise `Options::enumeration_limit`";
-        return Err(Error::new(ErrorKind::TooLarge, cause, help));
-    }
-    let piece = |mut level: Expr| {
-        let mut slope = vec![Expr::default(); params.len()];
-        for term in level.terms.iter().filter(|term| term.param != NONE) {
-            slope[(term.param - params.start) as usize].push(term.var, NONE, term.coef);
-        }
-        level.terms.retain(|term| term.param == NONE);
-        Piece { slope, level }
-    };
-    Ok(expanded(convex.clone()).into_iter().map(|sum| piece(sum.normalized())).collect())
-}
-
-fn expanded(mut convex: Expr) -> Vec<Expr> {
-    let atoms = convex.take_atoms();
-    atoms.into_iter().fold(vec![convex], |sums, (weight, atom)| {
-        let choices = match atom.pieces().filter(|_| !atom.free_params().is_empty()) {
-            Some(pieces) => pieces.into_iter().flat_map(expanded).collect(),
-            None => vec![Expr::from(atom)],
-        };
-        sums.iter().flat_map(|sum| choices.iter().map(move |choice| weight * choice.clone() + sum)).collect()
-    })
 }

@@ -5,7 +5,7 @@ use super::cumulative::Test;
 use super::divergence::Phi;
 use super::scenarios::{Reference, ScenarioFamily};
 use super::spec::{Distance, Spec};
-use crate::data::{Matrix, Number, Numbers, check};
+use crate::data::{Count, Matrix, Number, Numbers, Sealed, check};
 use crate::error::Result;
 use crate::sets::ToSet;
 
@@ -35,7 +35,7 @@ fn near(distance: Distance, centre: ScenarioFamily, radius: impl FnOnce(usize) -
 
 #[track_caller]
 fn divergence(phi: Phi, reference: impl Reference, radius: impl ToRadius) -> ScenarioFamily {
-    let centre = reference.to_family(phi.name());
+    let centre = reference.to_family(phi.name(), Sealed);
     near(Distance::Divergence(phi), centre, |count| radius.to_radius().of_divergence(phi, count))
 }
 
@@ -49,7 +49,7 @@ fn uniform_fit(test: Test, samples: impl Numbers, radius: impl ToRadius) -> Scen
     let samples = samples.to_numbers();
     let centre = ScenarioFamily::build(test.name(), || match samples.len() {
         0 => Err(check::invalid("`samples` is empty", "give one number for each scenario")),
-        count => Ok(Spec::Known(vec![1.0 / count as f64; count])),
+        count => Ok(Spec::uniform(count)),
     });
     fit(test, centre, samples, radius)
 }
@@ -59,6 +59,16 @@ fn uniform_fit(test: Test, samples: impl Numbers, radius: impl ToRadius) -> Scen
 #[track_caller]
 pub fn Known(probabilities: impl Numbers) -> ScenarioFamily {
     ScenarioFamily::new(Spec::Known(probabilities.to_numbers()))
+}
+
+/// `pₙ = 1/N` for each of `N` scenarios: the usual reference for observed data.
+#[doc = example!("Variation(EquallyLikely(2), 0.25)", "[0.6, 0.4]", "[0.7, 0.3]")]
+#[track_caller]
+pub fn EquallyLikely(scenarios: impl Count) -> ScenarioFamily {
+    ScenarioFamily::build("EquallyLikely", || match check::dimension("scenarios", scenarios)? {
+        0 => Err(check::invalid("`scenarios` is 0", "give at least 1")),
+        count => Ok(Spec::uniform(count)),
+    })
 }
 
 /// `Σ pₙ log(pₙ / qₙ) ≤ radius`, with `q` the reference. Where `qₙ = 0`, so is `pₙ`.
@@ -126,7 +136,7 @@ pub fn CressieRead(reference: impl Reference, theta: impl Number, radius: impl T
 #[track_caller]
 pub fn KolmogorovSmirnov(reference: impl Reference, samples: impl Numbers, radius: impl ToRadius) -> ScenarioFamily {
     let test = Test::KolmogorovSmirnov;
-    fit(test, reference.to_family(test.name()), samples.to_numbers(), radius)
+    fit(test, reference.to_family(test.name(), Sealed), samples.to_numbers(), radius)
 }
 
 /// `maxₙ (n/N − Fₙ) + maxₙ (Fₙ − n/N) ≤ radius`, with `Fₙ` as for [`KolmogorovSmirnov`].
@@ -171,11 +181,9 @@ pub fn AndersonDarling(samples: impl Numbers, radius: impl ToRadius) -> Scenario
 #[doc = example!("Wasserstein([0.5, 0.5], [3, 7], 0.5)", "[0.6, 0.4]", "[0.7, 0.3]")]
 #[track_caller]
 pub fn Wasserstein(reference: impl Reference, points: impl Matrix, radius: impl Number) -> ScenarioFamily {
-    near(
-        Distance::Wasserstein { points: points.to_rows() },
-        reference.to_family("Wasserstein"),
-        |_| Ok(radius.to_f64()),
-    )
+    near(Distance::Wasserstein { points: points.to_rows() }, reference.to_family("Wasserstein", Sealed), |_| {
+        Ok(radius.to_f64())
+    })
 }
 
 /// What the reference becomes under flows `K ≥ 0` with `Σ costs[from][to] · K[from][to] ≤ radius`. A radius
@@ -183,7 +191,9 @@ pub fn Wasserstein(reference: impl Reference, points: impl Matrix, radius: impl 
 #[doc = example!("Transport([0.5, 0.5], [[0, 1], [4, 0]], 0.5)", "[0.6, 0.4]", "[0.7, 0.3]")]
 #[track_caller]
 pub fn Transport(reference: impl Reference, costs: impl Matrix, radius: impl Number) -> ScenarioFamily {
-    near(Distance::Transport { costs: costs.to_rows() }, reference.to_family("Transport"), |_| Ok(radius.to_f64()))
+    near(Distance::Transport { costs: costs.to_rows() }, reference.to_family("Transport", Sealed), |_| {
+        Ok(radius.to_f64())
+    })
 }
 
 /// The probability vectors in a set of your own, which has a component for each scenario and a convex

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use robmod_backends::Program;
 use serde::{Deserialize, Serialize};
 
-use super::EmpiricalRecipe;
-use crate::ambiguity::{Ambiguity, Family, Law, Recipe, ToAmbiguity};
+use super::StoredEmpirical;
+use crate::ambiguity::{Ambiguity, Family, Law, StoredLaw, ToAmbiguity};
 use crate::data::{Count, check};
 use crate::error::{Error, ErrorKind, Place, Result};
 use crate::sets::{Described, Region, Set, Shape, ToSet};
@@ -136,7 +136,7 @@ impl Family for BoundedMeans {
         Arc::new(BoundedMeans::new(spec).unwrap_or_else(|_| self.clone()))
     }
 
-    fn recipe(&self) -> Result<Recipe> {
-        Ok(Recipe::Empirical(EmpiricalRecipe::Expectations(self.spec.clone())))
+    fn stored(&self) -> Result<StoredLaw> {
+        Ok(StoredLaw::Empirical(StoredEmpirical::Expectations(self.spec.clone())))
     }
 }

@@ -6,6 +6,7 @@ mod constructors;
 mod cumulative;
 mod divergence;
 pub(crate) mod expectations;
+pub(crate) mod pieces;
 pub(crate) mod scenarios;
 pub(crate) mod sketch;
 mod spec;
@@ -14,8 +15,8 @@ pub(crate) mod wasserstein;
 
 pub use confidence::{Confidence, Radius, ToRadius};
 pub use constructors::{
-    AndersonDarling, Burg, ChiOrder, ChiSquared, CramerVonMises, CressieRead, Hellinger, Known, KolmogorovSmirnov,
-    Kuiper, KullbackLeibler, Pearson, Probabilities, Transport, Variation, Wasserstein, Watson,
+    AndersonDarling, Burg, ChiOrder, ChiSquared, CramerVonMises, CressieRead, EquallyLikely, Hellinger, Known,
+    KolmogorovSmirnov, Kuiper, KullbackLeibler, Pearson, Probabilities, Transport, Variation, Wasserstein, Watson,
 };
 pub use expectations::{Expectations, ExpectationsFamily};
 pub use scenarios::{Reference, ScenarioFamily};
@@ -28,18 +29,18 @@ use crate::expr::Side;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum EmpiricalRecipe {
+pub(crate) enum StoredEmpirical {
     Scenarios(spec::Spec),
     WassersteinBall(wasserstein::Spec),
     Expectations(expectations::Spec),
 }
 
-impl EmpiricalRecipe {
+impl StoredEmpirical {
     pub fn build(self) -> Result<Law> {
         match self {
-            EmpiricalRecipe::Scenarios(spec) => ScenarioFamily::new(spec).to_ambiguity().0,
-            EmpiricalRecipe::WassersteinBall(spec) => WassersteinFamily::new(spec).to_ambiguity().0,
-            EmpiricalRecipe::Expectations(spec) => ExpectationsFamily::new(spec).to_ambiguity().0,
+            StoredEmpirical::Scenarios(spec) => ScenarioFamily::new(spec).to_ambiguity().0,
+            StoredEmpirical::WassersteinBall(spec) => WassersteinFamily::new(spec).to_ambiguity().0,
+            StoredEmpirical::Expectations(spec) => ExpectationsFamily::new(spec).to_ambiguity().0,
         }
     }
 }

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::EmpiricalRecipe;
+use super::StoredEmpirical;
 use super::sketch::Sketch;
 use super::spec::{Distance, Spec, normalized};
 use super::transport::euclidean;
-use crate::ambiguity::{Ambiguity, Family, Law, Recipe, ToAmbiguity};
-use crate::data::{Numbers, check};
+use crate::ambiguity::{Ambiguity, Family, Law, StoredLaw, ToAmbiguity};
+use crate::data::{Numbers, Sealed, check};
 use crate::error::{Error, ErrorKind, Place, Result};
 use crate::sets::{Described, IntervalSet, Region, Shape};
 
@@ -33,24 +33,25 @@ pub struct ScenarioFamily(pub(super) Result<Arc<Scenarios>>);
 )]
 pub trait Reference {
     /// The reference as a family. An error in plain probabilities is said to be about `name`.
+    #[doc(hidden)]
     #[track_caller]
-    fn to_family(&self, name: &str) -> ScenarioFamily;
+    fn to_family(&self, name: &str, _: Sealed) -> ScenarioFamily;
 }
 
 impl<T: Numbers> Reference for T {
-    fn to_family(&self, name: &str) -> ScenarioFamily {
+    fn to_family(&self, name: &str, _: Sealed) -> ScenarioFamily {
         ScenarioFamily::build(name, || Ok(Spec::Known(self.to_numbers())))
     }
 }
 
 impl Reference for ScenarioFamily {
-    fn to_family(&self, _: &str) -> ScenarioFamily {
+    fn to_family(&self, _: &str, _: Sealed) -> ScenarioFamily {
         self.clone()
     }
 }
 
 impl Reference for &ScenarioFamily {
-    fn to_family(&self, _: &str) -> ScenarioFamily {
+    fn to_family(&self, _: &str, _: Sealed) -> ScenarioFamily {
         (*self).clone()
     }
 }
@@ -82,7 +83,7 @@ impl ScenarioFamily {
     /// The distributions that are in both families.
     #[track_caller]
     pub fn intersect(&self, other: impl Reference) -> ScenarioFamily {
-        let other = other.to_family("intersection");
+        let other = other.to_family("intersection", Sealed);
         ScenarioFamily::build("intersection", || {
             Ok(Spec::Intersection(self.valid()?.spec.clone().into(), other.valid()?.spec.clone().into()))
         })
@@ -186,7 +187,7 @@ impl Family for Scenarios {
         Arc::new(Scenarios::new(spec, &self.place).unwrap_or_else(|_| self.clone()))
     }
 
-    fn recipe(&self) -> Result<Recipe> {
-        Ok(Recipe::Empirical(EmpiricalRecipe::Scenarios(self.spec.clone())))
+    fn stored(&self) -> Result<StoredLaw> {
+        Ok(StoredLaw::Empirical(StoredEmpirical::Scenarios(self.spec.clone())))
     }
 }

@@ -52,8 +52,7 @@ impl Distance {
     }
 
     fn check(&self, count: usize, radius: f64) -> Result<()> {
-        check::finite("radius", &[radius])?;
-        check::nonnegative("radius", &[radius])?;
+        check::size("radius", radius)?;
         match self {
             Distance::Divergence(phi) => phi.check(),
             Distance::Fit { test, samples } => {
@@ -77,8 +76,7 @@ impl Distance {
 const SUM_TOLERANCE: f64 = 1e-6;
 
 fn check_probabilities(probabilities: &[f64]) -> Result<usize> {
-    check::finite("probabilities", probabilities)?;
-    check::nonnegative("probabilities", probabilities)?;
+    check::sizes("probabilities", probabilities)?;
     let total: f64 = probabilities.iter().sum();
     if (total - 1.0).abs() > SUM_TOLERANCE {
         let cause = format!("the {} `probabilities` sum to {}", probabilities.len(), Shown(total));
@@ -98,7 +96,7 @@ fn without_total(description: &Program, count: usize) -> Program {
     let mut program = description.clone();
     for (at, row) in description.rows().enumerate() {
         let is_total = |value: f64| row.terms().eq((0..count).map(|column| (column, value)));
-        if row.values.first().is_some_and(|&value| is_total(value) && row.lower <= value && value <= row.upper) {
+        if row.terms().next().is_some_and(|(_, value)| is_total(value) && row.lower <= value && value <= row.upper) {
             program.set_row_bounds(at, f64::NEG_INFINITY, f64::INFINITY);
         }
     }
@@ -106,6 +104,10 @@ fn without_total(description: &Program, count: usize) -> Program {
 }
 
 impl Spec {
+    pub fn uniform(count: usize) -> Spec {
+        Spec::Known(vec![1.0 / count as f64; count])
+    }
+
     pub fn name(&self) -> &'static str {
         match self {
             Spec::Known(_) => "Known",

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::EmpiricalRecipe;
+use super::StoredEmpirical;
 use super::expectations::convex_description;
 use super::scenarios::Scenarios;
-use crate::ambiguity::{Ambiguity, Family, Law, Recipe, ToAmbiguity};
+use crate::ambiguity::{Ambiguity, Family, Law, StoredLaw, ToAmbiguity};
 use crate::data::{Matrix, Number, Real, check};
 use crate::error::{Place, Result};
 use crate::sets::{BallSet, IntervalSet, Region, Set, Shape, ToSet};
@@ -108,7 +108,7 @@ impl SampleBall {
                 Region::new(NAME, Some(place.clone()), Shape::Interval(everywhere))
             }
         };
-        let uniform = || Scenarios::new(super::spec::Spec::Known(vec![1.0 / count as f64; count]), place).map(Arc::new);
+        let uniform = || Scenarios::new(super::spec::Spec::uniform(count), place).map(Arc::new);
         let empirical = (spec.radius == 0.0).then(uniform).transpose()?;
         Ok(SampleBall { spec, moves, support, empirical, place: place.clone() })
     }
@@ -151,7 +151,7 @@ impl Family for SampleBall {
         Arc::new(SampleBall::new(spec, &self.place).unwrap_or_else(|_| self.clone()))
     }
 
-    fn recipe(&self) -> Result<Recipe> {
-        Ok(Recipe::Empirical(EmpiricalRecipe::WassersteinBall(self.spec.clone())))
+    fn stored(&self) -> Result<StoredLaw> {
+        Ok(StoredLaw::Empirical(StoredEmpirical::WassersteinBall(self.spec.clone())))
     }
 }

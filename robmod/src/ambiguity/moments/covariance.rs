@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use nalgebra::DMatrix;
 
-use super::MomentsRecipe;
-use crate::ambiguity::{Ambiguity, Family, Law, Recipe};
+use super::StoredMoments;
+use crate::ambiguity::{Ambiguity, Family, Law, StoredLaw};
 use crate::data::{Matrix, Numbers, Shown, check};
 use crate::error::{Place, Result};
 use crate::sets::{IntervalSet, Region, Shape};
@@ -108,10 +108,9 @@ pub(crate) struct SecondMoments {
 impl SecondMoments {
     #[track_caller]
     fn build(gaussian: bool, given: &dyn Numbers, rows: Vec<Vec<f64>>) -> Ambiguity {
-        let (place, mean) = (Place::caller(), given.to_numbers());
-        let checked = check::finite("mean", &mean).and_then(|()| {
-            check::agree(&[("mean", given)], Some(rows.len()))?;
-            let mean = check::broadcast("mean", mean, rows.len())?;
+        let place = Place::caller();
+        let checked = check::broadcast("mean", given, rows.len()).and_then(|mean| {
+            check::finite("mean", &mean)?;
             let covariance = Covariance::new(rows, mean.len())?;
             Ok(Arc::new(SecondMoments { gaussian, mean, covariance, place: place.clone() }) as Law)
         });
@@ -144,12 +143,12 @@ impl Family for SecondMoments {
         Arc::new(SecondMoments { covariance: self.covariance.shrunk(share), ..self.clone() })
     }
 
-    fn recipe(&self) -> Result<Recipe> {
+    fn stored(&self) -> Result<StoredLaw> {
         let (mean, covariance) = (self.mean.clone(), self.covariance.rows.clone());
-        Ok(Recipe::Moments(if self.gaussian {
-            MomentsRecipe::Gaussian { mean, covariance }
+        Ok(StoredLaw::Moments(if self.gaussian {
+            StoredMoments::Gaussian { mean, covariance }
         } else {
-            MomentsRecipe::MeanCovariance { mean, covariance }
+            StoredMoments::MeanCovariance { mean, covariance }
         }))
     }
 }

@@ -152,11 +152,10 @@ impl MeanMadFit {
     /// assumes their independence says so; [`any_dependence`](MeanMadFamily::any_dependence) drops the assumption.
     #[track_caller]
     pub fn family_on(&self, lower: impl Numbers, upper: impl Numbers) -> MeanMadFamily {
-        let (lower, upper, place) = (lower.to_numbers(), upper.to_numbers(), Place::caller());
+        let place = Place::caller();
         let holds_samples = || {
             let dim = self.mean.len();
-            let (lower, upper) =
-                (check::broadcast("lower", lower.clone(), dim)?, check::broadcast("upper", upper.clone(), dim)?);
+            let (lower, upper) = (check::broadcast("lower", &lower, dim)?, check::broadcast("upper", &upper, dim)?);
             (0..dim).find(|&j| self.lower[j] < lower[j] || upper[j] < self.upper[j]).map_or(Ok(()), |j| {
                 let cause = format!("the samples of component {j} run from {} to {}", self.lower[j], self.upper[j]);
                 Err(check::invalid(cause, "give a support that holds them"))

@@ -2,18 +2,19 @@
 
 use std::sync::Arc;
 
-use super::MomentsRecipe;
+use super::StoredMoments;
 use super::covariance::Covariance;
-use crate::ambiguity::{Ambiguity, Family, Law, Recipe, ToAmbiguity};
+use crate::ambiguity::{Ambiguity, Family, Law, StoredLaw, ToAmbiguity};
 use crate::data::{Matrix, Numbers, Real, Shown, check};
-use crate::error::{Place, Result};
+use crate::error::{Error, ErrorKind, Place, Result};
 use crate::sets::{IntervalSet, Region, Shape};
 
 /// The distributions of independent components with `lower ≤ z ≤ upper`, `E z = mean` and
 /// `E|z − mean| = mad`. One number stands for all components, and an end may be infinite.
 ///
-/// The worst case of a convex function is the law on `lower`, `mean` and `upper` of Ben-Tal and
-/// Hochman, as used in Postek, "Distributionally and Integer Adjustable Robust Optimization".
+/// The worst case of a convex function has mass `mad/2(mean − lower)` at `lower`, `mad/2(upper − mean)` at `upper`
+/// and the rest at `mean`. The law is Ben-Tal and Hochman's, as used in Postek, "Distributionally and Integer
+/// Adjustable Robust Optimization".
 ///
 /// ```
 /// # use robmod::prelude::*;
@@ -31,8 +32,8 @@ pub fn MeanMAD(lower: impl Numbers, mean: impl Numbers, upper: impl Numbers, mad
 
 /// The distributions of independent components with `lower ≤ z ≤ upper` and `E z = mean`.
 ///
-/// The worst case of a convex function is Edmundson and Madansky's law on the two ends, and the best is Jensen's,
-/// with all mass at the mean.
+/// The worst case of a convex function is Edmundson and Madansky's law, with mass `(mean − lower)/(upper − lower)`
+/// at `upper` and the rest at `lower`. The best is Jensen's, with all mass at the mean.
 ///
 /// ```
 /// # use robmod::prelude::*;
@@ -71,8 +72,8 @@ impl MeanMadFamily {
         }))
     }
 
-    fn change(self, change: impl FnOnce(&mut MeanMad) -> Result<()>) -> Self {
-        MeanMadFamily(self.0.and_then(|mut family| {
+    fn change(&self, change: impl FnOnce(&mut MeanMad) -> Result<()>) -> Self {
+        MeanMadFamily(self.0.clone().and_then(|mut family| {
             change(Arc::make_mut(&mut family)).map_err(|error| error.about(family.name()).at(&family.place))?;
             Ok(family)
         }))
@@ -90,12 +91,12 @@ impl MeanMadFamily {
     /// assert!((m.solve()?.objective() - 7.5).abs() < 1e-6);
     /// # Ok::<(), robmod::Error>(())
     /// ```
-    pub fn beta(self, probabilities: impl Numbers) -> Self {
+    pub fn beta(&self, probabilities: impl Numbers) -> Self {
         self.change(|family| {
             if !family.knows_mad {
                 return Err(check::invalid("`beta` is given without a deviation", "use `MeanMAD`"));
             }
-            let mut beta = check::broadcast("beta", probabilities.to_numbers(), family.marginals.len())?;
+            let mut beta = check::broadcast("beta", probabilities, family.marginals.len())?;
             check::finite("beta", &beta)?;
             for (i, (beta, marginal)) in beta.iter_mut().zip(&family.marginals).enumerate() {
                 let (least, most) = marginal.beta_range();
@@ -123,7 +124,7 @@ impl MeanMadFamily {
     /// assert!((m.solve()?.objective() - 0.25).abs() < 1e-6);
     /// # Ok::<(), robmod::Error>(())
     /// ```
-    pub fn any_dependence(self) -> Self {
+    pub fn any_dependence(&self) -> Self {
         self.change(|family| {
             family.independent = false;
             Ok(())
@@ -132,7 +133,19 @@ impl MeanMadFamily {
 
     /// Drops independence, and adds that the covariance is at most `covariance`, in the semidefinite order.
     /// [`Aggregate`](crate::via::Aggregate) and [`Cantelli`](crate::via::Cantelli) use it.
-    pub fn covariance(self, covariance: impl Matrix) -> Self {
+    ///
+    /// ```
+    /// # use robmod::prelude::*;
+    /// let opposed = MeanMAD([-1, -1], 0, 1, 0.5).covariance([[0.5, -0.49], [-0.49, 0.5]]);
+    /// let m = robust_model! {
+    ///     var cover;
+    ///     minimize cover;
+    ///     (sup P in opposed, z ~ P: Pr[z[0] + z[1] > cover]) <= 0.1 via Cantelli;
+    /// }?;
+    /// assert!((m.solve()?.objective() - 3.0 * 0.02f64.sqrt()).abs() < 1e-6);
+    /// # Ok::<(), robmod::Error>(())
+    /// ```
+    pub fn covariance(&self, covariance: impl Matrix) -> Self {
         self.any_dependence().change(|family| {
             let covariance = Covariance::new(covariance.to_rows(), family.marginals.len())?;
             for (i, marginal) in family.marginals.iter().enumerate().filter(|_| family.knows_mad) {
@@ -186,6 +199,11 @@ impl Marginal {
         self.upper - self.mean
     }
 
+    pub fn middle_beta(&self) -> f64 {
+        let (low, high) = self.beta_range();
+        0.5 * (low + high)
+    }
+
     pub fn is_bounded(&self) -> bool {
         (self.upper - self.lower).is_finite()
     }
@@ -217,16 +235,14 @@ fn marginals(
     upper: &dyn Numbers,
     mad: Option<&dyn Numbers>,
 ) -> Result<Vec<Marginal>> {
-    check::agree(&[("lower", lower), ("mean", mean), ("upper", upper), ("mad", mad.unwrap_or(mean))], None)?;
-    let ([lower, mean, upper], mad) = ([lower, mean, upper].map(Numbers::to_numbers), mad.map(Numbers::to_numbers));
-    let dim = [&lower, &mean, &upper].into_iter().chain(&mad).map(Vec::len).find(|&len| len != 1).unwrap_or(1);
-    check::not_nan("lower", &lower)?;
-    check::finite("mean", &mean)?;
-    check::not_nan("upper", &upper)?;
-    mad.iter().try_for_each(|mad| check::finite("mad", mad).and(check::nonnegative("mad", mad)))?;
+    let dim = check::common_length(&[lower, mean, upper, mad.unwrap_or(mean)]);
     let (lower, mean) = (check::broadcast("lower", lower, dim)?, check::broadcast("mean", mean, dim)?);
     let upper = check::broadcast("upper", upper, dim)?;
     let mad = mad.map(|mad| check::broadcast("mad", mad, dim)).transpose()?;
+    check::not_nan("lower", &lower)?;
+    check::finite("mean", &mean)?;
+    check::not_nan("upper", &upper)?;
+    mad.iter().try_for_each(|mad| check::sizes("mad", mad))?;
     let marginal = |i: usize| {
         let given @ Marginal { lower, mean, upper, .. } =
             Marginal { lower: lower[i], mean: mean[i], upper: upper[i], mad: 0.0 };
@@ -274,9 +290,9 @@ impl Family for MeanMad {
         Arc::new(MeanMad { marginals, covariance, ..self.clone() })
     }
 
-    fn recipe(&self) -> Result<Recipe> {
+    fn stored(&self) -> Result<StoredLaw> {
         let ends = |end: fn(&Marginal) -> f64| self.marginals.iter().map(end).map(Real).collect();
-        Ok(Recipe::Moments(MomentsRecipe::MeanMad {
+        Ok(StoredLaw::Moments(StoredMoments::MeanMad {
             lower: ends(|marginal| marginal.lower),
             mean: self.mean(),
             upper: ends(|marginal| marginal.upper),
@@ -287,4 +303,9 @@ impl Family for MeanMad {
             covariance: self.covariance.as_ref().map(|covariance| covariance.rows.clone()),
         }))
     }
+}
+
+pub(crate) fn endless() -> Error {
+    let cause = "a square of a component with an infinite end has no finite worst-case expectation";
+    Error::new(ErrorKind::UnboundedSet, cause, "give the component finite ends")
 }

@@ -17,7 +17,7 @@ use crate::error::Result;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum MomentsRecipe {
+pub(crate) enum StoredMoments {
     MeanMad {
         lower: Vec<Real>,
         mean: Vec<f64>,
@@ -42,21 +42,21 @@ pub(crate) enum MomentsRecipe {
     },
 }
 
-impl MomentsRecipe {
+impl StoredMoments {
     pub fn build(self) -> Result<Law> {
         match self {
-            MomentsRecipe::MeanMad { lower, mean, upper, mad, beta, any_dependence, looks_dependent, covariance } => {
+            StoredMoments::MeanMad { lower, mean, upper, mad, beta, any_dependence, looks_dependent, covariance } => {
                 let [lower, upper] = [lower, upper].map(|ends| ends.iter().map(|end| end.0).collect::<Vec<_>>());
                 let mut family = match mad {
                     Some(mad) => MeanMAD(lower, mean, upper, mad),
                     None => MeanSupport(lower, mean, upper),
                 };
-                family = beta.into_iter().fold(family, MeanMadFamily::beta);
-                family = covariance.into_iter().fold(family, MeanMadFamily::covariance);
+                family = beta.into_iter().fold(family, |family, beta| family.beta(beta));
+                family = covariance.into_iter().fold(family, |family, rows| family.covariance(rows));
                 if any_dependence { family.any_dependence() } else { family }.doubted(looks_dependent).to_ambiguity().0
             }
-            MomentsRecipe::Gaussian { mean, covariance } => Gaussian(mean, covariance).0,
-            MomentsRecipe::MeanCovariance { mean, covariance } => MeanCovariance(mean, covariance).0,
+            StoredMoments::Gaussian { mean, covariance } => Gaussian(mean, covariance).0,
+            StoredMoments::MeanCovariance { mean, covariance } => MeanCovariance(mean, covariance).0,
         }
     }
 }

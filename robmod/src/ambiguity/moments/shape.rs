@@ -1,4 +1,4 @@
-//! How an expression depends on a random vector. This is syntax only: no bound or reformulation is here.
+//! How an expression depends on a random vector. The lowering and the certificates both rely on it.
 
 use std::ops::Range;
 
@@ -115,6 +115,16 @@ impl<'a> RandomVector<'a> {
     fn is_in(&self, atom: &Atom) -> bool {
         let params = self.params();
         atom.free_params().iter().any(|param| params.contains(param))
+    }
+
+    /// The components in which the expression may grow faster than a line.
+    pub fn steep_components(&self, expr: &Expr) -> Vec<usize> {
+        let within = |(_, atom): &(f64, Atom)| -> Vec<usize> {
+            let steep = matches!(atom, Atom::Square(_) | Atom::Statistic(_, Statistic::Risk(_), _));
+            let of = |child: &Expr| if steep { self.components(child) } else { self.steep_components(child) };
+            atom.children().iter().flat_map(of).collect()
+        };
+        expr.atoms().iter().flat_map(within).collect()
     }
 
     /// Whether the expression has parameters of other sources.

@@ -4,7 +4,7 @@ use robmod_backends::solvers::{self, Solver, Status};
 use robmod_backends::{Column, Program, Sense};
 
 use super::Bracket;
-use super::law::{Law, conditioned, on_ends, rising_together, weighted};
+use super::law::{Law, conditioned, on_ends, rising_together, weighted_on_ends};
 use super::sum::OfSum;
 use crate::ambiguity::moments::mean_mad::MeanMad;
 use crate::ambiguity::moments::shape::{RandomVector, agreeing_signs, numeric};
@@ -29,7 +29,7 @@ pub(super) fn numeric_pieces(z: RandomVector<'_>, expr: &Expr, limit: usize) -> 
 
 /// The law of a weighted sum under the coupling that spreads it most.
 pub(super) fn widest_sum(family: &MeanMad, weights: &[(usize, f64)]) -> Law {
-    let law = |&(j, weight): &(usize, f64)| weighted(&on_ends(&family.marginals[j]), family.marginals[j].mean, weight);
+    let law = |&(j, weight): &(usize, f64)| weighted_on_ends(&family.marginals[j], weight);
     rising_together(&weights.iter().map(law).collect::<Vec<_>>())
 }
 

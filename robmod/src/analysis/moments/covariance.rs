@@ -57,7 +57,7 @@ pub(super) fn mean(
             && let Some((centre, variance)) = spread(inner)
         {
             Bracket::exact(*weight * (square(centre) + variance))
-        } else if side == Side::Inf && !family.gaussian && !term.any_atom(&|atom| matches!(atom, Atom::Square(_))) {
+        } else if side == Side::Inf && !family.gaussian && z.steep_components(term).is_empty() {
             Bracket::exact(floor)
         } else if let [(weight, Atom::Norm(2.0.., entries))] = term.atoms()
             && let Some(entries) = entries.iter().map(spread).collect::<Option<Vec<_>>>()

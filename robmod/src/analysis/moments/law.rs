@@ -45,6 +45,11 @@ pub(super) fn weighted(law: &Law, mean: f64, weight: f64) -> Law {
     law
 }
 
+/// The same under the law on the ends.
+pub(super) fn weighted_on_ends(marginal: &Marginal, weight: f64) -> Law {
+    weighted(&on_ends(marginal), marginal.mean, weight)
+}
+
 pub(super) fn outcome_count<'a>(laws: impl IntoIterator<Item = &'a Law>) -> f64 {
     laws.into_iter().map(|law| law.len() as f64).product()
 }

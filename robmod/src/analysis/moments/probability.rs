@@ -9,7 +9,7 @@ use robmod_backends::{Column, Program, Sense};
 use super::coupling::{Gain, Piece, widest_sum};
 use super::covariance::{chance, most_beyond};
 use super::grid::Between;
-use super::law::{Law, on_ends, outcome_count, outcomes, summed, weighted};
+use super::law::{Law, on_ends, outcome_count, outcomes, summed, weighted, weighted_on_ends};
 use super::product::FEW_OUTCOMES;
 use crate::ambiguity::moments::mean_mad::MeanMad;
 use crate::ambiguity::moments::shape::{Moments, RandomVector, numeric};
@@ -44,7 +44,7 @@ impl RowValues {
         let mut components: Vec<usize> = rows.iter().flat_map(|row| &row.1).map(|entry| entry.0).collect();
         components.sort_unstable();
         components.dedup();
-        let law = |&j: &usize| weighted(&on_ends(&family.marginals[j]), family.marginals[j].mean, 1.0);
+        let law = |&j: &usize| weighted_on_ends(&family.marginals[j], 1.0);
         let laws: Vec<Law> = components.iter().map(law).collect();
         let values = |(outcome, chance): (Vec<f64>, f64)| {
             let term = |&(j, weight): &(usize, f64)| weight * outcome[components.partition_point(|&other| other < j)];
@@ -128,8 +128,7 @@ impl Adversary<'_> {
 
     fn row_chance(&self, family: &MeanMad, weights: &[(usize, f64)], threshold: f64) -> (f64, f64) {
         let widest = widest_sum(family, weights);
-        let part =
-            |&(j, weight): &(usize, f64)| weighted(&on_ends(&family.marginals[j]), family.marginals[j].mean, weight);
+        let part = |&(j, weight): &(usize, f64)| weighted_on_ends(&family.marginals[j], weight);
         let (parts, ceiling): (Vec<Law>, f64) = (weights.iter().map(part).collect(), markov(&widest, threshold));
         let (lower, upper) = if let Some(covariance) = &family.covariance {
             (0.0, ceiling.min(most_beyond(covariance.variance(weights), threshold)))

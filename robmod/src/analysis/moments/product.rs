@@ -1,12 +1,12 @@
 //! Expectations under independent mean-MAD components, and best cases, at fixed decisions.
 
 use super::Bracket;
+use super::best_beta::kindest_beta;
 use super::coupling::widest_sum;
 use super::grid::Between;
 use super::law::{Law, conditioned, on_ends, on_sides, outcome_count, summed, weighted};
 use super::sum::{Curve, OfSum};
 use crate::ambiguity::moments::mean_mad::{Marginal, MeanMad};
-use crate::ambiguity::moments::search::least;
 use crate::ambiguity::moments::shape::RandomVector;
 use crate::analysis::adversary::Adversary;
 use crate::error::{Error, ErrorKind, Result};
@@ -14,16 +14,6 @@ use crate::expr::Expr;
 
 /// A sum of this many outcomes is listed whatever the limit is, as that takes no time.
 pub(super) const FEW_OUTCOMES: usize = 60_000;
-
-/// The `β` under which a convex function of one component has its least mean, if it has no other parameters.
-pub(super) fn kindest_beta(z: RandomVector<'_>, family: &MeanMad, component: usize, function: &Expr) -> Option<f64> {
-    let marginal = &family.marginals[component];
-    let mean =
-        |beta: f64| conditioned(function.clone(), &[(z.param(component), on_sides(marginal, beta))]).as_constant();
-    let (low, high) = marginal.beta_range();
-    mean(0.5 * (low + high))?;
-    Some(least(|beta| mean(beta).unwrap_or(f64::INFINITY), low, high).0)
-}
 
 /// A two-point law that is narrower than the best case for every `β`.
 fn narrowest(marginal: &Marginal) -> Law {
@@ -55,10 +45,8 @@ impl Adversary<'_> {
             };
             let known = |j: usize| family.beta.as_ref().map(|beta| beta[j]).or(searched);
             for term in &group {
-                let member = |j: usize| {
-                    let (low, high) = family.marginals[j].beta_range();
-                    on_sides(&family.marginals[j], known(j).unwrap_or(0.5 * (low + high)))
-                };
+                let member =
+                    |j: usize| on_sides(&family.marginals[j], known(j).unwrap_or(family.marginals[j].middle_beta()));
                 let mut bracket = self.product_mean(z, family, term, member, false)?;
                 if !family.independent && z.components(term).len() > 1 {
                     bracket.lower = z.at_mean(term);

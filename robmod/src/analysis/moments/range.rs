@@ -4,10 +4,10 @@ use std::fmt;
 
 use serde::Serialize;
 
+use super::best_beta::{SharedMember, kindest_beta};
 use super::law::{on_ends, on_sides};
-use super::product::kindest_beta;
 use super::sum::OfSum;
-use crate::ambiguity::moments::shape::{Moments, RandomVector, agreeing_signs};
+use crate::ambiguity::moments::shape::{Moments, RandomVector, agreeing_signs, with_means_joined};
 use crate::analysis::adversary::Adversary;
 use crate::data::Shown;
 use crate::error::{Error, ErrorKind, Result};
@@ -42,7 +42,8 @@ impl fmt::Display for ExpectationRange {
     }
 }
 
-/// The distribution under which a statement's `sup P` or `inf P` is reached.
+/// The distribution under which a statement's `sup P` or `inf P` is reached, or approached: a worst case is
+/// a limit of members when the family also fixes `β`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct ExtremalDistribution {
     marginals: Vec<Vec<(f64, f64)>>,
@@ -62,10 +63,6 @@ impl ExtremalDistribution {
     }
 }
 
-fn vector_of(source: &Source) -> Option<RandomVector<'_>> {
-    RandomVector::new(&source.params, source.law.as_deref()?)
-}
-
 fn mean_over(source: &Source, side: Side, inner: Expr) -> Expr {
     let mean = Atom::Statistic(source.binding(), Statistic::Mean, Random::Function(inner.normalized()));
     Atom::Ambiguous(source.binding(), side, mean.into()).into()
@@ -80,7 +77,7 @@ pub(crate) fn on_average(expr: &Expr, sources: &Sources, side: Option<Side>) -> 
         let mut children: Vec<Expr> = atom.children().iter().map(|child| on_average(child, sources, inner)).collect();
         result += *weight
             * match atom {
-                Atom::Sup(binding, _) if vector_of(&sources[binding.source]).is_some() => {
+                Atom::Sup(binding, _) if sources[binding.source].random_vector().is_some() => {
                     mean_over(&sources[binding.source], inner.unwrap_or(Side::Sup), children.remove(0))
                 }
                 Atom::Ambiguous(binding, own, _) => {
@@ -122,7 +119,7 @@ impl Model {
         cost.check().map_err(|error| label.blame(error))?;
         let mut cost = on_average(&cost, &ir.sources, None);
         for (source, _) in ir.sources.group(&cost.free_params(), |&param| param) {
-            if vector_of(&source).is_some() {
+            if source.random_vector().is_some() {
                 cost = mean_over(&source, Side::Sup, cost);
             }
         }
@@ -134,8 +131,9 @@ impl Model {
         Ok((label, cost, sign))
     }
 
-    /// The interval that, under `policy`, holds the expectation of the objective or of a constraint's violation.
+    /// The interval that, under `policy`, holds the expectation of the objective or of a constraint's excess.
     ///
+    /// The excess is negative where the constraint has room. Of a two-sided constraint, it is the upper side's.
     /// A worst case over the support of a family, `sup z: f`, is read as `E[f]`. The ends are reached by
     /// independent mean-MAD components with `β`, or without it if each term touches one; otherwise they are bounds.
     pub fn expectation(&self, policy: &Policy, name: &str) -> Result<ExpectationRange> {
@@ -157,13 +155,13 @@ impl Model {
         Ok(ExpectationRange { lower: ends[0].min(ends[1]), upper: ends[0].max(ends[1]) })
     }
 
-    /// The distribution of the statement's first mean-MAD vector that reaches its `sup P` or `inf P` under `policy`.
+    /// The distribution of the statement's first mean-MAD vector at its `sup P` or `inf P` under `policy`.
     pub fn extremal_distribution(&self, policy: &Policy, name: &str) -> Result<ExtremalDistribution> {
         let (label, cost, _) = self.averaged(policy, name)?;
         let none = |cause: &str| label.blame(refusal(cause, "`expectation` still bounds it"));
         let (source, side, body) = first_family(&cost).ok_or_else(|| none("no distribution affects the statement"))?;
         let source = &self.ir.sources[source];
-        let Some(z @ RandomVector { moments: Moments::Mad(family), .. }) = vector_of(source) else {
+        let Some(z @ RandomVector { moments: Moments::Mad(family), .. }) = source.random_vector() else {
             return Err(none("extremal distributions are known for mean-MAD families"));
         };
         let mut inside = Expr::default();
@@ -178,9 +176,13 @@ impl Model {
         if family.covariance.is_some() || (side == Side::Sup && !family.marginals.iter().all(|of| of.is_bounded())) {
             return Err(none("with a covariance or an infinite end, no distribution need reach the bound"));
         } else if side == Side::Inf {
-            let mut beta = family.beta.clone().unwrap_or_else(|| {
-                family.marginals.iter().map(|of| 0.5 * (of.beta_range().0 + of.beta_range().1)).collect()
-            });
+            let shared = SharedMember::of(z, source.index, &with_means_joined(&body, source.index));
+            if shared.as_ref().is_some_and(|shared| !shared.is_best) {
+                return Err(none("the best case of several expectations needs `.beta(..)`"));
+            }
+            let family = shared.as_ref().map_or(family, |shared| &shared.family);
+            let mut beta =
+                family.beta.clone().unwrap_or_else(|| family.marginals.iter().map(|of| of.middle_beta()).collect());
             if family.knows_mad && !coupled.is_empty() && (family.beta.is_none() || !family.independent) {
                 return Err(none("the best case of several components needs independence and `.beta(..)`"));
             }

@@ -3,14 +3,7 @@
 use super::search::{first_within, minimizer};
 use super::{Bracket, CHANCE_TOLERANCE, EVENT_TOLERANCE};
 use crate::error::Result;
-use crate::risk::form::{Form, Penalty};
-
-impl Penalty {
-    /// The loss at which a penalty without flat pieces takes `value`.
-    pub(super) fn inverse(&self, value: f64) -> f64 {
-        self.0.iter().map(|(slope, intercept)| (value - intercept) / slope).fold(f64::INFINITY, f64::min)
-    }
-}
+use crate::risk::form::Form;
 
 /// The least loss that counts as positive.
 pub(super) fn least_positive(losses: &[f64]) -> f64 {

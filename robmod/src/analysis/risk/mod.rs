@@ -83,17 +83,17 @@ impl Adversary<'_> {
         program.set_sense(Sense::Maximize);
         objective.entries().for_each(|(column, cost)| program.columns_mut()[column].cost = cost / unit);
         let outcome = solvers::solve(&program, &Solver::Auto, &self.run.settings())?;
-        let (kind, help) = match (outcome.status, outcome.objective, outcome.values) {
+        let cause = || format!("the search for the worst distribution ended in {}", outcome.status);
+        match (outcome.status, outcome.objective, outcome.values) {
             (status @ (Status::Optimal | Status::NearlyOptimal), Some(best), Some(point)) => {
                 let margin = if status == Status::Optimal { 0.0 } else { NEARLY * best.abs().max(1.0) };
                 let [value, bound] = [best, best + margin].map(|scaled| unit * scaled + objective.constant);
-                return Ok((Bracket { value, bound }, point));
+                Ok((Bracket { value, bound }, point))
             }
-            (Status::Unbounded, ..) => (ErrorKind::UnboundedSet, "bound the support or the means"),
-            (Status::TimeLimit, ..) => (ErrorKind::TimeLimit, "allow more time"),
-            (Status::Cancelled, ..) => (ErrorKind::Cancelled, ""),
-            _ => (ErrorKind::NumericalTrouble, "rescale the losses so that they are nearer 1"),
-        };
-        Err(Error::new(kind, format!("the search for the worst distribution ended in {}", outcome.status), help))
+            (Status::Unbounded, ..) => {
+                Err(Error::new(ErrorKind::UnboundedSet, cause(), "bound the support or the means"))
+            }
+            (status, ..) => Err(Error::stopped(status, cause())),
+        }
     }
 }

@@ -8,8 +8,7 @@ use robmod::robustify::{Fragility, Goal, UncertainProgram};
 use serde::Serialize;
 
 use crate::failure::{Exit, Failure};
-use crate::flags::{GoalFlags, SolverFlags};
-use crate::input::Input;
+use crate::job::Job;
 use crate::output::Output;
 
 /// Show how badly the nominal solution, or one from a file, can violate each row
@@ -25,11 +24,7 @@ pub struct Check {
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     solution: Option<PathBuf>,
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    goal: GoalFlags,
-    #[command(flatten)]
-    solver: SolverFlags,
+    job: Job,
     /// How many rows to list
     #[arg(long, value_name = "N", default_value_t = 10, help_heading = "Output")]
     top: u16,
@@ -51,17 +46,18 @@ struct Checked<'a> {
 impl Check {
     pub fn run(self, output: &mut Output) -> Result<Exit, Failure> {
         if self.solution.is_none() {
-            self.input.require_uncertainty()?;
-            if self.goal.given().is_some() {
+            self.job.input.require_uncertainty()?;
+            if self.job.goal.given().is_some() {
                 return Err(Failure::usage(
                     "a goal is what a --solution is checked against; give one, or drop the goal",
                 ));
             }
         }
-        let (program, options, goal) = (self.input.program(output)?, self.solver.options(), self.goal.goal());
+        let (program, options, goal) =
+            (self.job.input.program(output)?, self.job.solver.options(), self.job.goal.goal());
         let (values, status, certified, heading) = if let Some(path) = &self.solution {
-            let values = program.read_solution_with(path, &goal, &options)?;
-            let certificate = program.certify(&program.model_with(&goal, &options)?, &values)?;
+            let values = program.read_solution_with(&goal, path, &options)?;
+            let certificate = program.certify_with(&goal, &values, &options)?;
             (values, None, Some(certificate.holds()), format!("certificate {certificate}"))
         } else {
             let nominal = UncertainProgram::certain(program.file().clone())?.solve_with(&Goal::Nominal, &options)?;

@@ -4,13 +4,12 @@ use std::fmt;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use robmod::formats::{self, Format, WriteOptions};
+use robmod::formats::{Format, WriteOptions};
 use robmod::{Fidelity, Sense};
 use serde::Serialize;
 
 use crate::failure::{Exit, Failure};
-use crate::flags::{GoalFlags, SolverFlags};
-use crate::input::{Input, Subject};
+use crate::job::Job;
 use crate::output::Output;
 
 /// Write the deterministic counterpart, for any solver
@@ -30,11 +29,7 @@ pub struct Counterpart {
     #[arg(long)]
     objective_sense: bool,
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    goal: GoalFlags,
-    #[command(flatten)]
-    solver: SolverFlags,
+    job: Job,
 }
 
 /// The size and fidelity of a counterpart.
@@ -76,17 +71,12 @@ struct Written {
 
 impl Counterpart {
     pub fn run(self, output: &mut Output) -> Result<Exit, Failure> {
-        let (subject, options) = (self.input.subject(&self.goal, output)?, self.solver.options());
-        let counterpart = subject.model(&self.goal, &options)?.counterpart_with(&options)?;
-        let named = match &subject {
-            Subject::File(program) => program.renamed(&counterpart),
-            Subject::Stored(_) => counterpart.to_named(),
-        };
-        formats::write_with(&named, &self.output, &WriteOptions::default().objective_sense(self.objective_sense))?;
+        let counterpart = self.job.counterpart(output)?;
+        counterpart.write_with(&self.output, &WriteOptions::new().objective_sense(self.objective_sense))?;
         let is_mps = Format::of_path(&self.output) == Some(Format::Mps);
         let written = Written {
             file: self.output.display().to_string(),
-            objective_negated: is_mps && !self.objective_sense && named.program.sense() == Sense::Maximize,
+            objective_negated: is_mps && !self.objective_sense && counterpart.program().sense() == Sense::Maximize,
             summary: Summary::of(&counterpart),
         };
         let negated = if written.objective_negated { "; it minimises the negated objective" } else { "" };

@@ -3,8 +3,7 @@
 use clap::Args;
 
 use crate::failure::{Exit, Failure};
-use crate::flags::{GoalFlags, SolverFlags};
-use crate::input::Input;
+use crate::job::Job;
 use crate::output::Output;
 
 /// Say why a model is infeasible or unbounded, and how much of its uncertainty can be met
@@ -17,17 +16,12 @@ Examples:
 The exit code is 0 whenever a diagnosis is made.")]
 pub struct Diagnose {
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    goal: GoalFlags,
-    #[command(flatten)]
-    solver: SolverFlags,
+    job: Job,
 }
 
 impl Diagnose {
     pub fn run(self, output: &mut Output) -> Result<Exit, Failure> {
-        let (subject, options) = (self.input.subject(&self.goal, output)?, self.solver.options());
-        let diagnosis = subject.model(&self.goal, &options)?.diagnose_with(&options)?;
+        let diagnosis = self.job.diagnose(output)?;
         output.show(&diagnosis, format!("{}\n", diagnosis.to_string().trim_end()), Some(diagnosis.status()))?;
         Ok(Exit::Done)
     }

@@ -6,8 +6,7 @@ use serde::Serialize;
 
 use crate::counterpart::Summary;
 use crate::failure::{Exit, Failure};
-use crate::flags::{GoalFlags, SolverFlags};
-use crate::input::Input;
+use crate::job::Job;
 use crate::output::Output;
 
 /// Say what becomes of each uncertain row in the counterpart, and how faithful that is
@@ -18,11 +17,7 @@ Examples:
   robmod explain model.json --linear")]
 pub struct Explain {
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    goal: GoalFlags,
-    #[command(flatten)]
-    solver: SolverFlags,
+    job: Job,
 }
 
 #[derive(Serialize)]
@@ -34,8 +29,7 @@ struct Explained<'a> {
 
 impl Explain {
     pub fn run(self, output: &mut Output) -> Result<Exit, Failure> {
-        let (subject, options) = (self.input.subject(&self.goal, output)?, self.solver.options());
-        let counterpart = subject.model(&self.goal, &options)?.counterpart_with(&options)?;
+        let counterpart = self.job.counterpart(output)?;
         let (summary, explanation) = (&Summary::of(&counterpart), counterpart.explain());
         output.show(
             Explained { summary, reports: explanation.reports() },

@@ -33,7 +33,7 @@ pub struct GoalFlags {
 impl GoalFlags {
     pub fn given(&self) -> Option<Goal> {
         (self.violation.map(Goal::TotalViolation))
-            .or(self.row_violation.map(|limit| Goal::RowViolations(vec![limit])))
+            .or(self.row_violation.map(Goal::RowViolation))
             .or(self.within.map(Goal::LeastViolationWithin))
             .or(self.objective_limit.map(Goal::LeastViolationAt))
             .or(self.least_violation.then_some(Goal::LeastViolation))

@@ -4,11 +4,11 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
+use robmod::formats;
 use robmod::robustify::{Deviation, Entries, UncertainProgram, Uncertainty};
-use robmod::{Model, Options, formats};
 
 use crate::failure::Failure;
-use crate::flags::{GoalFlags, MeasureFlags};
+use crate::flags::MeasureFlags;
 use crate::output::{Output, progress};
 
 /// Ben-Tal and Nemirovski take a coefficient with more decimals than this to be measured, not chosen.
@@ -30,7 +30,7 @@ enum Part {
 pub struct Input {
     /// An MPS or LP file, plain or gzipped, or - for standard input; or a stored model (.json)
     #[arg(value_hint = ValueHint::FilePath)]
-    file: PathBuf,
+    pub file: PathBuf,
     #[command(flatten)]
     uncertainty: UncertaintyFlags,
     #[command(flatten)]
@@ -71,10 +71,6 @@ struct UncertaintyFlags {
 }
 
 impl UncertaintyFlags {
-    fn is_given(&self) -> bool {
-        !self.uncertain.is_empty() || self.spec.is_some()
-    }
-
     fn read(&self) -> robmod::Result<Uncertainty> {
         if let Some(path) = &self.spec {
             return Uncertainty::read(path);
@@ -101,52 +97,30 @@ impl UncertaintyFlags {
     }
 }
 
-/// The two kinds of input.
-pub enum Subject {
-    File(Box<UncertainProgram>),
-    Stored(Model),
-}
-
-impl Subject {
-    pub fn model(&self, goal: &GoalFlags, options: &Options) -> robmod::Result<Model> {
-        match self {
-            Subject::File(program) => program.model_with(&goal.goal(), options),
-            Subject::Stored(model) => Ok(model.clone()),
-        }
-    }
-}
-
-pub fn is_json(path: &Path) -> bool {
-    let name = path.to_string_lossy().to_lowercase();
-    name.ends_with(".json") || name.ends_with(".json.gz")
-}
-
 impl Input {
-    /// Either kind of input, for a command that solves or lowers for `goal`.
-    pub fn subject(&self, goal: &GoalFlags, output: &mut Output) -> Result<Subject, Failure> {
-        self.measure.check_used_by(goal)?;
-        if !is_json(&self.file) {
-            return Ok(Subject::File(Box::new(self.program(output)?)));
-        }
-        if self.uncertainty.is_given() || goal.given().is_some() {
-            return Err(Failure::usage("a stored model states its own uncertainty and goal; drop those flags"));
-        }
-        Ok(Subject::Stored(Model::load(&self.file)?))
+    /// Whether the file is a stored model, and not MPS or LP.
+    pub fn is_stored(&self) -> bool {
+        let name = self.file.to_string_lossy().to_lowercase();
+        name.ends_with(".json") || name.ends_with(".json.gz")
+    }
+
+    pub fn states_uncertainty(&self) -> bool {
+        !self.uncertainty.uncertain.is_empty() || self.uncertainty.spec.is_some()
     }
 
     pub fn require_uncertainty(&self) -> Result<(), Failure> {
         let message = "nothing is uncertain; say what is, with --uncertain rhs|lhs|both|costs or --spec FILE";
-        if self.uncertainty.is_given() || is_json(&self.file) { Ok(()) } else { Err(Failure::usage(message)) }
+        if self.states_uncertainty() || self.is_stored() { Ok(()) } else { Err(Failure::usage(message)) }
     }
 
     /// An MPS or LP file, with its uncertainty counted on `output`.
     pub fn program(&self, output: &mut Output) -> Result<UncertainProgram, Failure> {
-        if is_json(&self.file) {
+        if self.is_stored() {
             return Err(Failure::usage(
                 "this command takes an MPS or LP file; `solve`, `counterpart`, `explain` and `diagnose` take a stored model",
             ));
         }
-        let uncertainty = self.uncertainty.is_given().then(|| self.uncertainty.read()).transpose()?;
+        let uncertainty = self.states_uncertainty().then(|| self.uncertainty.read()).transpose()?;
         progress("reading");
         let file = if self.file == Path::new("-") {
             formats::read_from(io::stdin().lock(), None)

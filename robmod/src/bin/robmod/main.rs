@@ -8,6 +8,7 @@ mod failure;
 mod flags;
 mod frontier;
 mod input;
+mod job;
 mod output;
 mod solve;
 

@@ -3,11 +3,9 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use robmod::robustify::Decision;
 
 use crate::failure::{Exit, Failure};
-use crate::flags::{GoalFlags, SolverFlags};
-use crate::input::{Input, Subject};
+use crate::job::Job;
 use crate::output::Output;
 
 /// Solve the robust counterpart, or trade violation against the objective, and certify the answer
@@ -20,11 +18,7 @@ Examples:
   robmod solve model.json --json                         a model saved from Rust")]
 pub struct Solve {
     #[command(flatten)]
-    input: Input,
-    #[command(flatten)]
-    goal: GoalFlags,
-    #[command(flatten)]
-    solver: SolverFlags,
+    job: Job,
     /// List the nonzero values
     #[arg(long, help_heading = "Output")]
     values: bool,
@@ -35,11 +29,7 @@ pub struct Solve {
 
 impl Solve {
     pub fn run(self, output: &mut Output) -> Result<Exit, Failure> {
-        let options = self.solver.options();
-        let decision = match self.input.subject(&self.goal, output)? {
-            Subject::File(program) => program.solve_with(&self.goal.goal(), &options)?,
-            Subject::Stored(model) => Decision::of(&model.solve_with(&options)?)?,
-        };
+        let decision = self.job.solve(output)?;
         if let Some(path) = &self.output {
             decision.write(path)?;
         }

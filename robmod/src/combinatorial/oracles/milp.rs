@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Answer, Oracle, free_items};
-use crate::data::check;
+use super::{Oracle, OracleResult, free_items};
+use crate::data::{Sealed, check};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Expr;
 use crate::model::{Fixed, Model, Vars};
@@ -35,8 +35,7 @@ impl Milp {
         if family.layout != vars.family.layout {
             return Err(crate::expr::foreign_handle().about(vars.name()));
         }
-        let mut columns = (0..vars.len()).map(|at| family.column(at));
-        if !columns.all(|column| column.integer && column.lower > -1.0 && column.upper < 2.0) {
+        if !(0..vars.len()).all(|at| family.is_binary(at)) {
             return Err(check::invalid("the items must be binary", "declare them `: binary`").about(vars.name()));
         }
         if model.ir.is_adaptive() {
@@ -48,12 +47,12 @@ impl Milp {
 }
 
 impl Oracle for Milp {
-    fn items(&self) -> usize {
+    fn item_count(&self) -> usize {
         self.vars.len()
     }
 
-    fn minimize(&self, costs: &[f64]) -> Answer {
-        free_items(self.items(), costs, &[], &[])?;
+    fn minimize(&self, costs: &[f64]) -> OracleResult {
+        free_items(self.item_count(), costs, &[], &[])?;
         let (mut model, mut cost) = (self.model.clone(), Expr::default());
         self.vars.clone().zip(costs).for_each(|(var, &each)| cost += each * Expr::var(var));
         model.minimize(cost)?;
@@ -65,7 +64,7 @@ impl Oracle for Milp {
         Ok(Some((0..values.len()).filter(|&item| values[item] > 0.5).collect()))
     }
 
-    fn as_milp(&self) -> Option<&Milp> {
+    fn as_milp(&self, _: Sealed) -> Option<&Milp> {
         Some(self)
     }
 }

@@ -10,11 +10,11 @@ pub use selection::Selection;
 pub use shortest_path::ShortestPath;
 pub use spanning_tree::SpanningTree;
 
-use crate::data::check;
+use crate::data::{Sealed, check};
 use crate::error::{Error, ErrorKind, Result};
 
 /// The items of a cheapest solution, `None` if there is no solution, or why the oracle cannot tell.
-pub type Answer = Result<Option<Vec<usize>>, Box<dyn std::error::Error + Send + Sync>>;
+pub type OracleResult = Result<Option<Vec<usize>>, Box<dyn std::error::Error + Send + Sync>>;
 
 /// An exact algorithm for a 0-1 problem with known costs. A solution is a list of distinct items, numbered from 0.
 ///
@@ -22,17 +22,17 @@ pub type Answer = Result<Option<Vec<usize>>, Box<dyn std::error::Error + Send + 
 /// from several threads.
 ///
 /// ```
-/// use robmod::combinatorial::{Answer, Oracle, minimize};
+/// use robmod::combinatorial::{OracleResult, Oracle, minimize};
 /// use robmod::prelude::*;
 ///
 /// /// One of each pair of items.
 /// struct Pairs(usize);
 ///
 /// impl Oracle for Pairs {
-///     fn items(&self) -> usize {
+///     fn item_count(&self) -> usize {
 ///         2 * self.0
 ///     }
-///     fn minimize(&self, costs: &[f64]) -> Answer {
+///     fn minimize(&self, costs: &[f64]) -> OracleResult {
 ///         Ok(Some((0..self.0).map(|k| 2 * k + usize::from(costs[2 * k + 1] < costs[2 * k])).collect()))
 ///     }
 /// }
@@ -43,24 +43,24 @@ pub type Answer = Result<Option<Vec<usize>>, Box<dyn std::error::Error + Send + 
 /// ```
 pub trait Oracle: Sync {
     /// The number of items.
-    fn items(&self) -> usize;
+    fn item_count(&self) -> usize;
 
     /// A solution of least total cost.
-    fn minimize(&self, costs: &[f64]) -> Answer;
+    fn minimize(&self, costs: &[f64]) -> OracleResult;
 
     /// The cheapest solution that holds every `required` item and no `banned` one. Only sets with no search
     /// of their own, such as hulls, need this.
     ///
     /// `required` is the start of an earlier answer, provided that each answer lists the required items
     /// first. Implement this only if no solution holds another, as is so for paths and trees.
-    fn minimize_within(&self, _costs: &[f64], _required: &[usize], _banned: &[usize]) -> Answer {
+    fn minimize_within(&self, _costs: &[f64], _required: &[usize], _banned: &[usize]) -> OracleResult {
         let cause = "this set needs branch and bound, and the oracle cannot require or ban items";
         Err(Error::new(ErrorKind::Unsupported, cause, "implement `minimize_within`, or use `Milp`").into())
     }
 
     /// A model's solver takes any set whole, so it needs no branching.
     #[doc(hidden)]
-    fn as_milp(&self) -> Option<&Milp> {
+    fn as_milp(&self, _: Sealed) -> Option<&Milp> {
         None
     }
 }

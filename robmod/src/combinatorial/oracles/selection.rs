@@ -1,6 +1,6 @@
 //! Choosing a fixed number of items.
 
-use super::{Answer, Oracle, free_items};
+use super::{Oracle, OracleResult, free_items};
 use crate::data::{Count, check};
 use crate::error::Result;
 
@@ -19,15 +19,15 @@ impl Selection {
 }
 
 impl Oracle for Selection {
-    fn items(&self) -> usize {
+    fn item_count(&self) -> usize {
         self.n
     }
 
-    fn minimize(&self, costs: &[f64]) -> Answer {
+    fn minimize(&self, costs: &[f64]) -> OracleResult {
         self.minimize_within(costs, &[], &[])
     }
 
-    fn minimize_within(&self, costs: &[f64], required: &[usize], banned: &[usize]) -> Answer {
+    fn minimize_within(&self, costs: &[f64], required: &[usize], banned: &[usize]) -> OracleResult {
         let free = free_items(self.n, costs, required, banned)?;
         let mut others: Vec<usize> = (0..self.n).filter(|&item| free[item]).collect();
         let Some(lacking) = self.chosen.checked_sub(required.len()).filter(|&lacking| lacking <= others.len()) else {

@@ -5,7 +5,7 @@ use std::collections::{BinaryHeap, VecDeque};
 
 use petgraph::visit::{EdgeRef, GraphProp, IntoEdgeReferences, IntoNodeIdentifiers, NodeIndexable};
 
-use super::{Answer, Oracle, free_items};
+use super::{Oracle, OracleResult, free_items};
 use crate::data::check;
 use crate::error::{Error, ErrorKind, Result};
 
@@ -116,16 +116,16 @@ fn negative_cycle() -> Error {
 }
 
 impl Oracle for ShortestPath {
-    fn items(&self) -> usize {
+    fn item_count(&self) -> usize {
         self.edges
     }
 
-    fn minimize(&self, costs: &[f64]) -> Answer {
+    fn minimize(&self, costs: &[f64]) -> OracleResult {
         self.minimize_within(costs, &[], &[])
     }
 
     /// `required` must be the start of a path from the source.
-    fn minimize_within(&self, costs: &[f64], required: &[usize], banned: &[usize]) -> Answer {
+    fn minimize_within(&self, costs: &[f64], required: &[usize], banned: &[usize]) -> OracleResult {
         let (free, nodes) = (free_items(self.edges, costs, required, banned)?, self.starts.len() - 1);
         let mut labels = Labels { distance: vec![f64::INFINITY; nodes], through: vec![(0, 0); nodes] };
         let mut start = self.source;

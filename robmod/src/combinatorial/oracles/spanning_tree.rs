@@ -2,7 +2,7 @@
 
 use petgraph::unionfind::UnionFind;
 
-use super::{Answer, Oracle, free_items};
+use super::{Oracle, OracleResult, free_items};
 use crate::data::check;
 use crate::error::Result;
 use crate::sets::Network;
@@ -29,17 +29,17 @@ impl SpanningTree {
 }
 
 impl Oracle for SpanningTree {
-    fn items(&self) -> usize {
+    fn item_count(&self) -> usize {
         self.edges.len()
     }
 
-    fn minimize(&self, costs: &[f64]) -> Answer {
+    fn minimize(&self, costs: &[f64]) -> OracleResult {
         self.minimize_within(costs, &[], &[])
     }
 
-    fn minimize_within(&self, costs: &[f64], required: &[usize], banned: &[usize]) -> Answer {
-        let free = free_items(self.items(), costs, required, banned)?;
-        let mut others: Vec<usize> = (0..self.items()).filter(|&edge| free[edge]).collect();
+    fn minimize_within(&self, costs: &[f64], required: &[usize], banned: &[usize]) -> OracleResult {
+        let free = free_items(self.item_count(), costs, required, banned)?;
+        let mut others: Vec<usize> = (0..self.item_count()).filter(|&edge| free[edge]).collect();
         others.sort_by(|&a, &b| costs[a].total_cmp(&costs[b]));
         let mut parts = UnionFind::new(self.nodes);
         let joins = |&edge: &usize| parts.union(self.edges[edge].0, self.edges[edge].1);

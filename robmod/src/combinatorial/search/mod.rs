@@ -288,8 +288,5 @@ impl<'a> Search<'a> {
 }
 
 fn interruption(status: Status) -> Error {
-    match status {
-        Status::Cancelled => Error::new(ErrorKind::Cancelled, "the solve was cancelled before any point was found", ""),
-        _ => Error::new(ErrorKind::TimeLimit, "time ran out before any point was found", "allow more time"),
-    }
+    Error::stopped(status, format!("the search was stopped ({status}) before any point was found"))
 }

@@ -65,9 +65,9 @@ impl Tuner {
         Tuner { kinds: kinds.into_iter().map(|(kind, size)| (kind, size.to_f64())).collect(), ..self }
     }
 
-    /// The weights of the average, the maximum and the CVaR in the score.
-    pub fn weights(self, average: impl Number, max: impl Number, cvar: impl Number) -> Self {
-        Tuner { weights: [average.to_f64(), max.to_f64(), cvar.to_f64()], ..self }
+    /// The weights of the mean, the maximum and the CVaR in the score.
+    pub fn weights(self, mean: impl Number, max: impl Number, cvar: impl Number) -> Self {
+        Tuner { weights: [mean.to_f64(), max.to_f64(), cvar.to_f64()], ..self }
     }
 
     /// The share of the scenarios that the CVaR averages. The default is 0.05.
@@ -86,7 +86,7 @@ impl Tuner {
     pub fn tune(&self, training: &Scenarios, validation: &Scenarios, instances: &[impl Oracle]) -> Result<Tuned> {
         let run = Run::start(&self.options);
         let decide = |instance: usize, set: &Set| {
-            let options = Options { time_limit: run.remaining(), watcher: None, ..self.options.clone() };
+            let options = run.inner();
             Ok(minimize_with(&instances[instance], set, &options)?.values())
         };
         self.iterate(training, validation, instances.len(), &decide, run)
@@ -109,8 +109,7 @@ impl Tuner {
         check_tail(self.tail)?;
         let sizes: Vec<f64> = self.kinds.iter().map(|kind| kind.1).collect();
         for (name, values) in [("weights", &self.weights[..]), ("sizes", &sizes)] {
-            check::finite(name, values)?;
-            check::nonnegative(name, values)?;
+            check::sizes(name, values)?;
         }
         let faults = [
             (self.weights == [0.0; 3], "all weights of the score are zero", "give one a positive weight"),
@@ -137,7 +136,7 @@ impl Tuner {
         random.shuffle(&mut order);
         let score = |position: usize, set: &Set| {
             let score = validation.score(decide(order[position], set)?, self.tail)?;
-            Ok(self.weights[0] * score.average + self.weights[1] * score.max + self.weights[2] * score.cvar)
+            Ok(self.weights[0] * score.mean + self.weights[1] * score.max + self.weights[2] * score.cvar)
         };
         let mut track = Track { instances, score: &score, run, spent: 0, best: None };
         // As in irace: 2 + log₂(parameters) iterations, each with an equal share of the runs that are left.
@@ -157,7 +156,7 @@ impl Tuner {
             }
             stopped = track.race(&mut elites, share)?;
         }
-        let (recipe, score) = track.best.ok_or_else(|| race::interruption(stopped))?;
+        let (recipe, score) = track.best.ok_or_else(|| race::interruption(stopped.unwrap_or(Status::TimeLimit)))?;
         Ok(Tuned { recipe, score, runs: track.spent, tried, stopped })
     }
 }

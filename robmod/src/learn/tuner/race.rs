@@ -4,7 +4,7 @@ use rayon::prelude::*;
 use robmod_backends::solvers::Status;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::learn::Recipe;
 use crate::options::Run;
 use crate::sets::Set;
@@ -71,7 +71,7 @@ impl Track<'_> {
 
             let (score, run) = (self.score, self.run);
             let take = |entrant: &Entrant| match run.interrupted() {
-                Some(status) => Err(interruption(Some(status))),
+                Some(status) => Err(interruption(status)),
                 None => score(position, &entrant.set),
             };
             let mut due: Vec<&mut Entrant> =
@@ -102,11 +102,6 @@ impl Track<'_> {
     }
 }
 
-pub(super) fn interruption(status: Option<Status>) -> Error {
-    let kind = if status == Some(Status::Cancelled) { ErrorKind::Cancelled } else { ErrorKind::TimeLimit };
-    Error::new(
-        kind,
-        "the tuning was stopped before any recipe had run on every instance",
-        "allow more time, or fewer runs",
-    )
+pub(super) fn interruption(status: Status) -> Error {
+    Error::stopped(status, "the tuning was stopped before any recipe had run on every instance")
 }

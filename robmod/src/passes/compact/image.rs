@@ -49,9 +49,9 @@ impl Lowering<'_> {
         }
         let inner = Coefficient::by_component(&pulled.terms, 0);
         if image.inner.is_bounded() {
-            self.support(&image.inner, &inner, out)
-        } else {
-            self.dual(&image.inner, &inner, false, out)
+            return self.support(&image.inner, &inner, out);
         }
+        self.report.note("conic dual", "the set is unbounded");
+        self.dualize(&image.inner, &inner, out)
     }
 }

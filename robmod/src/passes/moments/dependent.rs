@@ -5,9 +5,8 @@
 
 use robmod_backends::Column;
 
-use super::independent::endless;
 use super::laws::comonotone_sum;
-use crate::ambiguity::moments::mean_mad::{Marginal, MeanMad};
+use crate::ambiguity::moments::mean_mad::{Marginal, MeanMad, endless};
 use crate::ambiguity::moments::shape::{RandomVector, Ridge, Weights, agreeing_signs, numeric};
 use crate::error::Result;
 use crate::explanation::Fidelity;

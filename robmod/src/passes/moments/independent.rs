@@ -5,7 +5,7 @@
 
 use super::laws::{Points, below_all_two_points, each_outcome, largest_variance, three_points, two_points};
 use super::refining::UnknownBeta;
-use crate::ambiguity::moments::mean_mad::{Marginal, MeanMad};
+use crate::ambiguity::moments::mean_mad::{Marginal, MeanMad, endless};
 use crate::ambiguity::moments::shape::RandomVector;
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::{Atom, Expr, NONE, square};
@@ -111,14 +111,10 @@ impl Lowering<'_> {
     }
 }
 
-fn needs_beta() -> Error {
-    let help = "give it with `.beta(..)`; `solve` searches for it only in one component of one statement";
+pub(super) fn needs_beta() -> Error {
+    let help =
+        "give it with `.beta(..)`; `solve` searches for it only in one component of one `inf P`, outside any `sup`";
     super::unsupported("the best case needs `Pr[z >= mean]`", help)
-}
-
-pub(super) fn endless() -> Error {
-    let cause = "a square of a component with an infinite end has no finite worst-case expectation";
-    Error::new(ErrorKind::UnboundedSet, cause, "give the component finite ends")
 }
 
 /// `lim expr(t · direction) / t`, as the one parameter runs to infinity.

@@ -17,7 +17,7 @@ mod second_moments;
 
 use std::fmt::Display;
 
-use independent::scenario_count;
+use independent::{needs_beta, scenario_count};
 pub(crate) use refining::Refining;
 use robmod_backends::Column;
 
@@ -48,13 +48,13 @@ fn unsupported(cause: impl Into<String>, help: &str) -> Error {
 }
 
 fn random_vector(source: &Source) -> Result<RandomVector<'_>> {
-    let z = source.law.as_deref().and_then(|family| RandomVector::new(&source.params, family));
-    z.ok_or_else(|| unsupported("the family is not given by moments", "use one such as `MeanMAD`"))
+    source.random_vector().ok_or_else(|| unsupported("the family is not given by moments", "use one such as `MeanMAD`"))
 }
 
 impl Lowering<'_> {
     pub(super) fn over_moments(&mut self, source: &Source, side: Side, body: &Expr) -> Result<Expr> {
         let (z, mut curved) = (random_vector(source)?, 0);
+        let searched_before = self.out.refining.unknown_beta.take();
         let bound =
             with_means_joined(body, source.index).map_statistics(source.index, &mut |weight, statistic, random| {
                 let (Statistic::Mean, Random::Function(inner)) = (statistic, random) else {
@@ -68,6 +68,13 @@ impl Lowering<'_> {
                 self.report.note("affine part at the mean", "its expectation is the same for the whole family");
                 Ok(z.at_mean(&affine) + self.mean_of_terms(z, side, terms)?)
             })?;
+        // The search is over one number, but each best case has its own `β`, and so has each outcome around it.
+        let varies = || bound.atoms().iter().any(|(_, atom)| !atom.free_params().is_empty());
+        let searched = &mut self.out.refining.unknown_beta;
+        if searched.is_some() && (searched_before.is_some() || varies()) {
+            return Err(needs_beta());
+        }
+        *searched = searched.or(searched_before);
         let one_extreme = match z.moments {
             Moments::Mad(family) => family.independent,
             Moments::Second(family) => family.gaussian,

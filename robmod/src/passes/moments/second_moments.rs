@@ -44,7 +44,7 @@ impl Lowering<'_> {
             if let Some((weight, inner)) = z.square(term) {
                 self.report.note("mean and variances", "the expectation of a square needs no more");
                 total += weight * with_factors(inner).map(square).sum::<Expr>();
-            } else if side == Side::Inf && !family.gaussian && !term.any_atom(&|atom| matches!(atom, Atom::Square(_))) {
+            } else if side == Side::Inf && !family.gaussian && z.steep_components(term).is_empty() {
                 self.report.note("at the mean", "a vanishing mass far away can carry all the variance");
                 total += z.at_mean(term);
             } else if let [(weight, Atom::Norm(p, entries))] = term.atoms()

@@ -157,17 +157,14 @@ impl Lowering<'_> {
     ) -> Result<Option<Expr>> {
         let Form::Equivalent(penalty) = measure.form()? else { return Ok(None) };
         self.report.note("mean utility", "a bound on the certainty equivalent is one on the mean utility");
-        let penalties = match loss {
-            Random::Function(loss) => Random::Function(penalty.of(loss)),
-            Random::Scenarios(losses) => Random::Scenarios(losses.iter().map(|loss| penalty.of(loss)).collect()),
-        };
-        let mean = Atom::Statistic(binding.clone(), Statistic::Mean, penalties);
+        let mean = Atom::Statistic(binding.clone(), Statistic::Mean, loss.map(|loss| penalty.of(loss)));
         Ok(Some(Expr::from(Atom::Ambiguous(binding.clone(), side, mean.into())) - penalty.at(limit)))
     }
 }
 
 fn not_convex_equivalent() -> Error {
     let cause = "the certainty equivalent of a piecewise-linear utility is not convex";
-    let help = "bound it, alone, by a number; or use a family over scenarios, an affine loss and bounded variables";
+    let help = "solve for it as the whole objective, or bound it, alone, by a number; or use a family over \
+                scenarios, an affine loss and bounded variables";
     Error::new(ErrorKind::NotConvex, cause, help)
 }

@@ -3,8 +3,8 @@
 use robmod_backends::Column;
 
 use super::scenarios::coefficients;
-use crate::ambiguity::empirical::body::{Piece, pieces};
 use crate::ambiguity::empirical::expectations::BoundedMeans;
+use crate::ambiguity::empirical::pieces::{Piece, pieces};
 use crate::ambiguity::empirical::wasserstein::SampleBall;
 use crate::error::Result;
 use crate::expr::{Expr, max, norm};

@@ -5,7 +5,7 @@ use petgraph::graph::{Graph, IndexType};
 use petgraph::graphmap::{GraphMap, NodeTrait};
 use petgraph::visit::{EdgeRef, IntoEdgeReferences, NodeCompactIndexable};
 
-use crate::data::{Matrix, Numbers, check};
+use crate::data::{Matrix, Numbers, Sealed, check};
 use crate::error::Result;
 
 /// A petgraph `Graph` or `GraphMap`, owned or borrowed. The direction of an edge does not matter.
@@ -47,19 +47,18 @@ impl<T: Network> Network for &T {
     label = "a number, a pair `(nodes, edges)` or a symmetric matrix is needed here"
 )]
 pub trait SmoothBounds {
-    /// The bounds of the nodes and of the edges; a single number stands for all.
-    fn node_and_edge_bounds(&self, nodes: usize, edges: &[(usize, usize)]) -> Result<(Vec<f64>, Vec<f64>)>;
+    /// The bounds of the nodes and of the edges.
+    #[doc(hidden)]
+    fn node_and_edge_bounds(&self, nodes: usize, edges: &[(usize, usize)], _: Sealed) -> Result<(Vec<f64>, Vec<f64>)>;
 }
 
 macro_rules! bounds {
     ($([$($generics:tt)*] $type:ty, |$value:ident| $pair:expr;)*) => {$(
         impl<$($generics)*> SmoothBounds for $type {
-            fn node_and_edge_bounds(&self, count: usize, listed: &[(usize, usize)]) -> Result<(Vec<f64>, Vec<f64>)> {
+            fn node_and_edge_bounds(&self, count: usize, listed: &[(usize, usize)], _: Sealed) -> Result<(Vec<f64>, Vec<f64>)> {
                 let $value = self;
                 let (nodes, edges) = $pair;
-                check::agree(&[("node bounds", nodes)], Some(count))?;
-                check::agree(&[("edge bounds", edges)], Some(listed.len()))?;
-                Ok((nodes.to_numbers(), edges.to_numbers()))
+                Ok((check::broadcast("node bounds", nodes, count)?, check::broadcast("edge bounds", edges, listed.len())?))
             }
         }
     )*};
@@ -72,7 +71,7 @@ bounds! {
 }
 
 impl<T: Matrix> SmoothBounds for T {
-    fn node_and_edge_bounds(&self, nodes: usize, edges: &[(usize, usize)]) -> Result<(Vec<f64>, Vec<f64>)> {
+    fn node_and_edge_bounds(&self, nodes: usize, edges: &[(usize, usize)], _: Sealed) -> Result<(Vec<f64>, Vec<f64>)> {
         let rows = self.to_rows();
         check::length("bounds", rows.len(), nodes)?;
         rows.iter().try_for_each(|row| check::length("a row of bounds", row.len(), nodes))?;

@@ -13,7 +13,7 @@ use paths::Links;
 
 use super::region::{empty, within};
 use super::{Direction, Geometry, IntervalSet, Route, Set, Shape, description};
-use crate::data::check;
+use crate::data::{Sealed, check};
 use crate::error::Result;
 
 /// `{ δ : |δᵢ − centreᵢ| ≤ γᵢ for each node, |δᵢ − δⱼ| ≤ γᵢⱼ for each edge }`: neighbours move together.
@@ -36,11 +36,9 @@ pub fn Smooth(graph: impl Network, bounds: impl SmoothBounds) -> Set {
         if let Some((i, j)) = edges.iter().find(|(i, j)| *i.max(j) >= nodes) {
             return Err(check::invalid(format!("edge ({i}, {j}) leaves the {nodes} nodes"), "number the nodes from 0"));
         }
-        let (radius, gaps) = bounds.node_and_edge_bounds(nodes, &edges)?;
+        let (radius, gaps) = bounds.node_and_edge_bounds(nodes, &edges, Sealed)?;
         check::nonnegative("node bounds", &radius)?;
         check::nonnegative("edge bounds", &gaps)?;
-        let radius = check::broadcast("node bounds", radius, nodes)?;
-        let gaps = check::broadcast("edge bounds", gaps, edges.len())?;
         let edges = edges.into_iter().zip(gaps).map(|((i, j), gap)| (i, j, gap));
         let links = Links::new(nodes, edges.filter(|&(i, j, gap)| i != j && gap.is_finite()).collect());
         Ok(Shape::Smooth(SmoothSet {

@@ -3,13 +3,11 @@
 //!
 //! Usage: `antenna [ANGLES] [FOLDER]`. The plot goes to the folder, or else to the temporary one.
 
-mod design;
-
 use std::path::PathBuf;
 
-use design::{RINGS, design, diagrams};
 use robmod::Plot;
 use robmod::simulate::Samples;
+use robmod_examples::models::antenna::{RINGS, design, diagrams};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let angles: usize = std::env::args().nth(1).map_or(Ok(400), |count| count.parse())?.max(2);

@@ -7,17 +7,13 @@
 //!
 //! The first two use generated returns.
 
-#[path = "../risk/french.rs"]
-mod french;
-#[path = "../risk/pairs.rs"]
-mod pairs;
-
 use std::error::Error;
 use std::process::{Command, Stdio};
 
 use robmod::prelude::*;
 use robmod_examples::generated::spread;
 use robmod_examples::timing::{median, timed};
+use robmod_examples::{french, pairs};
 
 type Outcome = Result<(), Box<dyn Error>>;
 
@@ -46,7 +42,7 @@ fn against_rsome(python: &str) -> Outcome {
     let (counterpart, optimum) = (counterpart?, wasserstein_portfolio(&returns)?.solve()?.objective());
     println!("robmod: {} x {} in {ours:.5} s, optimum {optimum:.7}", counterpart.rows(), counterpart.columns());
     let mut child = Command::new(python)
-        .args(["-c", include_str!("../risk/rsome_wasserstein.py"), &LEVEL.to_string(), &RADIUS.to_string()])
+        .args(["-c", include_str!("rsome_wasserstein.py"), &LEVEL.to_string(), &RADIUS.to_string()])
         .stdin(Stdio::piped())
         .stdout(Stdio::piped())
         .spawn()?;

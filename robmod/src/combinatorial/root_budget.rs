@@ -1,41 +1,11 @@
-//! The sets of model D and of weighted worst cases.
+//! The set of model D.
 
 #![allow(non_snake_case)]
 
 use robmod_backends::{Affine, Column, Program, Sense};
 
 use crate::data::{Number, Numbers, check};
-use crate::sets::{Described, Image, Interval, Region, Set, Shape, ToSet};
-
-/// The set `Σ weightₖ · setₖ`, whose worst case is the weighted sum of the sets' worst cases: the mixed
-/// uncertainty of Dokka, Goerigk and Roy. The weights are nonnegative, and need not sum to 1.
-///
-/// ```
-/// use robmod::{combinatorial::Mixture, prelude::*};
-///
-/// let mixed = Mixture([(0.5, Interval([0, 0], [2, 2])), (0.25, Hull([[4, 0], [0, 8]]))]);
-/// assert_eq!(mixed.maximize([1, 1])?, [1.0, 3.0]);
-/// # Ok::<(), robmod::Error>(())
-/// ```
-#[track_caller]
-pub fn Mixture(parts: impl IntoIterator<Item = (impl Number, impl ToSet)>) -> Set {
-    let (weights, sets): (Vec<f64>, Vec<Set>) =
-        parts.into_iter().map(|(weight, set)| (weight.to_f64(), set.to_set())).unzip();
-    Set::build("Mixture", || {
-        check::finite("weight", &weights)?;
-        check::nonnegative("weight", &weights)?;
-        let [first, others @ ..] = &sets[..] else {
-            return Err(check::invalid("the mixture has no parts", "give at least one pair of a weight and a set"));
-        };
-        let dim = first.dim()?;
-        for (at, set) in sets.iter().enumerate() {
-            check::length(&format!("parts[{at}]"), set.dim()?, dim)?;
-        }
-        let product = others.iter().fold(first.clone(), |product, set| product.product(set));
-        let row = |i: usize| Affine::new(weights.iter().enumerate().map(|(at, &weight)| (at * dim + i, weight)), 0.0);
-        Ok(Shape::Image(Image { inner: product.region()?.clone(), rows: (0..dim).map(row).collect() }))
-    })
-}
+use crate::sets::{Described, Image, Interval, Region, Set, Shape};
 
 /// Model D of Bertsimas and Sim: a budget that grows with the root of the number of uncertain items chosen.
 ///
@@ -61,15 +31,10 @@ pub fn Mixture(parts: impl IntoIterator<Item = (impl Number, impl ToSet)>) -> Se
 #[track_caller]
 pub fn RootBudget(mean: impl Numbers, deviation: impl Numbers, radius: impl Number) -> Set {
     Set::build("RootBudget", || {
-        check::agree(&[("mean", &mean), ("deviation", &deviation)], None)?;
-        let (mean, deviation, radius) = (mean.to_numbers(), deviation.to_numbers(), radius.to_f64());
-        check::finite("mean", &mean)?;
-        for (name, values) in [("deviation", &deviation[..]), ("radius", &[radius])] {
-            check::finite(name, values)?;
-            check::nonnegative(name, values)?;
-        }
-        let n = if mean.len() == 1 { deviation.len() } else { mean.len() };
+        let (n, radius) = (check::common_length(&[&mean, &deviation]), check::size("radius", radius.to_f64())?);
         let (mean, deviation) = (check::broadcast("mean", mean, n)?, check::broadcast("deviation", deviation, n)?);
+        check::finite("mean", &mean)?;
+        check::sizes("deviation", &deviation)?;
         let uncertain: Vec<usize> = (0..n).filter(|&j| deviation[j] > 0.0).collect();
         // The adversary claims items `y` to earn its budget, and pays `price` for each that is not chosen.
         // A claim never earns more than the largest deviation, so at that price it claims exactly `x`.

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use robmod::prelude::*;
 
+/// The number of rings.
 pub const RINGS: usize = 40;
 
 /// Each ring's diagram at an angle in degrees: `½ ∫ cos(2π r cos φ cos γ) dγ` over a full turn, with radius `r = k/10`.
@@ -38,5 +39,5 @@ pub fn design(angles: usize, error: f64, level: f64) -> robmod::Result<Model> {
             }
         }
     }?;
-    Ok(Model::clone(&m))
+    Ok(m.into())
 }

@@ -2,10 +2,12 @@
 
 use robmod::prelude::*;
 
-/// A utility with three pieces, for returns of a few percent.
+/// The slopes of a utility with three pieces, for returns of a few percent.
 pub const SLOPES: [f64; 3] = [3.0, 1.0, 0.5];
+/// Its intercepts.
 pub const INTERCEPTS: [f64; 3] = [0.04, 0.0, 0.015];
 
+/// The measures, by name.
 pub fn measures() -> Vec<(&'static str, Measure)> {
     let (piecewise, exponential) = (|| Utility::piecewise_linear(SLOPES, INTERCEPTS), || Utility::exponential(5));
     vec![
@@ -34,10 +36,10 @@ pub fn measures() -> Vec<(&'static str, Measure)> {
 /// Families round equally likely `returns`. Tests on order statistics use each scenario's mean return.
 pub fn families(returns: &[Vec<f64>]) -> Vec<(&'static str, ScenarioFamily)> {
     let n = returns.len();
-    let q = vec![1.0 / n as f64; n];
+    let q = EquallyLikely(n);
     let market: Vec<f64> = returns.iter().map(|row| row.iter().sum::<f64>() / row.len() as f64).collect();
     vec![
-        ("Known", Known(&q)),
+        ("Known", q.clone()),
         ("Variation", Variation(&q, 0.2)),
         ("KolmogorovSmirnov", KolmogorovSmirnov(&q, &market, 0.1)),
         ("Kuiper", Kuiper(&market, 0.15)),

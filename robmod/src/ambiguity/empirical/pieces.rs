@@ -1,0 +1,39 @@
+//! A piecewise-linear function of a random vector, as the list of its pieces.
+
+use std::ops::Range;
+
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::{Expr, NONE};
+
+/// `slope · z + level`, with a slope for each component, in which nothing else depends on `z`.
+pub(crate) struct Piece {
+    pub slope: Vec<Expr>,
+    pub level: Expr,
+}
+
+/// The pieces of which a convex expression is the maximum.
+pub(crate) fn pieces(convex: &Expr, params: &Range<u32>, limit: usize) -> Result<Vec<Piece>> {
+    if convex.free_params().iter().any(|param| !params.contains(param)) {
+        let cause = "a statistic of this family depends on other uncertain parameters";
+        let help = "move those out of it, or take their worst case inside it with `sup`";
+        return Err(Error::new(ErrorKind::Unsupported, cause, help));
+    }
+    let count = convex.piece_count();
+    if count.is_infinite() {
+        let help = "use `max` and `abs` of affine terms, or a family over scenarios, which takes every measure";
+        return Err(Error::new(ErrorKind::Unsupported, "this family takes only piecewise-linear terms", help));
+    } else if count > limit as f64 {
+        let cause = format!("the sum of maxima has {count} pieces, and at most {limit} are listed");
+        let help = "give each maximum a `sup P` of its own, which is safe, or raise `Options::enumeration_limit`";
+        return Err(Error::new(ErrorKind::TooLarge, cause, help));
+    }
+    let piece = |mut level: Expr| {
+        let mut slope = vec![Expr::default(); params.len()];
+        for term in level.terms.iter().filter(|term| term.param != NONE) {
+            slope[(term.param - params.start) as usize].push(term.var, NONE, term.coef);
+        }
+        level.terms.retain(|term| term.param == NONE);
+        Piece { slope, level }
+    };
+    Ok(convex.sums_of_pieces().into_iter().map(|sum| piece(sum.normalized())).collect())
+}

@@ -1,0 +1,21 @@
+//! Why a goal has no solution, in the file's own names.
+
+use super::formulation::column_name;
+use super::{Goal, UncertainProgram};
+use crate::diagnosis::Diagnosis;
+use crate::error::Result;
+use crate::options::Options;
+
+impl UncertainProgram {
+    /// [`diagnose_with`](Self::diagnose_with) under the default options.
+    pub fn diagnose(&self, goal: &Goal) -> Result<Diagnosis> {
+        self.diagnose_with(goal, &Options::default())
+    }
+
+    /// Says why the [`model`](Self::model) for `goal` is infeasible or unbounded, if it is.
+    pub fn diagnose_with(&self, goal: &Goal, options: &Options) -> Result<Diagnosis> {
+        let mut diagnosis = self.model_with(goal, options)?.diagnose_with(options)?;
+        diagnosis.runaways.iter_mut().for_each(|runaway| runaway.name = column_name(&runaway.name));
+        Ok(diagnosis)
+    }
+}
