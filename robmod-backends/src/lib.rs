@@ -2,6 +2,8 @@
 //!
 //! This crate knows nothing of uncertainty: `robmod` lowers its models to a [`Program`].
 
+#![allow(mixed_script_confusables, reason = "Clarabel has a field with a Greek name")]
+
 pub mod formats;
 mod program;
 pub mod solvers;

@@ -121,6 +121,13 @@ impl Affine {
         Affine::new([(column, 1.0)], 0.0)
     }
 
+    /// `weight · self + other_weight · other`.
+    pub(crate) fn mixed(&self, weight: f64, other: &Affine, other_weight: f64) -> Affine {
+        let own = self.terms.iter().map(|&(column, value)| (column, weight * value));
+        let others = other.terms.iter().map(|&(column, value)| (column, other_weight * value));
+        Affine::new(own.chain(others), weight * self.constant + other_weight * other.constant)
+    }
+
     /// The value at `point`.
     pub fn value(&self, point: &[f64]) -> f64 {
         let linear: f64 = self.terms.iter().map(|&(column, value)| value * point[column]).sum();
@@ -151,6 +158,14 @@ pub struct Cone {
 }
 
 impl Cone {
+    /// For a second-order cone whose first two entries share a column, the `a` and `b` of which they are `a ± b`.
+    /// It says `‖rest‖² ≤ 4ab`, and only that form keeps its digits when `a` and `b` differ much in size.
+    pub(crate) fn factors(&self) -> Option<[Affine; 2]> {
+        let (ConeKind::SecondOrder, [sum, difference, _, ..]) = (self.kind, &self.entries[..]) else { return None };
+        let is_shared = |term: &(usize, f64)| sum.terms.binary_search_by_key(&term.0, |own| own.0).is_ok();
+        difference.terms.iter().any(is_shared).then(|| [0.5, -0.5].map(|weight| sum.mixed(0.5, difference, weight)))
+    }
+
     /// What is wrong with the number of entries or the exponent, as in "the cone has …".
     pub(crate) fn shape_fault(&self) -> Option<String> {
         match (self.kind, self.entries.len()) {

@@ -7,8 +7,8 @@
 
 use super::Status;
 use super::residual::{CERTIFICATE, NOISE_LEVELS};
-use super::scaling::{largest, largest_cost};
-use crate::{ConeKind, Program};
+use super::scaling::{largest, largest_cost, natural_sizes};
+use crate::{Affine, ConeKind, Program};
 
 /// The relative error in the objective up to which a point is optimal.
 const OPTIMAL: f64 = 1e-7;
@@ -84,9 +84,16 @@ impl Multipliers {
             row.terms().for_each(|(column, value)| reduced[column].add(-y * value));
         }
         for (cone, z) in program.cones().iter().zip(&self.cones) {
-            for (entry, z) in cone.entries.iter().zip(z) {
+            let mut charge = |entry: &Affine, z: f64| {
                 entry.terms.iter().for_each(|&(column, value)| reduced[column].add(-z * value));
-            }
+            };
+            // What is left of `z₀ + z₁` is a multiplier in its own right, and not round-off.
+            let charged = cone.factors().map_or(0, |[a, b]| {
+                charge(&a, z[0] + z[1]);
+                charge(&b, z[0] - z[1]);
+                2
+            });
+            cone.entries.iter().zip(z).skip(charged).for_each(|(entry, &z)| charge(entry, z));
         }
         reduced
     }
@@ -124,6 +131,17 @@ impl Multipliers {
             infeasibility *= 100.0;
         }
         if error.is_nan() { f64::INFINITY } else { error.max(infeasibility) }
+    }
+
+    /// What moving one column over its [`natural_sizes`] would gain, relative to [`objective_scale`]. A reduced
+    /// cost that passes for noise beside the costs is none on a column that could be large.
+    pub fn hidden_gain(&self, program: &Program, point: &[f64]) -> f64 {
+        let reduced = self.reduced_costs(program, program.sense().sign());
+        let columns = program.columns().iter().zip(reduced).zip(point).zip(natural_sizes(program, point));
+        let gains = columns.map(|(((column, r), x), size)| {
+            r.value * size.min((x - binding(r.value, column.lower, column.upper)).abs())
+        });
+        largest(gains) / objective_scale(program, point)
     }
 
     /// Whether these are a Farkas certificate: with `c = 0` the inequality reads `0 ≥ positive`.

@@ -1,7 +1,7 @@
 //! Whether a point, or a direction, meets a program's constraints.
 
 use super::scaling::largest;
-use crate::{Cone, ConeKind, Program};
+use crate::{Affine, Cone, ConeKind, Program};
 
 /// The violation allowed of a constraint whose largest coefficient is 1 or more.
 const ABSOLUTE: f64 = 1e-6;
@@ -90,9 +90,14 @@ pub(super) fn meets_row(program: &Program, row: &crate::Row, point: &[f64]) -> b
 
 /// Whether the cone holds at `point`, within tolerance.
 pub(super) fn meets_cone(program: &Program, cone: &Cone, point: &[f64]) -> bool {
-    let entries = cone.entries.iter();
-    let measured = entries.map(|e| measure(program, e.terms.iter().copied(), e.constant, point));
-    in_cone(cone.kind, &measured.collect::<Vec<_>>())
+    let measured = |entry: &Affine| measure(program, entry.terms.iter().copied(), entry.constant, point);
+    let mut entries: Vec<Measured> = cone.entries.iter().map(measured).collect();
+    if let Some(factors) = cone.factors() {
+        let [a, b] = factors.each_ref().map(measured).map(|factor| factor.value + factor.slack);
+        let radius = if a >= 0.0 && b >= 0.0 { 2.0 * (a * b).sqrt() } else { f64::NEG_INFINITY };
+        entries.splice(..2, [Measured { value: radius, slack: 0.0 }]);
+    }
+    in_cone(cone.kind, &entries)
 }
 
 fn measure(program: &Program, terms: impl Iterator<Item = (usize, f64)>, constant: f64, point: &[f64]) -> Measured {

@@ -38,3 +38,32 @@ pub(super) fn within_sides(row: &Row, factor: f64) -> f64 {
     let side = largest([row.lower, row.upper].into_iter().filter(|side| side.is_finite()));
     if side * factor < HUGE_BOUND { factor } else { normalizer(2.0 * side / HUGE_BOUND) }
 }
+
+/// For each column, the size at which it would weigh as much as the other terms of a constraint do at `point`.
+///
+/// A constraint with a constant has a scale of its own and caps the size; so do the bounds and the point's largest value.
+pub(super) fn natural_sizes(program: &Program, point: &[f64]) -> Vec<f64> {
+    let most = largest(point.iter().copied());
+    let mut caps: Vec<f64> =
+        program.columns().iter().map(|column| largest([column.lower, column.upper]).min(most)).collect();
+    let mut sizes = vec![0f64; point.len()];
+    let mut weigh = |terms: &[(usize, f64)], constant: f64| {
+        let weight = constant + terms.iter().map(|&(column, value)| (value * point[column]).abs()).sum::<f64>();
+        for &(column, value) in terms {
+            sizes[column] = sizes[column].max(weight / value.abs());
+            if constant > 0.0 {
+                caps[column] = caps[column].min(weight / value.abs());
+            }
+        }
+    };
+    for row in program.rows() {
+        weigh(
+            &row.terms().collect::<Vec<_>>(),
+            largest([row.lower, row.upper].into_iter().filter(|side| side.is_finite())),
+        );
+    }
+    for entry in program.cones().iter().flat_map(|cone| &cone.entries) {
+        weigh(&entry.terms, entry.constant.abs());
+    }
+    sizes.into_iter().zip(caps).map(|(size, cap)| size.min(cap)).collect()
+}

@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 use robmod_backends::solvers::{Solver, Status};
-use robmod_backends::{Column, Program, Sense};
+use robmod_backends::{Affine, Column, ConeKind, Program, Sense};
 
 use crate::support::*;
 
@@ -81,5 +81,20 @@ fn rescaling_gives_the_same_answer_or_admits_trouble() {
                 assert_close(outcome.objective.unwrap() / unit, optimum, 1e-7);
             }
         }
+    }
+}
+
+#[test]
+fn the_square_of_a_large_column_is_solved() {
+    for least in [1e3, 1e5, 1e6] {
+        // min t with x ≥ least and ‖(t − 1, 2x)‖ ≤ t + 1.
+        let columns = [Column::NONNEGATIVE.with_cost(1.0), Column::FREE];
+        let mut program = dense(Sense::Minimize, &columns, &[(least, &[0.0, 1.0], INF)]);
+        let entries = [(0, 1.0, 1.0), (0, 1.0, -1.0), (1, 2.0, 0.0)];
+        program.add_cone(
+            ConeKind::SecondOrder,
+            entries.map(|(at, weight, plus)| Affine::new([(at, weight)], plus)).into(),
+        );
+        assert_optimum(&program, &Solver::Clarabel, least * least);
     }
 }

@@ -5,11 +5,13 @@
 //! judged against the program as given, and it is run again, tuned otherwise, if they fall short.
 
 mod form;
+mod rescaled;
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus};
 
 use self::form::Form;
+use self::rescaled::Rescaled;
 use super::duality::{Multipliers, grade, objective_scale};
 use super::residual::{accept, is_improving_ray};
 use super::scaling::largest;
@@ -43,6 +45,11 @@ const TUNINGS: [Tuning; 5] = [
     Tuning { unit: Unit::AsGiven, tolerance: 1e-13, regularization: 1e-12, step: 0.8 },
     Tuning { unit: Unit::TypicalSide, tolerance: 1e-9, regularization: 1e-7, step: 0.8 },
 ];
+
+/// How many runs may follow those, each in the units of the point before.
+const RESCALINGS: usize = 4;
+/// The share of a hidden gain that counts as error: it is an estimate, and a generous one.
+const HIDDEN_SHARE: f64 = 0.1;
 
 #[derive(Debug)]
 pub(super) struct Clarabel;
@@ -100,13 +107,23 @@ pub(super) fn solve(program: &Program, clock: &Clock) -> Result<Attempt, SolverE
     }
     let (typical, most) = (form.typical_side(), largest(form.b.iter().copied()));
     let mut best = Attempt::pointless(Answer::trouble("clarabel failed"), Multipliers::default());
-    for tuning in &TUNINGS {
-        form.set_unit(match tuning.unit {
-            Unit::AsGiven => 1.0,
-            Unit::TypicalSide => typical,
-            Unit::LargestSide => most,
-        });
-        let attempt = run(program, &form, tuning, clock)?;
+    let mut estimate = None;
+    for round in 0..TUNINGS.len() + RESCALINGS {
+        let (attempt, reached) = if let Some(tuning) = TUNINGS.get(round) {
+            form.set_unit(match tuning.unit {
+                Unit::AsGiven => 1.0,
+                Unit::TypicalSide => typical,
+                Unit::LargestSide => most,
+            });
+            run(program, &form, tuning, clock)?
+        } else if let Some(rescaled) = estimate.as_deref().and_then(|point| Rescaled::new(program, point)) {
+            run_rescaled(program, &rescaled, &TUNINGS[round % 2], clock)?
+        } else {
+            break;
+        };
+        if estimate.is_none() || attempt.error < best.error || round >= TUNINGS.len() {
+            estimate = reached;
+        }
         if attempt.beats(&best) {
             best = attempt;
         }
@@ -123,7 +140,23 @@ pub(super) fn solve(program: &Program, clock: &Clock) -> Result<Attempt, SolverE
     Ok(best)
 }
 
-fn run(program: &Program, form: &Form, tuning: &Tuning, clock: &Clock) -> Result<Attempt, SolverError> {
+/// An attempt, and the point that the run stopped at, feasible or not.
+type Run = (Attempt, Option<Vec<f64>>);
+
+/// The error of the point is measured in the new units, where its digits survive; it must be feasible in both.
+fn run_rescaled(program: &Program, rescaled: &Rescaled, tuning: &Tuning, clock: &Clock) -> Result<Run, SolverError> {
+    let failed = || Attempt::pointless(Answer::trouble("clarabel failed in every unit"), Multipliers::default());
+    let Some(form) = Form::new(&rescaled.program) else { return Ok((failed(), None)) };
+    let (attempt, reached) = run(&rescaled.program, &form, tuning, clock)?;
+    let restored = attempt.answer.values.and_then(|found| {
+        let point = accept(program, &rescaled.original_point(&found)).ok()?;
+        let error = attempt.error * objective_scale(&rescaled.program, &found) / objective_scale(program, &point);
+        Some(graded(program, point, rescaled.original_multipliers(attempt.multipliers), error))
+    });
+    Ok((restored.unwrap_or_else(failed), reached.map(|point| rescaled.original_point(&point))))
+}
+
+fn run(program: &Program, form: &Form, tuning: &Tuning, clock: &Clock) -> Result<Run, SolverError> {
     let settings = DefaultSettings {
         verbose: false,
         presolve_enable: false,
@@ -143,11 +176,14 @@ fn run(program: &Program, form: &Form, tuning: &Tuning, clock: &Clock) -> Result
             .map_err(|error| SolverError::failure(NAME, error))?;
         solver.set_termination_callback(move |_: &DefaultInfo<f64>| watch.expired().is_some());
         solver.solve();
-        Ok(solver.solution)
+        Ok((solver.solution, solver.variables.τ))
     };
     Ok(match until_expiry(NAME, program, clock, work)? {
-        Some(found) => judge(program, form, found.status, &found.x, &found.z),
-        None => Attempt::pointless(Answer::trouble("clarabel was left running"), Multipliers::default()),
+        Some((found, homogenizer)) => {
+            let reached: Vec<f64> = found.x.iter().map(|value| value / homogenizer).collect();
+            (judge(program, form, found.status, &found.x, &found.z), Some(form.point(&reached)))
+        }
+        None => (Attempt::pointless(Answer::trouble("clarabel was left running"), Multipliers::default()), None),
     })
 }
 
@@ -169,7 +205,8 @@ fn judge(program: &Program, form: &Form, hint: SolverStatus, x: &[f64], z: &[f64
                 return graded(program, point, multipliers, 0.0);
             }
             Ok(point) => {
-                let error = multipliers.error_at(program, &point);
+                let hidden = HIDDEN_SHARE * multipliers.hidden_gain(program, &point);
+                let error = multipliers.error_at(program, &point).max(hidden);
                 return graded(program, point, multipliers, error);
             }
             Err(_) if multipliers.prove_infeasible(program) => Answer::confirmed(Status::Infeasible),

@@ -8,7 +8,7 @@
 mod binary;
 mod cuts;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use self::binary::BinaryNorm;
 use self::cuts::Envelope;
@@ -93,7 +93,8 @@ struct Search<'a> {
 impl Search<'_> {
     fn run(&mut self, clock: &Clock) -> Result<(Status, Option<String>), SolverError> {
         let gap = clock.settings().gap;
-        let mut seen = FxHashSet::default();
+        // The integers proposed so far, and whether Clarabel found that no point has them.
+        let mut refuted = FxHashMap::default();
         let (mut repeats, mut floored) = (0, false);
         let mut master_gap = FIRST_GAP;
         loop {
@@ -115,17 +116,20 @@ impl Search<'_> {
             let own = &point[..self.program.columns().len()];
             let columns = self.program.columns().iter().zip(own);
             let integers = columns.filter(|(column, _)| column.integer).map(|(_, x)| x.to_bits());
-            let is_new = seen.insert(integers.collect::<Vec<u64>>());
+            let integers: Vec<u64> = integers.collect();
+            let is_new = !refuted.contains_key(&integers);
+            let is_refuted = refuted.entry(integers).or_insert(false);
             repeats = if is_new { 0 } else { repeats + 1 };
             let mut solved = false;
             if is_new && !self.is_closed(gap) && clock.expired().is_none() {
                 let attempt = solve_continuous(&with_integers_fixed(self.program, own), clock)?;
                 self.support(&attempt);
                 solved = attempt.answer.status == Status::Optimal;
+                *is_refuted = attempt.answer.status == Status::Infeasible;
                 attempt.answer.values.iter().for_each(|values| self.offer(values));
             }
             // The master's own point sits at the edge of the tolerance, so it comes second.
-            if !solved && !self.is_closed(gap) {
+            if !solved && !*is_refuted && !self.is_closed(gap) {
                 self.offer(own);
             }
             if self.is_closed(gap) {
