@@ -75,6 +75,8 @@ pub struct Let {
     pub rust: Option<Rust>,
     /// Set by the checker, if the right-hand side reads a scenario index.
     pub by_scenario: Option<ByScenario>,
+    /// Set by the checker: the name, if it stands for one expression of the model, or one family of them.
+    pub handle: Option<Ident>,
 }
 
 pub struct Label {

@@ -76,18 +76,22 @@ impl Solution {
         &self.policy
     }
 
-    /// The values of a here-and-now family, in the order of its keys. They are NaN if the model has no
-    /// such family; [`values_of`](Self::values_of) makes that an error.
+    /// The values of a here-and-now family, in the order of its keys. They are NaN if the model has no family
+    /// of this name and these keys; [`entries`](Self::entries) and [`values_of`](Self::values_of) make that an error.
     pub fn values(&self, vars: &Vars<impl HereAndNow>) -> Vec<f64> {
-        match self.policy.family(vars) {
-            Ok(family) if !family.is_adaptive() => self.policy.nominal_values()[family.indices()].to_vec(),
-            _ => vec![f64::NAN; vars.len()],
-        }
+        self.checked_values(vars).unwrap_or_else(|_| vec![f64::NAN; vars.len()])
+    }
+
+    #[track_caller]
+    fn checked_values(&self, vars: &Vars<impl HereAndNow>) -> Result<Vec<f64>> {
+        self.model.vars(vars.name())?;
+        Ok(self.policy.nominal_values()[self.policy.family(vars)?.indices()].to_vec())
     }
 
     /// The keys of a here-and-now family with their values.
-    pub fn entries(&self, vars: &Vars<impl HereAndNow>) -> Vec<(Key, f64)> {
-        vars.keys().zip(self.values(vars)).collect()
+    #[track_caller]
+    pub fn entries(&self, vars: &Vars<impl HereAndNow>) -> Result<Vec<(Key, f64)>> {
+        Ok(vars.keys().zip(self.checked_values(vars)?).collect())
     }
 
     /// The values of the here-and-now family called `name`.
@@ -133,7 +137,7 @@ impl Solution {
         Options::new().enumeration_limit(self.enumeration_limit)
     }
 
-    /// The outcome that is worst for the constraint or objective called `name`. An unlabelled objective is `"objective"`.
+    /// The outcome that is worst for the constraint or objective called `name`. The objective also answers to `"objective"`.
     pub fn worst_case(&self, name: &str) -> Result<WorstCase> {
         Certifier::new(&self.model, &self.policy, &self.options())?.worst_case(name)
     }

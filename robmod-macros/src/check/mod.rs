@@ -57,6 +57,17 @@ impl Checker {
     fn statements(&mut self, statements: &mut [Statement]) -> Result<()> {
         let mark = self.scope.mark();
         statements.iter_mut().try_for_each(|statement| self.statement(statement))?;
+        let mut named = Vec::new();
+        for statement in statements.iter_mut().rev() {
+            // Of the `let`s of one name only the last is still in reach, unless another declaration has taken it.
+            if let Statement::Let(binding) = statement {
+                binding.handle.take_if(|name| {
+                    let is_last = !named.contains(name);
+                    named.push(name.clone());
+                    !is_last || !matches!(self.scope.find(name), Some(Meaning::Local { scenario: None, .. }))
+                });
+            }
+        }
         // Only now is it known whether Rust code reads a `let` of plain data.
         let mut read_as_rust = self.scope.close(mark).into_iter();
         for statement in statements {
@@ -259,6 +270,7 @@ impl Checker {
             self.scope.declare(&name, scenario.map_or(Meaning::Data, Meaning::ScenarioData));
         } else {
             binding.rust = None;
+            binding.handle = scenario.is_none().then(|| name.clone());
             self.scope.declare(&name, Meaning::Local { arity: scope::arity(&binding.indices), shape, scenario });
         }
         Ok(())

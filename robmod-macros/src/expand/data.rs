@@ -22,7 +22,21 @@ fn text(tokens: &TokenStream) -> String {
     tokens.to_string().replace(" [", "[").replace(" ,", ",").replace(" . ", ".").replace(" (", "(")
 }
 
-/// Rewrites the indexing and the call arguments in an expression, down to its closures and blocks.
+fn integer_literal(rust: &Rust) -> Option<u128> {
+    match rust {
+        Rust::Lit(syn::ExprLit { lit: syn::Lit::Int(whole), .. }) => whole.base10_parse().ok(),
+        Rust::Unary(syn::ExprUnary { op: syn::UnOp::Neg(_), expr, .. }) => integer_literal(expr),
+        _ => None,
+    }
+}
+
+/// Whether this is a quotient such as `1/2`, which nobody writes to mean 0.
+fn is_fraction(binary: &syn::ExprBinary) -> bool {
+    let remainder = || integer_literal(&binary.left)?.checked_rem(integer_literal(&binary.right)?);
+    matches!(binary.op, syn::BinOp::Div(_)) && remainder().is_some_and(|remainder| remainder > 0)
+}
+
+/// Rewrites the indexing, the differences and the call arguments in an expression, down to its closures and blocks.
 struct Rewriter<'a> {
     expander: &'a Expander<'a>,
     /// Whether arguments of calls are borrowed where they cannot be copied, as those of a set are.
@@ -41,6 +55,17 @@ impl VisitMut for Rewriter<'_> {
                     &text(&written),
                     written.span(),
                 ));
+            }
+            Rust::Binary(quotient) if self.borrows_arguments && is_fraction(quotient) => {
+                let (left, right) = (&quotient.left, &quotient.right);
+                *rust = Rust::Verbatim(quote_spanned!(quotient.span()=> (#left as f64 / #right as f64)));
+            }
+            Rust::Binary(syn::ExprBinary { op: syn::BinOp::Sub(_), .. }) => {
+                let written = rust.to_token_stream();
+                visit_mut::visit_expr_mut(self, rust);
+                if let Rust::Binary(difference) = rust {
+                    *rust = Rust::Verbatim(self.expander.difference(difference, &written));
+                }
             }
             Rust::Call(syn::ExprCall { args, .. }) if self.borrows_arguments => self.borrow(args.iter_mut()),
             Rust::Tuple(tuple) if self.borrows_arguments => self.borrow(tuple.elems.iter_mut()),
@@ -101,6 +126,17 @@ impl Expander<'_> {
     fn subscript(&self, base: TokenStream, index: TokenStream, text: &str, span: Span) -> TokenStream {
         let krate = self.krate;
         quote_spanned!(span=> (*(&&&&#krate::macro_support::Subscript::new(&#base, #index)).robmod_at(#text)?))
+    }
+
+    /// `left - right`, with an error in place of an unsigned overflow.
+    fn difference(&self, syn::ExprBinary { left, right, .. }: &syn::ExprBinary, written: &TokenStream) -> TokenStream {
+        let (krate, a, b, text) = (self.krate, hidden("minuend"), hidden("subtrahend"), text(written));
+        quote_spanned!(written.span()=> (match (#left, #right) {
+            (#a, #b) => {
+                (&&#krate::macro_support::Difference(&#a, &#b)).robmod_check(#text)?;
+                #a - #b
+            }
+        }))
     }
 
     /// `base[a, b][c]`, as a place.

@@ -64,6 +64,8 @@ fn handles(input: &Input) -> (TokenStream, TokenStream) {
         Statement::Use(name, Imported::Adaptive) => Some((name.clone(), vars(true))),
         Statement::Use(name, Imported::Uncertain(_)) => Some((name.clone(), quote!(#krate::Uncertain))),
         Statement::Uncertain(binder) => Some((binder.name.clone(), quote!(#krate::Uncertain))),
+        Statement::Let(binding) if binding.indices.is_empty() => Some((binding.handle.clone()?, quote!(#krate::Expr))),
+        Statement::Let(binding) => Some((binding.handle.clone()?, quote!(#krate::Terms))),
         _ => None,
     };
     let (names, types): (Vec<_>, Vec<_>) = input.statements.iter().filter_map(field).unzip();

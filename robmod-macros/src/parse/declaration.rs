@@ -96,7 +96,7 @@ pub fn binding(input: ParseStream) -> Result<Let> {
         value = Ok(value?);
         input.advance_to(&as_model);
     }
-    Ok(Let { pattern, indices, value, rust, by_scenario: None })
+    Ok(Let { pattern, indices, value, rust, by_scenario: None, handle: None })
 }
 
 /// `use var x, y`, `use adaptive q`, `use uncertain d` or `use uncertain d ~ P`.

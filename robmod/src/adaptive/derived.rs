@@ -8,7 +8,7 @@ use robmod_backends::Column;
 use super::request::{inner_options, plain};
 use crate::error::Result;
 use crate::explanation::{Explanation, Fidelity, Report};
-use crate::expr::Expr;
+use crate::expr::{Expr, Owner};
 use crate::methods::solve_lowered;
 use crate::model::{Goal, Label, Model, Requirement, Variables};
 use crate::options::Run;
@@ -83,7 +83,7 @@ impl Derived {
     ) -> usize {
         let (mut expr, mut label) = (expr.normalized(), plain(label));
         let constant = std::mem::take(&mut expr.constant);
-        expr.owner = 0;
+        expr = expr.owned_by(Owner::default());
         if !case.is_empty() {
             label.name = format!("{}.{case}", label.name).into();
         }
@@ -98,7 +98,7 @@ impl Derived {
     }
 
     pub fn set_objective(&mut self, like: &Goal, expr: Expr) {
-        let expr = expr.normalized().owned_by(0);
+        let expr = expr.normalized().owned_by(Owner::default());
         self.model.edit().objective = Some(Goal { label: plain(&like.label), sense: like.sense, expr });
     }
 

@@ -18,6 +18,15 @@ pub(crate) enum Part {
     Text(Arc<str>),
 }
 
+impl fmt::Display for Part {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Part::Integer(integer) => integer.fmt(f),
+            Part::Text(text) => text.fmt(f),
+        }
+    }
+}
+
 /// A flat tuple of integers and strings. It shows as `1,2` or `rice,monday`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Key(pub(crate) SmallVec<[Part; 2]>);
@@ -31,6 +40,21 @@ impl Key {
         key
     }
 
+    /// The part at `position`, if it is an integer.
+    ///
+    /// ```
+    /// let key = robmod::data::Key::of(("Oslo", 3));
+    /// assert_eq!((key.text(0), key.integer(1), key.integer(0)), (Some("Oslo"), Some(3), None));
+    /// ```
+    pub fn integer(&self, position: usize) -> Option<i64> {
+        if let Part::Integer(integer) = self.0.get(position)? { Some(*integer) } else { None }
+    }
+
+    /// The part at `position`, if it is a string.
+    pub fn text(&self, position: usize) -> Option<&str> {
+        if let Part::Text(text) = self.0.get(position)? { Some(text) } else { None }
+    }
+
     /// `name[key]`, or `name` alone for the empty key.
     pub(crate) fn after(&self, name: &str) -> String {
         if self.0.is_empty() { name.to_owned() } else { format!("{name}[{self}]") }
@@ -39,11 +63,7 @@ impl Key {
 
 impl fmt::Display for Key {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let part = |part: &Part| match part {
-            Part::Integer(integer) => integer.to_string(),
-            Part::Text(text) => text.to_string(),
-        };
-        f.pad(&self.0.iter().map(part).collect::<Vec<_>>().join(","))
+        f.pad(&self.0.iter().map(Part::to_string).collect::<Vec<_>>().join(","))
     }
 }
 

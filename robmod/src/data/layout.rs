@@ -1,67 +1,14 @@
 //! The keys of a family, in order, and how to find an entry by its key.
 
-use std::ops::{Bound, Range, RangeBounds};
+use std::borrow::Cow;
+use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::key::Part;
-use super::{Count, Key, ToKey, check};
+use super::{Key, check};
 use crate::error::{Error, ErrorKind, Result};
-
-/// One index of a slice such as `x[i, ..t]`: a key or a range.
-#[derive(Clone, Debug)]
-pub struct Pick(Vec<Choice>);
-
-#[derive(Clone, Debug)]
-enum Choice {
-    Only(Part),
-    Between(Option<i64>, Option<i64>),
-}
-
-impl Pick {
-    /// Just this key.
-    pub fn key(key: impl ToKey) -> Pick {
-        Pick(Key::of(key).0.into_iter().map(Choice::Only).collect())
-    }
-
-    /// Every integer key in `range`.
-    pub fn range<T: Count>(range: impl RangeBounds<T>) -> Pick {
-        let end = |bound: Bound<&T>, included: i64| match bound {
-            Bound::Included(at) => Some(at.to_i64().saturating_add(included)),
-            Bound::Excluded(at) => Some(at.to_i64().saturating_add(1 - included)),
-            Bound::Unbounded => None,
-        };
-        Pick(vec![Choice::Between(end(range.start_bound(), 0), end(range.end_bound(), 1))])
-    }
-
-    /// Every key.
-    pub fn all() -> Pick {
-        Pick::range::<i64>(..)
-    }
-}
-
-impl Choice {
-    fn admits(&self, part: &Part) -> bool {
-        match (self, part) {
-            (Choice::Only(only), _) => only == part,
-            (Choice::Between(start, end), Part::Integer(at)) => {
-                start.is_none_or(|start| start <= *at) && end.is_none_or(|end| *at < end)
-            }
-            (Choice::Between(start, end), Part::Text(_)) => start.is_none() && end.is_none(),
-        }
-    }
-
-    /// The chosen part of `axis`, unless the choice reaches outside it.
-    fn within(&self, axis: &Range<i64>) -> Option<Range<i64>> {
-        let range = match *self {
-            Choice::Only(Part::Integer(at)) => at..at.saturating_add(1),
-            Choice::Only(Part::Text(_)) => return None,
-            Choice::Between(start, end) => start.unwrap_or(axis.start)..end.unwrap_or(axis.end),
-        };
-        (range.is_empty() || (axis.start <= range.start && range.end <= axis.end)).then_some(range)
-    }
-}
 
 /// A layout as it is stored.
 #[derive(Serialize, Deserialize)]
@@ -189,27 +136,12 @@ impl Layout {
         })
     }
 
-    /// The positions that `picks` choose, in order.
-    pub fn select(&self, name: &str, picks: &[Pick]) -> Result<Vec<usize>> {
-        let choices: Vec<&Choice> = picks.iter().flat_map(|pick| &pick.0).collect();
-        let outside = || self.missing(name, format!("a slice of `{name}` reaches outside its indices"));
+    /// The keys, unless they only count positions.
+    pub fn labels(&self) -> Option<Cow<'_, [Key]>> {
         match self {
-            _ if matches!(choices[..], [] | [Choice::Between(None, None)]) => Ok((0..self.len()).collect()),
-            Layout::Grid(axes) if axes.len() == choices.len() => {
-                let mut positions = vec![0];
-                for (axis, choice) in axes.iter().zip(choices) {
-                    let range = choice.within(axis).ok_or_else(outside)?;
-                    let size = (axis.end - axis.start) as usize;
-                    let run = |before: usize| range.clone().map(move |at| before * size + (at - axis.start) as usize);
-                    positions = positions.into_iter().flat_map(run).collect();
-                }
-                Ok(positions)
-            }
-            Layout::Listed { keys, .. } if keys.iter().all(|key| key.0.len() == choices.len()) => {
-                let chosen = |at: &usize| choices.iter().zip(&keys[*at].0).all(|(choice, part)| choice.admits(part));
-                Ok((0..keys.len()).filter(chosen).collect())
-            }
-            _ => Err(outside()),
+            Layout::Listed { keys, .. } => Some(keys.into()),
+            Layout::Grid(axes) if axes.iter().all(|axis| axis.start == 0) => None,
+            Layout::Grid(_) => Some((0..self.len()).map(|position| self.key(position)).collect()),
         }
     }
 

@@ -4,13 +4,14 @@ pub(crate) mod check;
 mod key;
 pub(crate) mod layout;
 mod numbers;
+mod pick;
 mod real;
 mod sealed;
 pub(crate) mod versioned;
 
 pub use key::{Key, ToKey};
-pub use layout::Pick;
 pub(crate) use numbers::Shown;
 pub use numbers::{Count, Matrix, Number, Numbers};
+pub use pick::Pick;
 pub(crate) use real::Real;
 pub(crate) use sealed::Sealed;

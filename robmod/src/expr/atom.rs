@@ -81,6 +81,16 @@ impl Atom {
         }
     }
 
+    /// The power of its arguments' unit that the value is in.
+    pub fn degree(&self) -> i32 {
+        match self {
+            Atom::Square(_) => 2,
+            Atom::Statistic(_, Statistic::Probability, _) => 0,
+            Atom::Statistic(_, Statistic::Risk(measure), _) => measure.form().map_or(1, |form| form.degree()),
+            _ => 1,
+        }
+    }
+
     /// The parameters that this atom hides from what surrounds it.
     pub fn bound(&self) -> Range<u32> {
         match self {

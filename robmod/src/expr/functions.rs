@@ -1,7 +1,11 @@
 //! The functions of the modelling language.
 
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
 use super::{Atom, Expr};
-use crate::data::{Number, Numbers, check};
+use crate::data::{Key, Number, Numbers, Sealed, check};
 use crate::error::{Error, ErrorKind};
 
 /// A list of expressions: a family of variables or parameters, or plain [`Numbers`].
@@ -12,6 +16,12 @@ use crate::error::{Error, ErrorKind};
 pub trait Vector {
     /// The entries, in order.
     fn exprs(&self) -> impl ExactSizeIterator<Item = Expr>;
+
+    /// The entries' keys, unless they only count positions.
+    #[doc(hidden)]
+    fn labels(&self, _: Sealed) -> Option<Cow<'_, [Key]>> {
+        None
+    }
 }
 
 impl<T: Numbers + ?Sized> Vector for T {
@@ -25,13 +35,24 @@ pub fn sum(terms: impl IntoIterator<Item = impl Into<Expr>>) -> Expr {
     terms.into_iter().map(Into::into).sum()
 }
 
-/// `Σ left[k] · right[k]`, for lists of one length.
+/// Where in `right` each key of `left` is, if they are the same keys in another order.
+fn reordering(left: &[Key], right: &[Key]) -> Option<Vec<usize>> {
+    let positions: FxHashMap<&Key, usize> = (left != right).then(|| right.iter().zip(0..).collect())?;
+    left.iter().map(|key| positions.get(key).copied()).collect()
+}
+
+/// `Σ left[k] · right[k]`, for lists of one length. Two families with the same keys pair by key, and all else by position.
 #[track_caller]
 pub fn dot(left: &(impl Vector + ?Sized), right: &(impl Vector + ?Sized)) -> Expr {
+    let order = left.labels(Sealed).and_then(|keys| reordering(&keys, &right.labels(Sealed)?));
     let (left, right) = (left.exprs(), right.exprs());
     if left.len() != right.len() {
         let cause = format!("`dot` is given lists of {} and {} entries", left.len(), right.len());
         return Expr::faulty(Error::new(ErrorKind::LengthMismatch, cause, "make the lengths agree"));
+    }
+    if let Some(order) = order {
+        let right: Vec<Expr> = right.collect();
+        return left.zip(order).map(|(left, at)| left * right[at].clone()).sum();
     }
     let mut total = Expr::default();
     total.terms.reserve_exact(left.len());

@@ -3,6 +3,7 @@
 mod atom;
 mod functions;
 mod operators;
+mod owner;
 mod rewrite;
 pub(crate) mod stored;
 
@@ -13,6 +14,7 @@ use smallvec::SmallVec;
 pub(crate) use atom::{Atom, Binding, Random, Side, Statistic};
 pub(crate) use functions::p_norm;
 pub use functions::{Vector, abs, dot, max, min, norm, square, sum};
+pub(crate) use owner::{Lineage, Owner};
 
 use crate::error::{Error, ErrorKind, Place, Result};
 
@@ -47,8 +49,8 @@ impl Term {
 pub struct Expr {
     pub(crate) constant: f64,
     pub(crate) terms: SmallVec<[Term; 2]>,
-    /// The model whose handles went into this, or 0.
-    pub(crate) owner: u32,
+    /// Covers the handles that went into this, with any that are rare.
+    owner: Owner,
     rare: Option<Box<Rare>>,
 }
 
@@ -56,6 +58,8 @@ pub struct Expr {
 #[derive(Clone, Debug, Default)]
 struct Rare {
     atoms: Vec<(f64, Atom)>,
+    /// Those on other branches than the first.
+    owners: Vec<Owner>,
     depth: u32,
     fault: Option<Error>,
 }
@@ -94,9 +98,24 @@ impl Expr {
     }
 
     #[inline]
-    pub(crate) fn owned_by(mut self, owner: u32) -> Expr {
+    pub(crate) fn owned_by(mut self, owner: Owner) -> Expr {
         self.owner = owner;
+        self.rare.iter_mut().for_each(|rare| rare.owners.clear());
         self
+    }
+
+    pub(crate) fn owners(&self) -> impl Iterator<Item = Owner> {
+        std::iter::once(self.owner).chain(self.rare.iter().flat_map(|rare| &rare.owners).copied())
+    }
+
+    #[inline]
+    fn add_owner(&mut self, owner: Owner) {
+        if !self.owner.cover(owner) {
+            let others = &mut self.rare.get_or_insert_default().owners;
+            if !others.iter_mut().any(|other| other.cover(owner)) {
+                others.push(owner);
+            }
+        }
     }
 
     #[track_caller]
@@ -116,16 +135,13 @@ impl Expr {
         self.rare.as_ref().and_then(|rare| rare.fault.clone()).map_or(Ok(()), Err)
     }
 
-    /// Takes on the owner and the fault of an expression that becomes part of this one.
+    /// Takes on the owners and the fault of an expression that becomes part of this one.
     #[inline]
     fn inherit(&mut self, part: &Expr) {
-        if self.owner == 0 {
-            self.owner = part.owner;
-        } else if part.owner != 0 && part.owner != self.owner {
-            self.fail(foreign_handle());
-        }
-        if let Some(fault) = part.rare.as_ref().and_then(|rare| rare.fault.as_ref()) {
-            self.fail(fault.clone());
+        self.add_owner(part.owner);
+        if let Some(rare) = &part.rare {
+            rare.owners.iter().for_each(|&owner| self.add_owner(owner));
+            rare.fault.iter().for_each(|fault| self.fail(fault.clone()));
         }
     }
 

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 use std::ops::Range;
 
-use super::{Atom, Expr, NONE, Term};
+use super::{Atom, Expr, NONE, Statistic, Term};
 
 impl Expr {
     /// Replaces each atom by the expression that `replace` returns for it, keeping its weight.
@@ -71,7 +71,7 @@ impl Expr {
     pub(crate) fn map_statistics<E>(
         &self,
         source: usize,
-        replace: &mut impl FnMut(f64, &super::Statistic, &super::Random) -> Result<Expr, E>,
+        replace: &mut impl FnMut(f64, &Statistic, &super::Random) -> Result<Expr, E>,
     ) -> Result<Expr, E> {
         let mut result = self.affine_part();
         for (weight, atom) in self.atoms() {
@@ -110,8 +110,20 @@ impl Expr {
     pub(crate) fn magnitude(&self, values: &[f64]) -> f64 {
         let term = |term: &Term| (term.coef * values.get(term.var as usize).unwrap_or(&1.0)).abs();
         let child = |child: &Expr| child.constant.abs() + child.magnitude(values);
-        let atom = |(weight, atom): &(f64, Atom)| weight.abs() * atom.children().iter().map(child).fold(0.0, f64::max);
+        let atom = |(weight, atom): &(f64, Atom)| {
+            let inner = atom.children().iter().map(child).fold(0.0, f64::max);
+            weight.abs() * inner.min(inner.powi(atom.degree().max(1)))
+        };
         self.terms.iter().map(term).sum::<f64>() + self.atoms().iter().map(atom).sum::<f64>()
+    }
+
+    /// The largest weight that a factor or a function has, if all factors are 1: the unit that the value is in.
+    pub(crate) fn unit(&self) -> f64 {
+        let of_atom = |(weight, atom): &(f64, Atom)| {
+            let inner = atom.children().iter().map(|child| child.unit().max(child.constant.abs())).fold(0.0, f64::max);
+            weight.abs() * inner.powi(atom.degree())
+        };
+        self.terms.iter().map(|term| term.coef.abs()).chain(self.atoms().iter().map(of_atom)).fold(0.0, f64::max)
     }
 
     /// An affine function that lies below this convex one and touches it where `factors` is read.

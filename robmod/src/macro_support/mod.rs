@@ -5,10 +5,12 @@
 
 #![allow(missing_docs)]
 
+mod difference;
 mod lookup;
 
 use std::ops::Range;
 
+pub use difference::*;
 pub use lookup::*;
 pub use robmod_macros::{expand_model, expand_set};
 
@@ -21,7 +23,9 @@ use crate::sets::Set;
 /// The traits whose methods the expansions call.
 pub mod prelude {
     pub use super::{AtChecked as _, AtIndex as _, AtPointee as _, AtRebuiltKey as _, ByCopy as _, ByReference as _};
-    pub use super::{OverClone as _, OverCount as _, OverItems as _, OverOtherCount as _};
+    pub use super::{
+        OfIntegers as _, OfOthers as _, OverClone as _, OverCount as _, OverItems as _, OverOtherCount as _,
+    };
 }
 
 /// The crate's root, which an expansion can import under a name of its own.

@@ -42,6 +42,15 @@ fn infeasible(lowered: &Lowered, run: Run<'_>) -> Error {
         let cause = "the model is infeasible because this equality must hold at every outcome";
         return constraint.label.blame(Error::new(ErrorKind::UncertainEquality, cause, EQUALITY_HELP));
     }
+    if let Some(goal) =
+        lowered.model.ir.objective.as_ref().filter(|goal| goal.expr.any_term(&|term| term.param != NONE))
+        && lowered.explanation.reports.last().is_some_and(|report| report.fidelity == Fidelity::Exact)
+        && is_feasible(lowered.model.clone(), run)
+    {
+        let cause = "the constraints can be met, but the objective has no finite worst case at any such point";
+        let help = "bound the sets that the objective ranges over, or the support of its random vector";
+        return goal.label.blame(Error::new(ErrorKind::UnboundedSet, cause, help));
+    }
     match lowered.explanation.reports.iter().find(|report| report.fidelity == Fidelity::Safe) {
         Some(report) => {
             let help = format!(
@@ -58,6 +67,14 @@ fn infeasible(lowered: &Lowered, run: Run<'_>) -> Error {
     }
 }
 
+/// Whether a point is found that meets the constraints.
+fn is_feasible(mut model: Model, run: Run<'_>) -> bool {
+    model.edit().objective = None;
+    let ending =
+        lower(&model, run.options, Purpose::Solve).and_then(|mut lowered| super::run_lowered(&mut lowered, run));
+    ending.is_ok_and(|ending| ending.outcome.values.is_some())
+}
+
 /// The uncertain equality that first makes the model infeasible, if it is feasible with them all at their nominal outcome.
 fn equality_at_fault<'a>(model: &'a Model, run: Run<'_>) -> Option<&'a Requirement> {
     let constraints = &model.ir.constraints;
@@ -69,7 +86,6 @@ fn equality_at_fault<'a>(model: &'a Model, run: Run<'_>) -> Option<&'a Requireme
     let feasible_with = |kept: usize| {
         let mut relaxed = model.clone();
         let ir = relaxed.edit();
-        ir.objective = None;
         for &at in &suspects[kept..] {
             let centre = |param: u32| {
                 model
@@ -83,9 +99,7 @@ fn equality_at_fault<'a>(model: &'a Model, run: Run<'_>) -> Option<&'a Requireme
             };
             ir.constraints[at].expr = constraints[at].expr.at_params(centre);
         }
-        let ending =
-            lower(&relaxed, run.options, Purpose::Solve).and_then(|mut lowered| super::run_lowered(&mut lowered, run));
-        ending.is_ok_and(|ending| ending.outcome.values.is_some())
+        is_feasible(relaxed, run)
     };
     if suspects.is_empty() || !feasible_with(0) {
         return None;

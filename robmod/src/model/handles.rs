@@ -1,13 +1,14 @@
 //! Handles: what a model gives back for the things declared in it.
 
+use std::borrow::Cow;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::{Source, VarFamily};
 use crate::data::layout::Layout;
-use crate::data::{Key, Pick, ToKey, check};
+use crate::data::{Key, Pick, Sealed, ToKey, check};
 use crate::error::{Error, ErrorKind, Place, Result};
-use crate::expr::{Atom, Expr, Random, Side, Statistic, Vector};
+use crate::expr::{Atom, Expr, Owner, Random, Side, Statistic, Vector};
 use crate::risk::Measure;
 
 /// Marks variables that are decided before anything is seen.
@@ -31,7 +32,7 @@ impl HereAndNow for Fixed {}
 #[derive(Clone, Debug)]
 pub struct Vars<K = Fixed> {
     pub(crate) family: Arc<VarFamily>,
-    owner: u32,
+    owner: Owner,
     kind: PhantomData<K>,
 }
 
@@ -39,7 +40,7 @@ pub struct Vars<K = Fixed> {
 #[derive(Clone, Debug)]
 pub struct Uncertain {
     pub(crate) source: Arc<Source>,
-    pub(crate) owner: u32,
+    pub(crate) owner: Owner,
 }
 
 /// A family of expressions, as `let stock[t in 0..T] = ..` or a slice `x[i, ..]` makes.
@@ -48,10 +49,12 @@ pub struct Terms {
     name: String,
     layout: Layout,
     entries: Vec<Expr>,
+    /// For a slice of a family with listed keys, the part of each key that the slice leaves open.
+    open_keys: Option<Vec<Key>>,
 }
 
 impl<K> Vars<K> {
-    pub(super) fn new(family: Arc<VarFamily>, owner: u32) -> Self {
+    pub(super) fn new(family: Arc<VarFamily>, owner: Owner) -> Self {
         Vars { family, owner, kind: PhantomData }
     }
 
@@ -67,7 +70,7 @@ impl<K> Vars<K> {
 }
 
 impl Uncertain {
-    pub(super) fn new(source: Arc<Source>, owner: u32) -> Self {
+    pub(super) fn new(source: Arc<Source>, owner: Owner) -> Self {
         Uncertain { source, owner }
     }
 
@@ -102,7 +105,8 @@ impl Terms {
     pub fn new(name: &str, entries: impl IntoIterator<Item = (impl ToKey, impl Into<Expr>)>) -> Result<Terms> {
         let place = Place::caller();
         let (keys, entries) = entries.into_iter().map(|(key, entry)| (Key::of(key), entry.into().normalized())).unzip();
-        Ok(Terms { name: name.to_owned(), layout: Layout::new(name, keys).map_err(|error| error.at(&place))?, entries })
+        let layout = Layout::new(name, keys).map_err(|error| error.at(&place))?;
+        Ok(Terms { name: name.to_owned(), layout, entries, open_keys: None })
     }
 
     fn keyed(&self) -> (&str, &Layout) {
@@ -115,7 +119,7 @@ impl Terms {
 }
 
 macro_rules! families {
-    ($([$($generics:tt)*] $family:ty),*) => {$(
+    ($([$($generics:tt)*] $family:ty $(: $open_keys:ident)?),*) => {$(
         impl<$($generics)*> $family {
             /// The family's name.
             pub fn name(&self) -> &str {
@@ -153,14 +157,19 @@ macro_rules! families {
             pub fn slice(&self, picks: &[Pick]) -> Result<Terms> {
                 let (place, (name, layout)) = (Place::caller(), self.keyed());
                 let positions = layout.select(name, picks).map_err(|error| error.at(&place))?;
+                let open_keys = layout.open_keys(picks, &positions);
                 let entries: Vec<Expr> = positions.into_iter().map(|position| self.entry(position)).collect();
-                Ok(Terms { name: name.to_owned(), layout: Layout::counted(entries.len()), entries })
+                Ok(Terms { name: name.to_owned(), layout: Layout::counted(entries.len()), entries, open_keys })
             }
         }
 
         impl<$($generics)*> Vector for $family {
             fn exprs(&self) -> impl ExactSizeIterator<Item = Expr> {
                 (0..self.len()).map(|position| self.entry(position))
+            }
+
+            fn labels(&self, _: Sealed) -> Option<Cow<'_, [Key]>> {
+                self.keyed().1.labels() $(.or(self.$open_keys.as_deref().map(Cow::Borrowed)))?
             }
         }
 
@@ -173,7 +182,7 @@ macro_rules! families {
         }
     )*};
 }
-families!([K] Vars<K>, [] Uncertain, [] Terms);
+families!([K] Vars<K>, [] Uncertain, [] Terms: open_keys);
 
 /// The unknown distribution `P` of a random vector or scenario index.
 ///

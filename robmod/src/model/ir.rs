@@ -1,17 +1,16 @@
 //! What a model holds, and how its parts are found.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
 
 use rustc_hash::FxHashMap;
 
 use super::{Goal, Requirement, Sources, VarFamily, validate};
 use crate::error::{Error, ErrorKind, Result};
+use crate::expr::Lineage;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Ir {
-    /// Shared with this model's handles and clones, and with no other model.
-    pub owner: u32,
+    pub(super) lineage: Lineage,
     pub families: Vec<Arc<VarFamily>>,
     pub sources: Sources,
     pub constraints: Vec<Requirement>,
@@ -22,10 +21,8 @@ pub(crate) struct Ir {
 
 impl Ir {
     pub(super) fn empty() -> Ir {
-        static MODELS: AtomicU32 = AtomicU32::new(1);
-        let owner = MODELS.fetch_add(1, Ordering::Relaxed);
         let (families, sources, constraints, labels) = Default::default();
-        Ir { owner, families, sources, constraints, objective: None, labels }
+        Ir { lineage: Lineage::root(), families, sources, constraints, objective: None, labels }
     }
 
     pub fn var_count(&self) -> usize {
@@ -41,6 +38,12 @@ impl Ir {
     pub fn family(&self, name: &str) -> Result<&Arc<VarFamily>> {
         let known = self.families.iter().map(|family| family.name.as_str());
         self.families.iter().find(|family| family.name == name).ok_or_else(|| unknown("variable", name, known))
+    }
+
+    /// The objective, if `name` is its label, or is `objective` and labels no constraint.
+    pub fn goal(&self, name: &str) -> Option<&Goal> {
+        let is_generic = name == "objective" && !self.labels.contains_key(name);
+        self.objective.as_ref().filter(|goal| is_generic || &*goal.label.name == name)
     }
 
     pub fn constraint(&self, name: &str) -> Result<usize> {

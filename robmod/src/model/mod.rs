@@ -83,7 +83,7 @@ impl Model {
         let place = Place::caller();
         let family = variables.finish(&self.ir, &place).and_then(|family| self.edit().add_family(family));
         let family = family.map_err(|error| error.at(&place))?;
-        Ok(Vars::new(family, self.ir.owner))
+        Ok(Vars::new(family, self.edit().lineage.grow()))
     }
 
     /// Declares a vector of parameters that lie in `set`.
@@ -92,7 +92,7 @@ impl Model {
         let (place, set) = (Place::caller(), set.to_set());
         let region = set.region().map_err(|error| error.at(&place))?.clone();
         let source = self.edit().sources.add(name, region, None).map_err(|error| error.at(&place))?;
-        Ok(Uncertain::new(source, self.ir.owner))
+        Ok(Uncertain::new(source, self.edit().lineage.grow()))
     }
 
     /// Declares a random vector, or a scenario index, whose distribution lies in `family`.
@@ -101,21 +101,21 @@ impl Model {
         let place = Place::caller();
         let law = family.to_ambiguity().0.map_err(|error| error.at(&place))?;
         let source = self.edit().sources.add(name, law.support(), Some(law)).map_err(|error| error.at(&place))?;
-        Ok(Distribution::new(Uncertain::new(source, self.ir.owner)))
+        Ok(Distribution::new(Uncertain::new(source, self.edit().lineage.grow())))
     }
 
     /// Gives the components of `uncertain` these keys, in order, in place of `0..dim`.
     #[track_caller]
     pub fn set_keys(&mut self, uncertain: &Uncertain, keys: impl IntoIterator<Item = impl ToKey>) -> Result<Uncertain> {
         let place = Place::caller();
-        if uncertain.owner != self.ir.owner {
+        if !self.ir.lineage.includes(uncertain.owner) {
             return Err(crate::expr::foreign_handle().at(&place));
         }
         let keys = keys.into_iter().map(Key::of).collect();
         let layout = Layout::new(uncertain.name(), keys);
         let source = layout.and_then(|layout| self.edit().sources.set_layout(uncertain.source.index, layout));
         let source = source.map_err(|error| error.at(&place))?;
-        Ok(Uncertain::new(source, self.ir.owner))
+        Ok(Uncertain::new(source, uncertain.owner))
     }
 
     /// Adds a constraint. An unnamed one is called `c0`, `c1`, … after its position.
@@ -173,7 +173,7 @@ impl Model {
                 .about(name)
                 .at(&place));
         }
-        Ok(Vars::new(family.clone(), self.ir.owner))
+        Ok(Vars::new(family.clone(), self.ir.lineage.tip()))
     }
 
     /// The parameters last declared as `name`.
@@ -183,7 +183,7 @@ impl Model {
         let source = self.ir.sources.iter().rfind(|source| source.name == name);
         let known = self.ir.sources.iter().map(|source| source.name.as_str());
         let source = source.ok_or_else(|| unknown("uncertain parameter", name, known).at(&place))?;
-        Ok(Uncertain::new(source.clone(), self.ir.owner))
+        Ok(Uncertain::new(source.clone(), self.ir.lineage.tip()))
     }
 
     /// The distribution of the random vector last declared as `name`.

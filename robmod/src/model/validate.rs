@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Goal, Ir, Namer, Requirement};
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::{Atom, Expr, NONE, Random, Statistic, foreign_handle};
+use crate::expr::{Atom, Expr, NONE, Owner, Random, Statistic, foreign_handle};
 
 /// Which ways an expression is pushed, and so which curvature it may have.
 #[derive(Clone, Copy, PartialEq)]
@@ -165,7 +165,7 @@ fn numbers_and_handles(ir: &Ir, expr: &Expr) -> Result<()> {
         .terms
         .iter()
         .any(|term| (term.var != NONE && term.var >= vars) || (term.param != NONE && term.param >= params));
-    if beyond || (expr.owner != 0 && expr.owner != ir.owner) {
+    if beyond || !expr.owners().all(|owner| ir.lineage.includes(owner)) {
         return Err(foreign_handle());
     }
     let cause = if let Some(term) = expr.terms.iter().find(|term| !term.coef.is_finite()) {
@@ -202,7 +202,7 @@ fn wrong_side(atom: &Atom) -> Error {
 pub(crate) fn check_convex(expr: &Expr) -> Result<()> {
     expr.check()?;
     let finite = expr.constant.is_finite() && expr.terms.iter().all(|term| term.coef.is_finite() && term.param == NONE);
-    if !finite || expr.owner != 0 {
+    if !finite || expr.owners().any(|owner| owner != Owner::default()) {
         return Err(Error::new(
             ErrorKind::NotFinite,
             "`support` is not a finite function of its direction",

@@ -10,6 +10,7 @@ use super::{Adaptive, Fixed, Ir, Uncertain};
 use crate::data::layout::Layout;
 use crate::data::{Key, Number, Pick, ToKey, check};
 use crate::error::{Error, ErrorKind, Place, Result};
+use crate::expr::Owner;
 use crate::via::Method;
 
 /// A family of variables about to be added to a model: its name, domain, keys and bounds.
@@ -31,8 +32,8 @@ pub struct Variables<K = Fixed> {
     keys: Vec<Key>,
     bounds: Vec<(f64, f64)>,
     sees: Vec<Vec<Range<u32>>>,
-    /// The models whose parameters are seen; all must be the one that takes the family.
-    owners: Vec<u32>,
+    /// The owners of the parameters that are seen.
+    owners: Vec<Owner>,
     method: Option<Method>,
     fault: Option<Error>,
     kind: PhantomData<K>,
@@ -121,7 +122,7 @@ impl<K> Variables<K> {
 
     pub(super) fn finish(mut self, ir: &Ir, place: &Place) -> Result<VarFamily> {
         self.fault.take().map_or(Ok(()), Err)?;
-        if self.owners.iter().any(|&owner| owner != ir.owner) {
+        if self.owners.iter().any(|&owner| !ir.lineage.includes(owner)) {
             return Err(crate::expr::foreign_handle().about(&self.name));
         }
         if self.binary {

@@ -84,10 +84,15 @@ impl Lowering<'_> {
 
     /// A column `t ≥ Σ roots²`, by `‖(t − 1, 2·roots)‖ ≤ t + 1`.
     pub(super) fn sum_of_squares(&mut self, roots: Vec<Expr>) -> Expr {
+        /// Roots that are proven smaller are measured in their own unit, or a solver's tolerance would swallow `t`.
+        const SMALL: f64 = 1.0 / 16.0;
+        let ranges = roots.iter().map(|root| self.proven_range(&root.clone().normalized()));
+        let most = ranges.fold(0.0, |most: f64, (lower, upper)| most.max(-lower).max(upper));
+        let unit = if most > 0.0 && most < SMALL { most.log2().round().max(-200.0).exp2() } else { 1.0 };
         let total = self.variable("squares", Column::NONNEGATIVE);
         let ends = [total.clone() + 1.0, total.clone() - 1.0];
-        self.cone(ConeKind::SecondOrder, ends.into_iter().chain(roots.into_iter().map(|root| 2.0 * root)));
-        total
+        self.cone(ConeKind::SecondOrder, ends.into_iter().chain(roots.into_iter().map(|root| 2.0 / unit * root)));
+        unit * unit * total
     }
 
     /// The pieces that can be the largest, as far as bounds and linear constraints show.

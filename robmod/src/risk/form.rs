@@ -89,6 +89,31 @@ impl Form {
         Form::Optimized { lead: 1.0, penalty: Penalty(vec![(0.0, 0.0), (1.0 / level, 0.0)]) }
     }
 
+    /// The power of the losses' unit that the measure is in.
+    pub fn degree(&self) -> i32 {
+        match self {
+            Form::Chance => 0,
+            Form::Variance { .. } | Form::Partial { squared: true, .. } => 2,
+            _ => 1,
+        }
+    }
+
+    /// The form `f` for which this measure of `L` is `unit^degree · f(L / unit)`.
+    pub fn in_unit(&self, unit: f64) -> Form {
+        let scaled = |penalty: &Penalty| Penalty(penalty.0.iter().map(|piece| (piece.0, piece.1 / unit)).collect());
+        match self {
+            Form::Variance { mean } => Form::Variance { mean: mean / unit },
+            &Form::Partial { squared, target } => Form::Partial { squared, target: target / unit },
+            Form::Optimized { lead, penalty } => Form::Optimized { lead: *lead, penalty: scaled(penalty) },
+            Form::Entropic { aversion } => Form::Entropic { aversion: aversion * unit },
+            Form::Shortfall(penalty) => Form::Shortfall(scaled(penalty)),
+            Form::Equivalent(penalty) => Form::Equivalent(scaled(penalty)),
+            Form::Mean | Form::Deviation { .. } | Form::EntropicTail { .. } | Form::Quantile { .. } | Form::Chance => {
+                self.clone()
+            }
+        }
+    }
+
     pub fn is_monotone(&self) -> bool {
         match self {
             Form::Variance { .. } | Form::Deviation { .. } => false,
@@ -107,7 +132,7 @@ fn share(level: f64) -> Result<f64> {
     if level.is_normal() && level > 0.0 && level < 1.0 {
         return Ok(level);
     }
-    Err(check::invalid(format!("`level` is {level}"), "give the share of bad outcomes, strictly between 0 and 1"))
+    Err(check::invalid(format!("`tail` is {level}"), "give the share of bad outcomes, strictly between 0 and 1"))
 }
 
 /// The penalty of a loss is `d(t) = −u(−t)`.

@@ -89,28 +89,29 @@ pub fn OptimizedCertaintyEquivalent(utility: Utility) -> Measure {
     Measure(Kind::OptimizedCertaintyEquivalent(utility))
 }
 
-/// `min_κ κ + E max(0, L − κ) / level`: the mean of the worst `level` of the outcomes.
+/// `min_κ κ + E max(0, L − κ) / tail`: the mean of the worst share `tail` of the outcomes.
+/// What is often called the 95% CVaR is `CVaR(0.05)`.
 #[doc = example!("CVaR(0.5)", "1.0")]
-pub fn CVaR(level: impl Number) -> Measure {
-    Measure(Kind::Cvar(level.to_f64()))
+pub fn CVaR(tail: impl Number) -> Measure {
+    Measure(Kind::Cvar(tail.to_f64()))
 }
 
-/// `min_{t > 0} t · log(E exp(L / t) / level)`: the greatest mean loss within a Kullback-Leibler
-/// divergence of `−log level`. It is at least [`CVaR`].
+/// `min_{t > 0} t · log(E exp(L / t) / tail)`: the greatest mean loss within a Kullback-Leibler
+/// divergence of `−log tail`. It is at least [`CVaR`].
 #[doc = example!("EVaR(0.2)", "2.0")]
-pub fn EVaR(level: impl Number) -> Measure {
-    Measure(Kind::Evar(level.to_f64()))
+pub fn EVaR(tail: impl Number) -> Measure {
+    Measure(Kind::Evar(tail.to_f64()))
 }
 
-/// The least `κ` with `Pr[L > κ] ≤ level`. It is not convex: a model gets its bound [`CVaR`], labelled
+/// The least `κ` with `Pr[L > κ] ≤ tail`. It is not convex: a model gets its bound [`CVaR`], labelled
 /// safe, and a certificate gives the true value.
 #[doc = example!("VaR(0.5)", "1.0")]
-pub fn VaR(level: impl Number) -> Measure {
-    Measure(Kind::Var(level.to_f64()))
+pub fn VaR(tail: impl Number) -> Measure {
+    Measure(Kind::Var(tail.to_f64()))
 }
 
 /// [`VaR`] with [`EVaR`] as its safe bound.
 #[doc = example!("VaRByEVaR(0.2)", "2.0")]
-pub fn VaRByEVaR(level: impl Number) -> Measure {
-    Measure(Kind::VarByEvar(level.to_f64()))
+pub fn VaRByEVaR(tail: impl Number) -> Measure {
+    Measure(Kind::VarByEvar(tail.to_f64()))
 }

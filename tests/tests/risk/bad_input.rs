@@ -67,9 +67,9 @@ fn families_of_a_vector() {
 fn measures() {
     let utility = |slopes: &[f64], intercept: f64| Utility::piecewise_linear(slopes, intercept);
     for (measure, kind, words) in [
-        (CVaR(0), InvalidParameter, "`CVaR`: `level` is 0"),
-        (EVaR(1), InvalidParameter, "`EVaR`: `level` is 1"),
-        (VaR(f64::NAN), InvalidParameter, "`VaR`: `level` is NaN"),
+        (CVaR(0), InvalidParameter, "`CVaR`: `tail` is 0"),
+        (EVaR(1), InvalidParameter, "`EVaR`: `tail` is 1"),
+        (VaR(f64::NAN), InvalidParameter, "`VaR`: `tail` is NaN"),
         (Sharpe(-1), InvalidParameter, "ratio"),
         (StdDevLessMean(f64::INFINITY), NotFinite, "weight"),
         (LowerPartialMoment(3, 0), InvalidParameter, "`order` is 3"),
@@ -110,7 +110,7 @@ fn models_that_have_no_convex_form() {
 fn a_stored_model_is_checked_again() {
     let model = robust_model! { minimize sup P in Burg(Q, 0.125), s ~ P: CVaR(0.375)[loss = Q[s]]; }.unwrap();
     let stored = serde_json::to_string(&*model).unwrap();
-    for (number, words) in [("0.125", "radius"), ("0.375", "level")] {
+    for (number, words) in [("0.125", "radius"), ("0.375", "tail")] {
         let error = serde_json::from_str::<Model>(&stored.replace(number, "-1.0")).unwrap_err();
         assert!(error.to_string().contains(words), "{error}");
     }

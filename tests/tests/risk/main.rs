@@ -8,6 +8,7 @@ mod moments;
 mod portfolios;
 mod reference;
 mod sets;
+mod units;
 mod vectors;
 
 use robmod::prelude::*;

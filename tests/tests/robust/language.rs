@@ -62,7 +62,7 @@ fn strings_tuples_and_maps_index_variables_and_data() {
     assert_close(s.value(m.ship.at(("Oslo", "east"))).unwrap(), 11.0);
     assert_close(s.dual("met[west]").unwrap(), 2.0);
     assert_eq!(
-        s.entries(&m.ship).iter().map(|entry| entry.0.to_string()).collect::<Vec<_>>(),
+        s.entries(&m.ship).unwrap().iter().map(|entry| entry.0.to_string()).collect::<Vec<_>>(),
         ["Oslo,east", "Oslo,west", "New York,west"]
     );
     assert_eq!(s.value_of("ship[New York,east]").unwrap_err().kind(), ErrorKind::IndexOutOfRange);

@@ -7,6 +7,7 @@ mod bad_input;
 mod diagnosis;
 mod export;
 mod iterative;
+mod keys;
 mod language;
 mod maxima;
 mod pitfalls;

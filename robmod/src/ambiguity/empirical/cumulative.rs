@@ -43,7 +43,9 @@ impl Test {
         let least = Shown(least);
         let cause =
             format!("the set is empty: `radius` is {radius}, but on {count} samples the statistic is at least {least}");
-        Err(Error::new(ErrorKind::EmptySet, cause, "raise the radius, or give zero for the empirical distribution"))
+        let help = "raise the radius, or give zero for the empirical distribution; \
+                    in a `Confidence`, give the number of samples as the observations";
+        Err(Error::new(ErrorKind::EmptySet, cause, help))
     }
 }
 

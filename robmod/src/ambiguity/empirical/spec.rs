@@ -187,8 +187,11 @@ impl Spec {
         if let Some(only) = self.only() {
             return Ok(normalized(only.to_vec()).into_iter().map(|p| Expr::from(p * count as f64)).collect());
         }
-        let weights = sketch.simplex(count);
-        self.describe(sketch, &weights).map(|()| weights)
+        let mut weights = sketch.simplex(count);
+        self.describe(sketch, &weights)?;
+        // A solver's trace on an impossible scenario would let an outer layer give it any probability.
+        (0..count).filter(|&at| self.rules_out(at)).for_each(|at| weights[at] = Expr::default());
+        Ok(weights)
     }
 
     /// Holds the weights of a probability vector within the set.

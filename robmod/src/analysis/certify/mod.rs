@@ -14,10 +14,18 @@ use crate::options::{Options, Run};
 use crate::policy::{Form, Policy};
 use crate::sets::Route;
 
-/// A violation counts if it passes this share of the right-hand side, or of 1.
+/// A violation counts if it passes this share of the right-hand side, or of [`least_scale`].
 const TOLERANCE: f64 = 1e-6;
 /// Terms that cancel leave this share of their sizes as error.
 const ROUNDING: f64 = 1e-8;
+
+/// A function's value comes through further rows of the counterpart, each with an error of its own.
+const INDIRECTION: f64 = 10.0;
+
+/// What stands for the right-hand side of a statement if that is smaller.
+fn least_scale(expr: &Expr) -> f64 {
+    (expr.unit() * if expr.atoms().is_empty() { 1.0 } else { INDIRECTION }).min(1.0)
+}
 
 /// Checks one policy against one model.
 pub(crate) struct Certifier<'a> {
@@ -61,16 +69,12 @@ impl<'a> Certifier<'a> {
 
     /// The worse side of `lower ≤ expr ≤ upper`, and its tolerance.
     fn range(&mut self, lower: f64, expr: &Expr, upper: f64) -> Result<(Peak, f64)> {
-        let largest = expr
-            .terms
-            .iter()
-            .map(|term| term.coef.abs())
-            .fold(if expr.atoms().is_empty() { 0.0 } else { 1.0 }, f64::max);
+        let least = least_scale(expr);
         let rounding = ROUNDING * expr.magnitude(self.policy.nominal_values());
         let mut worst = (Peak { value: f64::NEG_INFINITY, bound: f64::NEG_INFINITY, ..Peak::default() }, 0.0);
         for (sign, side) in [(1.0, upper), (-1.0, lower)].into_iter().filter(|side| side.1.is_finite()) {
             let peak = self.peak(&(sign * (expr.clone() - side)), false)?;
-            let tolerance = TOLERANCE * side.abs().max(largest.min(1.0)) + rounding;
+            let tolerance = TOLERANCE * side.abs().max(least) + rounding;
             if peak.bound - tolerance >= worst.0.bound - worst.1 || peak.bound.is_nan() {
                 worst = (peak, tolerance);
             }
@@ -152,8 +156,9 @@ impl<'a> Certifier<'a> {
                     bound: peak.bound - sign * promised,
                     ..Peak::default()
                 };
-                let tolerance =
-                    TOLERANCE * promised.abs().max(1.0) + ROUNDING * goal.expr.magnitude(self.policy.nominal_values());
+                let least = if goal.expr.atoms().is_empty() { 1.0 } else { least_scale(&goal.expr) };
+                let rounding = ROUNDING * goal.expr.magnitude(self.policy.nominal_values());
+                let tolerance = TOLERANCE * promised.abs().max(least) + rounding;
                 Check::new(&*goal.label.name, &excess, tolerance)
             }));
         }
@@ -162,7 +167,7 @@ impl<'a> Certifier<'a> {
 
     pub fn worst_case(&mut self, name: &str) -> Result<WorstCase> {
         let ir = &self.model.ir;
-        let (expr, sign, mut peak) = match ir.objective.as_ref().filter(|goal| &*goal.label.name == name) {
+        let (expr, sign, mut peak) = match ir.goal(name) {
             Some(goal) => (&goal.expr, goal.sense.sign(), self.cost(goal, false)?),
             None => {
                 let constraint = &ir.constraints[ir.constraint(name)?];

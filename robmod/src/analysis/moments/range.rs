@@ -7,6 +7,7 @@ use serde::Serialize;
 use super::best_beta::{SharedMember, kindest_beta};
 use super::law::{on_ends, on_sides};
 use super::sum::OfSum;
+use crate::ambiguity::empirical::Empirical;
 use crate::ambiguity::moments::shape::{Moments, RandomVector, agreeing_signs, with_means_joined};
 use crate::analysis::adversary::Adversary;
 use crate::data::Shown;
@@ -106,7 +107,7 @@ impl Model {
     fn averaged(&self, policy: &Policy, name: &str) -> Result<(&Label, Expr, f64)> {
         policy.check_fits(self)?;
         let ir = &self.ir;
-        let (label, cost, sign) = match ir.objective.as_ref().filter(|goal| &*goal.label.name == name) {
+        let (label, cost, sign) = match ir.goal(name) {
             Some(goal) => (&goal.label, goal.cost(), goal.sense.sign()),
             None => {
                 let row = &ir.constraints[ir.constraint(name)?];
@@ -148,6 +149,16 @@ impl Model {
             let help = "give every uncertain vector in it a family such as `MeanMAD`";
             return Err(label.blame(refusal("the statement has a set without distributions", help)));
         }
+        let is_empirical = |atom: &Atom| match atom {
+            Atom::Ambiguous(binding, ..) => {
+                Empirical::of(&self.ir.sources[binding.source].law).is_some_and(|family| !family.is_known())
+            }
+            _ => false,
+        };
+        if cost.any_atom(&is_empirical) {
+            let cause = "the best case is known only for families given by moments";
+            return Err(label.blame(refusal(cause, "`worst_case` gives the other end of the interval")));
+        }
         let mut peak = |side| {
             adversary.maximize(&on_average(&cost, &self.ir.sources, Some(side))).map_err(|error| label.blame(error))
         };
@@ -158,7 +169,9 @@ impl Model {
     /// The distribution of the statement's first mean-MAD vector at its `sup P` or `inf P` under `policy`.
     pub fn extremal_distribution(&self, policy: &Policy, name: &str) -> Result<ExtremalDistribution> {
         let (label, cost, _) = self.averaged(policy, name)?;
-        let none = |cause: &str| label.blame(refusal(cause, "`expectation` still bounds it"));
+        let none = |cause: &str| {
+            label.blame(refusal(cause, "`worst_case` gives the value, and `expectation` bounds it under moments"))
+        };
         let (source, side, body) = first_family(&cost).ok_or_else(|| none("no distribution affects the statement"))?;
         let source = &self.ir.sources[source];
         let Some(z @ RandomVector { moments: Moments::Mad(family), .. }) = source.random_vector() else {

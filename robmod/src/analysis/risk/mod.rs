@@ -61,6 +61,7 @@ impl Adversary<'_> {
         })?;
         if !splitter.is_exact {
             // Parts were maximised apart, so only some one distribution gives a value that is reached.
+            worst = family.scenarios().map(|family| family.nominal.clone());
             let nominal = source.law.as_ref().map(|law| law.shrunk(0.0));
             slack = match (Empirical::of(&nominal).filter(|family| family.is_known()), upper.as_constant()) {
                 (Some(nominal), Some(upper)) => {

@@ -2,19 +2,13 @@
 
 use robmod_backends::{Column, ConeKind};
 
+use super::units::unit_of;
 use crate::ambiguity::empirical::scenarios::Scenarios;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::Fidelity;
 use crate::expr::{Expr, max, norm, square};
 use crate::passes::Lowering;
 use crate::risk::form::Form;
-
-/// The typical size of the losses, if decisions are near 1. A cone for a square is best shaped there.
-fn unit_of(losses: &[Expr]) -> f64 {
-    let largest = |loss: &Expr| loss.terms.iter().fold(loss.constant.abs(), |most, term| most.max(term.coef.abs()));
-    let unit = losses.iter().map(largest).sum::<f64>() / losses.len() as f64;
-    if unit.is_normal() { unit } else { 1.0 }
-}
 
 impl Lowering<'_> {
     /// `g`, and `h` for each loss. Over scenarios the losses are linear, and `h` may need a cone for each.
@@ -27,6 +21,7 @@ impl Lowering<'_> {
         let each = |lowering: &mut Self, term: &dyn Fn(&mut Self, Expr) -> Result<Expr>| {
             losses.iter().map(|loss| term(lowering, loss.clone())).collect::<Result<Vec<_>>>()
         };
+        // A cone for a square is best shaped at the typical loss.
         let unit = unit_of(losses);
         // Under one distribution all squares go into one cone.
         let squared = |lowering: &mut Self, root: Expr| match scenarios {
