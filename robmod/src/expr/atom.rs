@@ -45,6 +45,13 @@ pub(crate) enum Random {
 }
 
 impl Random {
+    pub fn exprs(&self) -> &[Expr] {
+        match self {
+            Random::Function(function) => slice::from_ref(function),
+            Random::Scenarios(values) => values,
+        }
+    }
+
     pub fn map(&self, change: impl Fn(&Expr) -> Expr) -> Random {
         match self {
             Random::Function(function) => Random::Function(change(function)),
@@ -70,14 +77,11 @@ pub(crate) enum Atom {
 impl Atom {
     pub fn children(&self) -> &[Expr] {
         match self {
-            Atom::Max(children) | Atom::Norm(_, children) | Atom::Statistic(_, _, Random::Scenarios(children)) => {
-                children
+            Atom::Max(children) | Atom::Norm(_, children) => children,
+            Atom::Statistic(_, _, random) => random.exprs(),
+            Atom::Abs(child) | Atom::Square(child) | Atom::Sup(_, child) | Atom::Ambiguous(_, _, child) => {
+                slice::from_ref(child)
             }
-            Atom::Abs(child)
-            | Atom::Square(child)
-            | Atom::Sup(_, child)
-            | Atom::Ambiguous(_, _, child)
-            | Atom::Statistic(_, _, Random::Function(child)) => slice::from_ref(child),
         }
     }
 

@@ -6,6 +6,7 @@ mod operators;
 mod owner;
 mod rewrite;
 pub(crate) mod stored;
+pub(crate) mod units;
 
 use std::ops::Range;
 

@@ -117,15 +117,6 @@ impl Expr {
         self.terms.iter().map(term).sum::<f64>() + self.atoms().iter().map(atom).sum::<f64>()
     }
 
-    /// The largest weight that a factor or a function has, if all factors are 1: the unit that the value is in.
-    pub(crate) fn unit(&self) -> f64 {
-        let of_atom = |(weight, atom): &(f64, Atom)| {
-            let inner = atom.children().iter().map(|child| child.unit().max(child.constant.abs())).fold(0.0, f64::max);
-            weight.abs() * inner.powi(atom.degree())
-        };
-        self.terms.iter().map(|term| term.coef.abs()).chain(self.atoms().iter().map(of_atom)).fold(0.0, f64::max)
-    }
-
     /// An affine function that lies below this convex one and touches it where `factors` is read.
     pub(crate) fn tangent(&self, factors: &impl Fn(&Term) -> f64) -> Expr {
         let tangent = self.map_atoms(|atom| {

@@ -149,7 +149,8 @@ impl Cutter<'_> {
             }
         }
         let meets = |row: robmod_backends::Row<'_>| {
-            (row.lower - TOLERANCE..=row.upper + TOLERANCE).contains(&row.activity(&raised))
+            let slack = TOLERANCE * row.terms().fold(0.0, |most: f64, term| most.max(term.1.abs())).min(1.0);
+            (row.lower - slack..=row.upper + slack).contains(&row.activity(&raised))
         };
         let program = &self.lowered.program;
         let moved = |term: &(usize, f64)| raised[term.0] != point[term.0];

@@ -8,6 +8,7 @@ use super::{Source, VarFamily};
 use crate::data::layout::Layout;
 use crate::data::{Key, Pick, Sealed, ToKey, check};
 use crate::error::{Error, ErrorKind, Place, Result};
+use crate::expr::units::{divided, tiny_unit};
 use crate::expr::{Atom, Expr, Owner, Random, Side, Statistic, Vector};
 use crate::risk::Measure;
 
@@ -237,7 +238,10 @@ impl Distribution {
     /// `Pr[excess > 0]`. For the chance that any of several is positive, give their [`max`](crate::max).
     #[track_caller]
     pub fn probability(&self, excess: impl Into<RandomVariable>) -> Expr {
-        self.statistic(Statistic::Probability, excess.into())
+        // An event is the same in every unit.
+        let RandomVariable(excess) = excess.into();
+        let lifted = tiny_unit(excess.exprs()).map(|unit| excess.map(|each| divided(each, unit)));
+        self.statistic(Statistic::Probability, RandomVariable(lifted.unwrap_or(excess)))
     }
 
     /// The risk of `loss` under `measure`. A reward is a negative loss.

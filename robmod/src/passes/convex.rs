@@ -5,6 +5,7 @@ use robmod_backends::{Column, ConeKind};
 use super::parts::with_constant;
 use super::{Lowering, Role};
 use crate::error::Result;
+use crate::expr::units::nearest_unit;
 use crate::expr::{Atom, Expr};
 
 impl Lowering<'_> {
@@ -88,7 +89,7 @@ impl Lowering<'_> {
         const SMALL: f64 = 1.0 / 16.0;
         let ranges = roots.iter().map(|root| self.proven_range(&root.clone().normalized()));
         let most = ranges.fold(0.0, |most: f64, (lower, upper)| most.max(-lower).max(upper));
-        let unit = if most > 0.0 && most < SMALL { most.log2().round().max(-200.0).exp2() } else { 1.0 };
+        let unit = if most < SMALL { nearest_unit(most) } else { 1.0 };
         let total = self.variable("squares", Column::NONNEGATIVE);
         let ends = [total.clone() + 1.0, total.clone() - 1.0];
         self.cone(ConeKind::SecondOrder, ends.into_iter().chain(roots.into_iter().map(|root| 2.0 / unit * root)));

@@ -7,6 +7,7 @@ use robmod_backends::Column;
 use super::compact::Coefficient;
 use super::{Deferred, Lowering, Purpose};
 use crate::error::{Error, ErrorKind, Result};
+use crate::expr::units::nearest_unit;
 use crate::expr::{Atom, Expr};
 use crate::model::Source;
 use crate::sets::Region;
@@ -99,12 +100,13 @@ impl Lowering<'_> {
         Ok(self.purpose == Purpose::Solve)
     }
 
-    /// A column that cutting planes will hold above `expr` at every outcome.
+    /// A multiple of a column that cutting planes will hold above `expr` at every outcome.
     pub(super) fn defer(&mut self, expr: Expr) -> Expr {
-        let column = self.column("worst", Column::FREE);
-        let (excess, report) = ((expr - Expr::var(column)).normalized(), self.out.explanation.reports.len());
+        // Cuts are made to an absolute tolerance, so a small expression is measured in its own unit.
+        let (column, unit) = (self.column("worst", Column::FREE), nearest_unit(expr.unit()).min(1.0));
+        let (excess, report) = ((expr / unit - Expr::var(column)).normalized(), self.out.explanation.reports.len());
         self.out.deferred.push(Deferred { excess, column, report });
-        Expr::var(column)
+        unit * Expr::var(column)
     }
 
     /// Whether each touched component is bounded the way its coefficient can push it. If not, the

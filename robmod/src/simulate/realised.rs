@@ -4,11 +4,12 @@ use std::sync::Arc;
 
 use crate::data::check;
 use crate::error::{Error, ErrorKind, Result};
+use crate::expr::units::tiny_unit;
 use crate::expr::{Atom, Expr, NONE, Random, Statistic, Term};
 use crate::model::Model;
 use crate::policy::Policy;
 
-/// A violation counts if it passes this share of the bound, or of 1.
+/// A violation counts if it passes this share of the bound, or of 1, or of the unit of a tiny statement.
 const TOLERANCE: f64 = 1e-6;
 
 /// `lower ≤ expr ≤ upper`, without binders, as part of the statement with this position.
@@ -112,8 +113,9 @@ impl<'a> Realised<'a> {
         let values = self.policy.values_at(0..self.var_count, &seen)?;
         let factors = |term: &Term| read(term.param) * if term.var == NONE { 1.0 } else { values[term.var as usize] };
         let is_broken = |Condition { lower, expr, upper, .. }: &&Condition| {
-            let (value, slack) = (expr.value(&factors), |side: f64| TOLERANCE * side.abs().max(1.0));
-            !(lower - slack(*lower)..=upper + slack(*upper)).contains(&value)
+            let value = expr.value(&factors);
+            let slack = |side: f64| TOLERANCE * side.abs().max(tiny_unit([expr]).unwrap_or(1.0));
+            !(*lower..=*upper).contains(&value) && !(lower - slack(*lower)..=upper + slack(*upper)).contains(&value)
         };
         let mut broken: Vec<usize> =
             self.conditions.iter().filter(is_broken).map(|condition| condition.statement).collect();

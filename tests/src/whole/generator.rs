@@ -151,7 +151,7 @@ pub fn generate(seed: u64, variant: Variant) -> Result<Model> {
     let seeds: Vec<u64> = (0..1 + random.below(3)).map(|_| random.0.u64(..)).collect();
     for at in order(seeds.len()) {
         let constraint =
-            writer.constraint(&mut Random::new(seeds[at]), if disguised { [20.0, 0.25][at % 2] } else { 1.0 })?;
+            writer.constraint(&mut Random::new(seeds[at]), if disguised { [20.0, 1e-6, 0.25][at % 3] } else { 1.0 })?;
         if variant != Variant::Relaxed || at > 0 {
             writer.model.add(constraint.named_at("row", at))?;
         }

@@ -100,6 +100,16 @@ fn an_unsigned_index_below_zero_is_an_error() {
 }
 
 #[test]
+fn a_checked_difference_keeps_its_type() {
+    let (share, count, offset) = (0.75f64, 3usize, 2i32);
+    let m = robust_model! {
+        var x[count - 1] in 0..=(1.0 - share).sqrt() * (offset - 5).abs();
+        maximize sum(x);
+    };
+    assert_within(m.unwrap().solve().unwrap().objective(), 3.0, 1e-9);
+}
+
+#[test]
 fn a_fraction_is_one_in_a_sets_arguments() {
     let m = robust_model! { var x; forall z in Interval(-1/4, 1/2).scaled(2.0 - 1.0): x <= 9 - z; maximize x; };
     assert_within(m.unwrap().solve().unwrap().objective(), 8.5, 1e-9);

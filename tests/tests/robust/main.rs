@@ -14,3 +14,4 @@ mod pitfalls;
 mod reference;
 mod snapshots;
 mod sweeps;
+mod units;

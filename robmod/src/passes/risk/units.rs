@@ -3,8 +3,9 @@
 
 use crate::ambiguity::empirical::body::Summand;
 use crate::expr::Expr;
+use crate::expr::units::nearest_unit;
 
-/// A sum of measures is restated if its values are below this.
+/// A measure is restated if its values are below this.
 const SMALL: f64 = 1.0 / 128.0;
 
 /// The typical size of the losses, if decisions are near 1.
@@ -13,20 +14,19 @@ pub(super) fn unit_of(losses: &[Expr]) -> f64 {
     if unit.is_normal() { unit } else { 1.0 }
 }
 
-/// Rewrites a small sum of measures, and returns the factor by which the new sum gives the old.
+/// Rewrites the small measures of a sum, and returns the factor by which the new sum gives the old.
 pub(super) fn lift(summands: &mut [Summand]) -> f64 {
-    // Powers of two change no digit.
-    let unit = |summand: &Summand| unit_of(&summand.losses).log2().round().clamp(-200.0, 0.0).exp2();
-    let units: Vec<f64> = summands.iter().map(unit).collect();
-    let sizes = summands.iter().zip(&units).map(|(summand, unit)| unit.powi(summand.form.degree()));
-    let factor = sizes.fold(0.0, f64::max);
-    if factor >= SMALL {
-        return 1.0;
+    let mut any_lifted = false;
+    for summand in summands.iter_mut() {
+        let unit = nearest_unit(unit_of(&summand.losses));
+        let size = unit.powi(summand.form.degree());
+        if size < SMALL {
+            (summand.weight, summand.form, any_lifted) = (summand.weight * size, summand.form.in_unit(unit), true);
+            summand.losses.iter_mut().for_each(|loss| *loss = std::mem::take(loss) / unit);
+        }
     }
-    for (summand, unit) in summands.iter_mut().zip(units) {
-        summand.weight *= unit.powi(summand.form.degree()) / factor;
-        summand.form = summand.form.in_unit(unit);
-        summand.losses.iter_mut().for_each(|loss| *loss = std::mem::take(loss) / unit);
-    }
+    let heaviest = summands.iter().map(|summand| summand.weight).fold(0.0, f64::max);
+    let factor = if any_lifted && heaviest > 0.0 { heaviest } else { 1.0 };
+    summands.iter_mut().for_each(|summand| summand.weight /= factor);
     factor
 }

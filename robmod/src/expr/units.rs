@@ -1,0 +1,47 @@
+//! The unit that an expression is in. Absolute tolerances would swallow one in tiny units.
+
+use super::{Atom, Expr, Statistic};
+
+/// An expression is tiny if its coefficients and its constant are all below this.
+const TINY: f64 = 1.0 / 4096.0;
+
+/// The power of two nearest to `size`, as dividing by that changes no digit; 1 for zero.
+pub(crate) fn nearest_unit(size: f64) -> f64 {
+    if size.is_normal() { size.log2().round().clamp(-400.0, 400.0).exp2() } else { 1.0 }
+}
+
+/// The unit of the expressions, if they are all tiny.
+pub(crate) fn tiny_unit<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Option<f64> {
+    let size = |expr: &Expr| Some(expr.constant.abs()).filter(|&size| size < TINY).map(|size| size.max(expr.unit()));
+    let most = exprs.into_iter().try_fold(0.0, |most: f64, expr| Some(most.max(size(expr)?)))?;
+    (most.is_normal() && most < TINY).then(|| nearest_unit(most))
+}
+
+/// `expr / unit`, with the division carried into every function that scales with its arguments.
+pub(crate) fn divided(expr: &Expr, unit: f64) -> Expr {
+    let mut affine = expr.clone();
+    let (atoms, mut result) = (affine.take_atoms(), affine / unit);
+    for (weight, atom) in atoms {
+        result += match atom {
+            Atom::Square(_) | Atom::Statistic(_, Statistic::Probability | Statistic::Risk(_), _) => {
+                weight / unit * Expr::from(atom)
+            }
+            _ => {
+                let children = atom.children().iter().map(|child| divided(child, unit / weight.abs()));
+                weight.signum() * atom.with_children(children.collect())
+            }
+        };
+    }
+    result.normalized()
+}
+
+impl Expr {
+    /// The largest weight that a factor or a function has, if all factors are 1: the unit that the value is in.
+    pub(crate) fn unit(&self) -> f64 {
+        let of_atom = |(weight, atom): &(f64, Atom)| {
+            let inner = atom.children().iter().map(|child| child.unit().max(child.constant.abs())).fold(0.0, f64::max);
+            weight.abs() * inner.powi(atom.degree())
+        };
+        self.terms.iter().map(|term| term.coef.abs()).chain(self.atoms().iter().map(of_atom)).fold(0.0, f64::max)
+    }
+}

@@ -1,0 +1,84 @@
+//! A statement means the same in every unit.
+
+use robmod::prelude::*;
+use robmod_tests::{assert_within, certified};
+
+const BASE: [f64; 3] = [1.0, 2.0, 1.5];
+const SPREAD: [f64; 3] = [0.9, 0.2, 0.5];
+
+/// Checks that the optimum is in the unit to the power `degree`.
+#[track_caller]
+fn scales<M: Into<Model>>(degree: i32, model: impl Fn(f64) -> robmod::Result<M>) {
+    let optimum = |unit: f64| certified(&model(unit).unwrap().into()).objective() / unit.powi(degree);
+    [1e-6, 1e-4, 1e-2, 1e3, 1e6].into_iter().for_each(|unit| assert_within(optimum(unit), optimum(1.0), 1e-6));
+}
+
+#[test]
+fn robust_rows_with_integers() {
+    for set in [Budget(3, 1.5), Ball(3, 1.5), Budget(3, 1.5).intersect(Ball(3, 1))] {
+        scales(0, |unit| {
+            robust_model! {
+                var x[3]: integer in 0..=9;
+                maximize sum(x);
+                forall z in set: sum(j in 0..3, unit * (BASE[j] + SPREAD[j] * z[j]) * x[j]) <= 12 * unit;
+            }
+        });
+    }
+}
+
+#[test]
+fn squares() {
+    scales(2, |unit| robust_model! { var x[3]; sum(x) == 1; minimize sum(j in 0..3, square(unit * BASE[j] * x[j])); });
+    scales(2, |unit| robust_model! { var x in unit..=2 * unit; minimize square(x); });
+    scales(0, |unit| {
+        robust_model! {
+            var x[3] >= 0;
+            maximize sum(x);
+            sum(j in 0..3, square(unit * BASE[j] * x[j])) + unit * unit * x[0] <= unit * unit;
+        }
+    });
+}
+
+#[test]
+fn statistics_under_moments() {
+    scales(2, |unit| {
+        robust_model! { var x in 1..=2; minimize sup P in MeanMAD(0, 4, 10, 2), z ~ P: Variance()[loss = unit * z * x]; }
+    });
+    scales(0, |unit| {
+        robust_model! {
+            var x[3] in 0..=1;
+            maximize sum(x);
+            sup P in MeanMAD([-1; 3], [0; 3], [1; 3], [0.3; 3]), z ~ P:
+                Pr[sum(j in 0..3, unit * (BASE[j] + SPREAD[j] * z[j]) * x[j]) > 2 * unit] <= 0.3 via Bernstein;
+        }
+    });
+}
+
+#[test]
+fn a_dual_value_is_in_the_unit_of_its_row() {
+    for unit in [1.0, 1e-6] {
+        // x ≤ limit / (1.5 unit).
+        let model = robust_model! {
+            var x >= 0;
+            maximize x;
+            load: forall z in Interval(0, 0.5): unit * (1 + z) * x <= 3 * unit;
+        };
+        let solution = model.unwrap().solve_with(&Options::new().duals(true)).unwrap();
+        assert_within(unit * solution.dual("load").unwrap(), 1.0 / 1.5, 1e-6);
+    }
+}
+
+#[test]
+fn checks_see_a_violation_in_a_tiny_unit() {
+    let model = robust_model! {
+        uncertain z ~ P in MeanMAD(0, 1, 2, 1);
+        var x;
+        always: 1e-8 * z * x <= 1e-8;
+        mostly: sup P: Pr[1e-8 * z * x > 1e-8] <= 0.1;
+    }
+    .unwrap();
+    let plan = model.plan([1]).unwrap();
+    assert_eq!(model.certify(&plan).unwrap().failures().len(), 2);
+    let samples = robmod::simulate::Samples::given([[0.0], [2.0]]);
+    assert_eq!(model.simulate(&plan, &samples).unwrap().violation_rate().value(), 0.5);
+}
