@@ -1,7 +1,7 @@
 //! Exact rescaling, by powers of two, of what solvers' absolute tolerances would swallow.
 
 use super::screen::HUGE_BOUND;
-use crate::{Program, Row};
+use crate::{Affine, Program, Row};
 
 /// Rows and objectives whose coefficients are all below this are scaled up.
 const SMALL: f64 = 0.125;
@@ -43,27 +43,35 @@ pub(super) fn within_sides(row: &Row, factor: f64) -> f64 {
 ///
 /// A constraint with a constant has a scale of its own and caps the size; so do the bounds and the point's largest value.
 pub(super) fn natural_sizes(program: &Program, point: &[f64]) -> Vec<f64> {
+    /// How many constraints away a size is carried, to columns that are idle at the point.
+    const REACH: usize = 6;
+    /// A column is idle if it is below this share of what a neighbour's size would make it.
+    const IDLE: f64 = 1e-5;
+    let side = |row: &Row| largest([row.lower, row.upper].into_iter().filter(|side| side.is_finite()));
+    let rows = program.rows().map(|row| Affine { terms: row.terms().collect(), constant: side(&row) });
+    let functions: Vec<Affine> = rows.chain(program.cones().iter().flat_map(|cone| cone.entries.clone())).collect();
     let most = largest(point.iter().copied());
     let mut caps: Vec<f64> =
         program.columns().iter().map(|column| largest([column.lower, column.upper]).min(most)).collect();
     let mut sizes = vec![0f64; point.len()];
-    let mut weigh = |terms: &[(usize, f64)], constant: f64| {
-        let weight = constant + terms.iter().map(|&(column, value)| (value * point[column]).abs()).sum::<f64>();
+    for Affine { terms, constant } in &functions {
+        let weight = constant.abs() + terms.iter().map(|&(column, value)| (value * point[column]).abs()).sum::<f64>();
         for &(column, value) in terms {
             sizes[column] = sizes[column].max(weight / value.abs());
-            if constant > 0.0 {
+            if *constant != 0.0 {
                 caps[column] = caps[column].min(weight / value.abs());
             }
         }
-    };
-    for row in program.rows() {
-        weigh(
-            &row.terms().collect::<Vec<_>>(),
-            largest([row.lower, row.upper].into_iter().filter(|side| side.is_finite())),
-        );
     }
-    for entry in program.cones().iter().flat_map(|cone| &cone.entries) {
-        weigh(&entry.terms, entry.constant.abs());
+    sizes.iter_mut().zip(&caps).for_each(|(size, cap)| *size = size.min(*cap));
+    for Affine { terms, .. } in (0..REACH).flat_map(|_| &functions) {
+        let heaviest = largest(terms.iter().map(|&(column, value)| value * sizes[column]));
+        for &(column, value) in terms {
+            let carried = (heaviest / value.abs()).min(caps[column]);
+            if sizes[column] < IDLE * carried {
+                sizes[column] = carried;
+            }
+        }
     }
-    sizes.into_iter().zip(caps).map(|(size, cap)| size.min(cap)).collect()
+    sizes
 }

@@ -52,6 +52,19 @@ fn a_least_variance_is_found_in_every_unit() {
 }
 
 #[test]
+fn multipliers_that_are_idle_at_a_poor_point_do_not_make_it_optimal() {
+    let family = Probabilities(Interval([0.0875, 0.025, 0.5, 0.1875], [0.2875, 0.225, 0.6, 0.2875]));
+    let (level, slope) = ([-2.0, 1.4, 1.9, 1.0], [2.6, 2.6, -0.6, 0.3]);
+    let model = robust_model! {
+        var w in 0..=1;
+        minimize sup P in family, s ~ P: LowerPartialMoment(2, 5e5)[loss = 1e6 * (level[s] + slope[s] * w)];
+    };
+    // Up to w = 0.156 the worst probabilities are 0.0875, 0.125, 0.6 and 0.1875, and the risk is this quadratic.
+    let (constant, linear, square) = (4.329125, -0.32425, 1.077875);
+    assert_within(optimum(&model.unwrap()) / 1e12, constant - linear * linear / (4.0 * square), 1e-6);
+}
+
+#[test]
 fn a_plain_square_is_minimised_in_every_unit() {
     for unit in UNITS {
         let model = robust_model! { var w in 0..=1; minimize square(unit * w) + square(unit * (w - 1)); };
@@ -117,12 +130,17 @@ fn a_certificate_sees_a_violation_in_every_unit() {
 
 #[test]
 fn a_huge_radius_lets_no_infeasible_integer_through() {
-    for (unit, radius) in [(1.0, 1e7), (1e-3, 1e4)] {
+    for (unit, family) in [
+        (1.0, Hellinger(Q, 1e7)),
+        (1.0, KullbackLeibler(Q, 1e7)),
+        (1e-3, KullbackLeibler(Q, 1e4)),
+        (1e-3, Kuiper([1, 2, 3], 1e7)),
+    ] {
         let loss = losses(unit);
         let model = robust_model! {
             var n: integer in 0..=4;
             maximize n;
-            sup P in Hellinger(Q, radius), s ~ P: E[loss[s] * n] <= 15 * unit;
+            sup P in family, s ~ P: E[loss[s] * n] <= 15 * unit;
         };
         assert_eq!(optimum(&model.unwrap()), 3.0);
     }

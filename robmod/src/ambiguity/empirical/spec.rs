@@ -51,6 +51,21 @@ impl Distance {
         }
     }
 
+    /// A radius at which the family holds every distribution that it can. A larger one would only be a big-M.
+    fn ample_radius(&self) -> f64 {
+        let greatest = match self {
+            Distance::Divergence(Phi::Variation | Phi::Hellinger)
+            | Distance::Fit { test: Test::KolmogorovSmirnov | Test::Kuiper, .. } => 2.0,
+            Distance::Fit { test: Test::CramerVonMises | Test::Watson, samples } => samples.len() as f64,
+            Distance::Wasserstein { points } => {
+                2.0 * points.iter().map(|point| transport::euclidean(point, &points[0])).fold(0.0, f64::max)
+            }
+            Distance::Transport { costs } => costs.iter().flatten().copied().fold(0.0, f64::max),
+            _ => f64::INFINITY,
+        };
+        2.0 * greatest
+    }
+
     fn check(&self, count: usize, radius: f64) -> Result<()> {
         check::size("radius", radius)?;
         match self {
@@ -207,7 +222,7 @@ impl Spec {
                 tie(sketch, only);
             }
             &Spec::Near { ref distance, ref centre, radius } => {
-                let centre = centre.member(sketch, count)?;
+                let (centre, radius) = (centre.member(sketch, count)?, radius.min(distance.ample_radius()));
                 match distance {
                     Distance::Divergence(phi) => sketch.divergence(*phi, weights, &centre, radius),
                     Distance::Fit { test, samples } => sketch.fit(*test, weights, &centre, samples, radius),
