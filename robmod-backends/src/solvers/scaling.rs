@@ -33,9 +33,13 @@ pub(super) fn row_factor(row: &Row) -> f64 {
     within_sides(row, lift(largest(row.values.iter().copied())))
 }
 
+fn largest_side(row: &Row) -> f64 {
+    largest([row.lower, row.upper].into_iter().filter(|side| side.is_finite()))
+}
+
 /// Lowers `factor` until the row's finite sides stay finite to a solver.
 pub(super) fn within_sides(row: &Row, factor: f64) -> f64 {
-    let side = largest([row.lower, row.upper].into_iter().filter(|side| side.is_finite()));
+    let side = largest_side(row);
     if side * factor < HUGE_BOUND { factor } else { normalizer(2.0 * side / HUGE_BOUND) }
 }
 
@@ -45,10 +49,7 @@ pub(super) fn within_sides(row: &Row, factor: f64) -> f64 {
 pub(super) fn natural_sizes(program: &Program, point: &[f64]) -> Vec<f64> {
     /// How many constraints away a size is carried, to columns that are idle at the point.
     const REACH: usize = 6;
-    /// A column is idle if it is below this share of what a neighbour's size would make it.
-    const IDLE: f64 = 1e-5;
-    let side = |row: &Row| largest([row.lower, row.upper].into_iter().filter(|side| side.is_finite()));
-    let rows = program.rows().map(|row| Affine { terms: row.terms().collect(), constant: side(&row) });
+    let rows = program.rows().map(|row| Affine { terms: row.terms().collect(), constant: largest_side(&row) });
     let functions: Vec<Affine> = rows.chain(program.cones().iter().flat_map(|cone| cone.entries.clone())).collect();
     let most = largest(point.iter().copied());
     let mut caps: Vec<f64> =
@@ -64,14 +65,27 @@ pub(super) fn natural_sizes(program: &Program, point: &[f64]) -> Vec<f64> {
         }
     }
     sizes.iter_mut().zip(&caps).for_each(|(size, cap)| *size = size.min(*cap));
-    for Affine { terms, .. } in (0..REACH).flat_map(|_| &functions) {
+    for _ in 0..REACH {
+        if !carry_to_idle(&functions, &caps, &mut sizes) {
+            break;
+        }
+    }
+    sizes
+}
+
+/// Gives idle columns the size that their neighbours imply. Returns whether there were any.
+fn carry_to_idle(functions: &[Affine], caps: &[f64], sizes: &mut [f64]) -> bool {
+    /// A column is idle if it is below this share of what a neighbour's size would make it.
+    const IDLE: f64 = 1e-5;
+    let mut changed = false;
+    for Affine { terms, .. } in functions {
         let heaviest = largest(terms.iter().map(|&(column, value)| value * sizes[column]));
         for &(column, value) in terms {
             let carried = (heaviest / value.abs()).min(caps[column]);
             if sizes[column] < IDLE * carried {
-                sizes[column] = carried;
+                (sizes[column], changed) = (carried, true);
             }
         }
     }
-    sizes
+    changed
 }

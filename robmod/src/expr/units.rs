@@ -12,7 +12,8 @@ pub(crate) fn nearest_unit(size: f64) -> f64 {
 
 /// The unit of the expressions, if they are all tiny.
 pub(crate) fn tiny_unit<'a>(exprs: impl IntoIterator<Item = &'a Expr>) -> Option<f64> {
-    let size = |expr: &Expr| Some(expr.constant.abs()).filter(|&size| size < TINY).map(|size| size.max(expr.unit()));
+    // The constant alone rules most expressions out, without a walk over their terms.
+    let size = |expr: &Expr| (expr.constant.abs() < TINY).then(|| expr.unit_with_constant());
     let most = exprs.into_iter().try_fold(0.0, |most: f64, expr| Some(most.max(size(expr)?)))?;
     (most.is_normal() && most < TINY).then(|| nearest_unit(most))
 }
@@ -39,9 +40,13 @@ impl Expr {
     /// The largest weight that a factor or a function has, if all factors are 1: the unit that the value is in.
     pub(crate) fn unit(&self) -> f64 {
         let of_atom = |(weight, atom): &(f64, Atom)| {
-            let inner = atom.children().iter().map(|child| child.unit().max(child.constant.abs())).fold(0.0, f64::max);
+            let inner = atom.children().iter().map(Expr::unit_with_constant).fold(0.0, f64::max);
             weight.abs() * inner.powi(atom.degree())
         };
         self.terms.iter().map(|term| term.coef.abs()).chain(self.atoms().iter().map(of_atom)).fold(0.0, f64::max)
+    }
+
+    pub(crate) fn unit_with_constant(&self) -> f64 {
+        self.unit().max(self.constant.abs())
     }
 }

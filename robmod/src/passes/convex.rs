@@ -87,9 +87,10 @@ impl Lowering<'_> {
     pub(super) fn sum_of_squares(&mut self, roots: Vec<Expr>) -> Expr {
         /// Roots that are proven smaller are measured in their own unit, or a solver's tolerance would swallow `t`.
         const SMALL: f64 = 1.0 / 16.0;
-        let ranges = roots.iter().map(|root| self.proven_range(&root.clone().normalized()));
-        let most = ranges.fold(0.0, |most: f64, (lower, upper)| most.max(-lower).max(upper));
-        let unit = if most < SMALL { nearest_unit(most) } else { 1.0 };
+        let mut ranges = roots.iter().map(|root| self.proven_range(&root.clone().normalized()));
+        let while_small =
+            |most: f64, (lower, upper): (f64, f64)| Some(most.max(-lower).max(upper)).filter(|&most| most < SMALL);
+        let unit = ranges.try_fold(0.0, while_small).map_or(1.0, nearest_unit);
         let total = self.variable("squares", Column::NONNEGATIVE);
         let ends = [total.clone() + 1.0, total.clone() - 1.0];
         self.cone(ConeKind::SecondOrder, ends.into_iter().chain(roots.into_iter().map(|root| 2.0 / unit * root)));

@@ -5,8 +5,7 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::formulation::Goal;
-use super::formulation::column_name;
+use super::formulation::{Goal, column_name};
 use super::program::UncertainProgram;
 use super::table::{Table, printable, rounded};
 use super::violation::Violation;

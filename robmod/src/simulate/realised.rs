@@ -20,6 +20,15 @@ struct Condition {
     upper: f64,
 }
 
+impl Condition {
+    /// The sides are moved out by the tolerance.
+    fn new(statement: usize, lower: f64, expr: Expr, upper: f64) -> Condition {
+        let unit = tiny_unit([&expr]).unwrap_or(1.0);
+        let slack = |side: f64| TOLERANCE * side.abs().max(unit);
+        Condition { statement, lower: lower - slack(lower), expr, upper: upper + slack(upper) }
+    }
+}
+
 pub(super) struct Realised<'a> {
     policy: &'a Policy,
     var_count: usize,
@@ -79,13 +88,13 @@ impl<'a> Realised<'a> {
                 None => (row.lower, row.expr.clone(), row.upper),
             };
             let expr = unbound(&expr).map_err(|error| row.label.blame(error))?;
-            conditions.push(Condition { statement: names.len(), lower, expr, upper });
+            conditions.push(Condition::new(names.len(), lower, expr, upper));
             names.push(row.label.name.clone());
         }
         for family in &ir.families {
             for (position, var) in family.indices().enumerate() {
                 let (column, expr) = (family.column(position), Expr::var(var));
-                conditions.push(Condition { statement: names.len(), lower: column.lower, expr, upper: column.upper });
+                conditions.push(Condition::new(names.len(), column.lower, expr, column.upper));
             }
             names.push(family.name.as_str().into());
         }
@@ -112,11 +121,8 @@ impl<'a> Realised<'a> {
         let seen: Vec<f64> = self.policy.seen().params.iter().map(|&param| read(param)).collect();
         let values = self.policy.values_at(0..self.var_count, &seen)?;
         let factors = |term: &Term| read(term.param) * if term.var == NONE { 1.0 } else { values[term.var as usize] };
-        let is_broken = |Condition { lower, expr, upper, .. }: &&Condition| {
-            let value = expr.value(&factors);
-            let slack = |side: f64| TOLERANCE * side.abs().max(tiny_unit([expr]).unwrap_or(1.0));
-            !(*lower..=*upper).contains(&value) && !(lower - slack(*lower)..=upper + slack(*upper)).contains(&value)
-        };
+        let is_broken =
+            |Condition { lower, expr, upper, .. }: &&Condition| !(*lower..=*upper).contains(&expr.value(&factors));
         let mut broken: Vec<usize> =
             self.conditions.iter().filter(is_broken).map(|condition| condition.statement).collect();
         broken.dedup();

@@ -6,8 +6,7 @@ use super::section::{Section, opening, sense_named};
 use super::tokens::{INFINITY, Kind, Token, Tokens};
 use crate::NamedProgram;
 use crate::formats::draft::Draft;
-use crate::formats::error::{Extension, quoted};
-use crate::formats::error::{text_after, truncated};
+use crate::formats::error::{Extension, quoted, text_after, truncated};
 use crate::formats::export::Relation;
 use crate::formats::{FormatError, number};
 

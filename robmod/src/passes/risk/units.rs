@@ -10,7 +10,7 @@ const SMALL: f64 = 1.0 / 128.0;
 
 /// The typical size of the losses, if decisions are near 1.
 pub(super) fn unit_of(losses: &[Expr]) -> f64 {
-    let unit = losses.iter().map(|loss| loss.unit().max(loss.constant.abs())).sum::<f64>() / losses.len() as f64;
+    let unit = losses.iter().map(Expr::unit_with_constant).sum::<f64>() / losses.len() as f64;
     if unit.is_normal() { unit } else { 1.0 }
 }
 
