@@ -115,7 +115,9 @@ fn labelled(input: ParseStream, outer: Option<Label>) -> Result<Statement> {
 
 /// Two names in a row start no expression, so the first is a keyword gone wrong.
 fn misspelt_opening(input: ParseStream) -> Result<()> {
-    let Some((word, _)) = input.cursor().ident().filter(|_| input.peek2(Ident) || input.peek2(syn::Lit)) else {
+    // `x - 1` also peeks as a name and a negative literal.
+    let operand = input.peek2(Ident) || (input.peek2(syn::Lit) && !input.peek2(Token![-]));
+    let Some((word, _)) = input.cursor().ident().filter(|_| operand) else {
         return Ok(());
     };
     let message = match word.to_string().to_lowercase().as_str() {
