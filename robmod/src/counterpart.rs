@@ -36,6 +36,7 @@ impl Model {
     /// where `solve` would iterate, the dual form or a safe one stands in. `via Tree` and `via Partition()`
     /// give their deterministic equivalents; a method that builds its programs as it solves, such as `Split`, is an error.
     pub fn counterpart_with(&self, options: &Options) -> Result<Counterpart> {
+        self.ir.check_size(&options.limits)?;
         let equivalent = adaptive::equivalent(self, options)?;
         let lowered = lower(equivalent.as_ref().map_or(self, Equivalent::model), options, Purpose::Export)?;
         let derived = equivalent.map(|equivalent| {

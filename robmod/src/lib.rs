@@ -29,6 +29,7 @@ mod error;
 mod explanation;
 mod expr;
 pub mod learn;
+mod limits;
 #[doc(hidden)]
 pub mod macro_support;
 mod macros;

@@ -9,6 +9,7 @@ use robmod_backends::solvers::{Settings, Solver, Status};
 
 use crate::data::{Number, check};
 use crate::error::Result;
+use crate::limits::Limits;
 use crate::via::Method;
 
 /// Options for [`Model::solve_with`](crate::Model::solve_with) and
@@ -30,6 +31,7 @@ pub struct Options {
     pub(crate) linear: bool,
     pub(crate) accuracy: f64,
     pub(crate) enumeration_limit: usize,
+    pub(crate) limits: Limits,
     pub(crate) cancel: Option<CancelToken>,
     pub(crate) watcher: Option<Watcher>,
 }
@@ -61,6 +63,7 @@ impl Default for Options {
             linear: false,
             accuracy: 1e-4,
             enumeration_limit: 100_000,
+            limits: Limits::DEFAULT,
             cancel: None,
             watcher: None,
         }
@@ -117,6 +120,21 @@ impl Options {
     /// The most scenarios or vertices that one statement may enumerate. The default is 100,000.
     pub fn enumeration_limit(self, enumeration_limit: usize) -> Self {
         Options { enumeration_limit, ..self }
+    }
+
+    /// The most columns that a counterpart may have. The default is 20 million.
+    pub fn column_limit(self, columns: usize) -> Self {
+        Options { limits: Limits { columns, ..self.limits }, ..self }
+    }
+
+    /// The most slopes, or pairs of a variable and a parameter that it sees, in a model. The default is 10 million.
+    pub fn slope_limit(self, slopes: usize) -> Self {
+        Options { limits: Limits { slopes, ..self.limits }, ..self }
+    }
+
+    /// The most nonzeros that a counterpart may have in its rows and cones. The default is 100 million.
+    pub fn nonzero_limit(self, nonzeros: usize) -> Self {
+        Options { limits: Limits { nonzeros, ..self.limits }, ..self }
     }
 
     /// A token by which another thread, or the progress callback, can stop the solve.

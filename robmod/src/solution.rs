@@ -6,8 +6,8 @@ use crate::analysis::{Certificate, Certifier, WorstCase};
 use crate::data::Key;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::{Explanation, Fidelity};
-use crate::expr::Expr;
-use crate::model::{HereAndNow, Model, Requirement, Vars};
+use crate::expr::{Atom, Expr, Statistic};
+use crate::model::{HereAndNow, Model, Requirement, Scenario, Vars};
 use crate::options::Options;
 use crate::policy::{Form, Policy};
 
@@ -103,7 +103,7 @@ impl Solution {
     /// The value of a scalar variable, of an entry such as `m.x.at(3)`, or of any expression that is not uncertain.
     #[track_caller]
     pub fn value(&self, expr: impl Into<Expr>) -> Result<f64> {
-        let expr = expr.into().normalized();
+        let expr = self.model.ir.in_scenario(expr.into().normalized(), &Scenario::new())?;
         self.model.check_readable(&expr)?;
         expr.at_vars(self.policy.nominal_values()).as_constant().ok_or_else(|| {
             Error::new(
@@ -114,22 +114,41 @@ impl Solution {
         })
     }
 
-    /// The value of the variable called `name`, such as `t`, `x[3]` or `ship[Oslo,2]`.
+    /// The value of the variable called `name`, such as `t`, `x[3]` or `ship[Oslo,2]`; or `spot.s3` for
+    /// its copy in scenario 3 of `s`.
     pub fn value_of(&self, name: &str) -> Result<f64> {
         let squeezed = |name: &str| name.replace(", ", ",");
         let (ir, wanted) = (&self.model.ir, squeezed(name));
-        let family = ir.family(name).or_else(|_| ir.family(name.split('[').next().unwrap_or(name)))?;
+        let family = ir.family(name).or_else(|_| ir.family(name.split(['[', '.']).next().unwrap_or(name)))?;
         let position = (0..family.layout.len()).find(|&position| squeezed(&family.entry_name(position)) == wanted);
-        let position = position.ok_or_else(|| family.layout.missing(&family.name, format!("there is no `{name}`")))?;
+        let position = position.ok_or_else(|| {
+            let cause = format!("there is no `{name}`");
+            match family.copies.as_ref().filter(|copies| copies.count() > 0) {
+                Some(_) => {
+                    let help = format!("name the scenario too, as in `{}`", family.entry_name(0));
+                    Error::new(ErrorKind::IndexOutOfRange, cause, help).about(&family.name)
+                }
+                None => family.layout.missing(&family.name, cause),
+            }
+        })?;
         self.value(Expr::var(family.first + position))
     }
 
-    /// The rate at which the objective changes as the right-hand side of the constraint `name` grows.
+    /// The rate at which the objective changes as the right-hand side of the constraint `name` grows. Both ends of a
+    /// range move together, and so do all the scenarios of a constraint. A chance constraint has no such value.
     pub fn dual(&self, name: &str) -> Result<f64> {
-        self.duals.get(self.model.ir.constraint(name)?).copied().flatten().ok_or_else(|| {
-            let help = "duals need a continuous model, a constraint that lowers to linear rows, and `Options::duals(true)` or a solver that gives them";
-            Error::new(ErrorKind::Unsupported, "there is no dual value", help).about(name)
-        })
+        let is_chance = |atom: &Atom| matches!(atom, Atom::Statistic(_, Statistic::Probability, _));
+        let of_part = |at: usize| {
+            let help = if self.model.ir.constraints[at].expr.any_atom(&is_chance) {
+                "the level of a chance constraint is no row's right-hand side; `sweep` it to see what it costs"
+            } else if let Some(&Some(dual)) = self.duals.get(at) {
+                return Ok(dual);
+            } else {
+                "duals need a continuous model that is solved as one program, and `Options::duals(true)`"
+            };
+            Err(Error::new(ErrorKind::Unsupported, "there is no dual value", help).about(name))
+        };
+        self.model.ir.constraint_parts(name)?.into_iter().map(of_part).sum()
     }
 
     /// The options that checks of this solution start from.

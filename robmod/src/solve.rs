@@ -29,6 +29,7 @@ pub(crate) fn solve_or(
     plain: impl FnOnce(&Model, Run<'_>) -> Result<Solution>,
 ) -> Result<Solution> {
     run.options.check()?;
+    model.ir.check_size(&run.options.limits)?;
     for method in [combinatorial::solve, adaptive::solve] {
         if let Some(solution) = method(model, run)? {
             return Ok(solution);

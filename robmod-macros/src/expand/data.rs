@@ -6,7 +6,7 @@ use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 
 use super::{Expander, hidden};
-use crate::ast::{Loop, Rust, lone_name};
+use crate::ast::{Rust, lone_name};
 
 fn is_place(rust: &Rust) -> bool {
     match rust {
@@ -178,36 +178,5 @@ impl Expander<'_> {
             (_, value) => quote_spanned!(index.span()=> #krate::data::Pick::key(&(#value))),
         });
         quote!(&[#(#picks),*])
-    }
-
-    fn domain(&self, domain: &Rust) -> TokenStream {
-        let (krate, value) = (self.krate, self.passed(domain));
-        match domain {
-            Rust::Range(_) => value,
-            _ => quote_spanned!(domain.span()=> (&&&&#krate::macro_support::Domain::new(#value)).robmod_each()?),
-        }
-    }
-
-    /// `body` inside nested loops.
-    pub(super) fn loops(&self, loops: &[Loop], body: TokenStream) -> TokenStream {
-        loops.iter().rev().fold(body, |body, each| {
-            let (pattern, domain, body) = (&each.pattern, self.domain(&each.domain), self.filtered(each, body));
-            quote!(for #pattern in #domain { #body })
-        })
-    }
-
-    /// The loops of a declaration, around what `body` makes of the entry's key.
-    pub(super) fn keyed_loops(&self, loops: &[Loop], body: impl FnOnce(TokenStream) -> TokenStream) -> TokenStream {
-        let (krate, parts) = (self.krate, (0..loops.len()).map(|at| hidden(&format!("key{at}"))).collect::<Vec<_>>());
-        loops.iter().zip(&parts).rev().fold(body(quote!((#(&#parts,)*))), |body, (each, part)| {
-            let (item, domain, body) = (hidden("item"), self.domain(&each.domain), self.filtered(each, body));
-            let key = quote_spanned!(each.domain.span()=> #krate::data::Key::of(&#item));
-            let binding = each.pattern.as_ref().map(|pattern| quote!(#[allow(unused_variables)] let #pattern = #item;));
-            quote!(for #item in #domain { let #part = #key; #binding #body })
-        })
-    }
-
-    fn filtered(&self, each: &Loop, body: TokenStream) -> TokenStream {
-        each.filter.as_ref().map(|filter| self.rust(filter)).map_or(body.clone(), |filter| quote!(if #filter { #body }))
     }
 }

@@ -4,6 +4,7 @@ use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::Ident;
 
+use super::loops::words;
 use super::{Expander, hidden};
 use crate::ast::{Arguments, ByScenario, Expr, Function, Kind, Measure, Over, Statistic};
 
@@ -101,11 +102,14 @@ impl Expander<'_> {
     }
 
     fn apply(&self, function: &Function, arguments: &Arguments, span: Span) -> TokenStream {
-        let (krate, gathered) = (self.krate, hidden("gathered"));
+        let (krate, [gathered, room, passes]) = (self.krate, ["gathered", "room", "passes"].map(hidden));
         let items = match (function, arguments) {
             (Function::Sum, Arguments::Each(loops, body)) => {
                 let term = self.value(body);
-                let loops = self.loops(loops, quote!(#gathered += #term;));
+                let count =
+                    if words(term.clone()).iter().any(|word| word == "if") { quote!(0) } else { quote!(#passes) };
+                let check = quote_spanned!(span=> #room.terms(#count, &#gathered)?;);
+                let loops = self.loops(loops, quote!(#gathered += #term; #check));
                 return quote!(({ let mut #gathered = #krate::Expr::default(); #loops #gathered }));
             }
             (Function::Abs | Function::Square, Arguments::Listed(only)) => self.expr(&only[0]),
@@ -115,7 +119,8 @@ impl Expander<'_> {
             }
             (_, Arguments::Each(loops, body)) => {
                 let item = self.expr(body);
-                let loops = self.loops(loops, quote!(#gathered.push(#item);));
+                let check = quote_spanned!(span=> #room.entries(#passes.max(#gathered.len()))?;);
+                let loops = self.loops(loops, quote!(#gathered.push(#item); #check));
                 quote!({ let mut #gathered = ::std::vec::Vec::new(); #loops #gathered })
             }
             (_, Arguments::Vector(list)) => {

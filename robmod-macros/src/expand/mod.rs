@@ -4,6 +4,7 @@
 
 mod data;
 mod expression;
+mod loops;
 mod statement;
 
 use proc_macro2::{Span, TokenStream, TokenTree};
@@ -30,7 +31,7 @@ fn hidden(name: &str) -> Ident {
 }
 
 pub fn input(input: &Input, product: Product) -> TokenStream {
-    let (krate, model) = (&input.krate, hidden("model"));
+    let (krate, model, room) = (&input.krate, hidden("model"), hidden("room"));
     let body = Expander { krate }.statements(&input.statements);
     let start = match &input.base {
         Some(base) => quote!(<#krate::Model as ::core::clone::Clone>::clone(&#base)),
@@ -46,6 +47,7 @@ pub fn input(input: &Input, product: Product) -> TokenStream {
         let built = #krate::macro_support::build(|| {
             use #krate::macro_support::{prelude::*, root as __robmod};
             let mut #model = #start;
+            let #room = #krate::macro_support::Room::of(&#model);
             #body
             ::core::result::Result::Ok(#result)
         });

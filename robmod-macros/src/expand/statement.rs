@@ -24,7 +24,14 @@ impl Expander<'_> {
             Statement::Uncertain(binder) => self.binder(binder),
             Statement::Use(name, imported) => import(name, imported),
             Statement::Let(binding) => self.binding(binding),
-            Statement::For(loops, body) => self.loops(loops, self.statements(body)),
+            Statement::For(loops, body) => {
+                let (room, passes, statements) = (hidden("room"), hidden("passes"), self.statements(body));
+                let check = body.iter().find_map(|statement| match statement {
+                    Statement::Constraint(first) => Some(quote_spanned!(first.span=> #room.constraints(#passes)?;)),
+                    _ => None,
+                });
+                self.loops(loops, quote!(#check #statements))
+            }
             Statement::If(condition, then, otherwise) => {
                 let (condition, then, otherwise) =
                     (self.rust(condition), self.statements(then), self.statements(otherwise));

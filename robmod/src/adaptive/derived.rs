@@ -34,7 +34,7 @@ pub(super) fn family_reports(model: &Model) -> usize {
 impl Derived {
     /// `copies` gives the number of a variable's copies and their bounds, from its own.
     pub fn new(original: &Model, copies: impl Fn(usize, Column) -> (usize, Column)) -> Result<Derived> {
-        let (mut model, mut first, mut reports) = (Model::new(), Vec::new(), Vec::new());
+        let (mut model, mut first, mut reports) = (Model::within(original.ir.limits), Vec::new(), Vec::new());
         model.edit().sources = original.ir.sources.clone();
         for family in &original.ir.families {
             let (mut variables, mut next) = (Variables::new(&family.name), model.ir.var_count());

@@ -15,6 +15,8 @@ const FEW_PIECES: [f64; 2] = [32.0, 512.0];
 /// Up to this many, a mixed-integer program is tried before the set's vertices are trusted.
 const SOME_PIECES: f64 = 4096.0;
 const MANY: usize = 65_536;
+/// A slope that should be zero can be off by this share of its unit, and must not run to infinity for that.
+const SLOPE_TOLERANCE: f64 = 1e-7;
 
 /// For each source, by index, a member of its set.
 pub(crate) type Outcomes = BTreeMap<usize, Vec<f64>>;
@@ -40,11 +42,13 @@ pub(crate) struct Adversary<'a> {
     pub run: Run<'a>,
     /// The outcomes behind the inner `sup`s and distributions of the expression in hand.
     pub inner_outcomes: Outcomes,
+    /// The size of the numbers that the parameters' coefficients were added up from.
+    pub slope_unit: f64,
 }
 
 impl<'a> Adversary<'a> {
     pub fn new(sources: &Sources, route: Route, run: Run<'a>) -> Self {
-        Adversary { sources: sources.clone(), route, run, inner_outcomes: Outcomes::new() }
+        Adversary { sources: sources.clone(), route, run, inner_outcomes: Outcomes::new(), slope_unit: 1.0 }
     }
 
     /// The peak of a convex expression without variables, over all of its parameters.
@@ -130,13 +134,9 @@ impl<'a> Adversary<'a> {
     pub(super) fn linear_peak(&self, affine: &Expr) -> Result<Peak> {
         let mut outcomes = Outcomes::new();
         for (source, terms) in self.sources.group(&affine.terms, |term| term.param) {
-            let mut direction: Vec<_> = terms.iter().map(|term| (source.component(term.param), term.coef)).collect();
-            if !source.region.is_bounded() {
-                // A coefficient that should be zero, and is off by a solver's tolerance, must not run to infinity.
-                let largest = direction.iter().fold(1.0, |largest: f64, entry| largest.max(entry.1.abs()));
-                direction.retain(|entry| entry.1.abs() > 1e-9 * largest);
-            }
-            outcomes.insert(source.index, source.region.maximize(&direction, self.route)?);
+            let direction: Vec<_> = terms.iter().map(|term| (source.component(term.param), term.coef)).collect();
+            let toll = SLOPE_TOLERANCE * terms.iter().fold(self.slope_unit, |unit, term| unit.max(term.coef.abs()));
+            outcomes.insert(source.index, source.region.maximize_with_toll(&direction, toll, self.route)?);
         }
         let value = self.value_at(affine, &outcomes);
         Ok(Peak { value, bound: value, outcomes })

@@ -13,7 +13,10 @@ pub(crate) fn invalid(cause: impl Into<String>, help: impl Into<String>) -> Erro
 pub(crate) fn dimension(name: &str, count: impl Count) -> Result<usize> {
     match count.to_i64() {
         count @ 0..=MAX_DIMENSION => Ok(count as usize),
-        count => Err(invalid(format!("`{name}` is {count}"), format!("give a size from 0 to {MAX_DIMENSION}"))),
+        count => {
+            let kind = if count < 0 { ErrorKind::InvalidParameter } else { ErrorKind::TooLarge };
+            Err(Error::new(kind, format!("`{name}` is {count}"), format!("give a size from 0 to {MAX_DIMENSION}")))
+        }
     }
 }
 

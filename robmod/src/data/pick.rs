@@ -66,28 +66,39 @@ impl Choice {
 impl Layout {
     /// The positions that `picks` choose, in order.
     pub fn select(&self, name: &str, picks: &[Pick]) -> Result<Vec<usize>> {
+        Ok(self.runs(name, picks)?.into_iter().flatten().collect())
+    }
+
+    /// The same as runs, none of them empty. A block of a grid is one run, however long.
+    pub fn runs(&self, name: &str, picks: &[Pick]) -> Result<Vec<Range<usize>>> {
         let choices: Vec<&Choice> = picks.iter().flat_map(|pick| &pick.0).collect();
         let outside = || self.missing(name, format!("a slice of `{name}` reaches outside its indices"));
-        let positions: Vec<usize> = match self {
-            _ if matches!(choices[..], [] | [Choice::Between(None, None)]) => return Ok((0..self.len()).collect()),
+        let one_run = |end: usize| Vec::from_iter(std::iter::once(0..end));
+        let mut runs = match self {
+            _ if matches!(choices[..], [] | [Choice::Between(None, None)]) => one_run(self.len()),
             Layout::Grid(axes) if axes.len() == choices.len() => {
-                let mut positions = vec![0];
+                let mut runs = one_run(1);
                 for (axis, choice) in axes.iter().zip(&choices) {
-                    let range = choice.within(axis).ok_or_else(outside)?;
-                    let size = (axis.end - axis.start) as usize;
-                    let run = |before: usize| range.clone().map(move |at| before * size + (at - axis.start) as usize);
-                    positions = positions.into_iter().flat_map(run).collect();
+                    let (range, size) = (choice.within(axis).ok_or_else(outside)?, (axis.end - axis.start) as usize);
+                    let place = |before: usize, at: i64| before * size + (at - axis.start) as usize;
+                    let run = |before: usize| place(before, range.start)..place(before, range.end);
+                    runs = match &range {
+                        none if none.is_empty() => Vec::new(),
+                        whole if whole == axis => runs.iter().map(|run| run.start * size..run.end * size).collect(),
+                        _ => runs.into_iter().flatten().map(run).collect(),
+                    };
                 }
-                positions
+                runs
             }
             Layout::Listed { keys, .. } if keys.iter().all(|key| key.0.len() == choices.len()) => {
                 let chosen = |at: &usize| choices.iter().zip(&keys[*at].0).all(|(choice, part)| choice.admits(part));
-                (0..keys.len()).filter(chosen).collect()
+                (0..keys.len()).filter(chosen).map(|at| at..at + 1).collect()
             }
             _ => return Err(outside()),
         };
-        let slip = (positions.is_empty() && self.len() > 0).then(|| self.slip(&choices)).flatten();
-        slip.map_or(Ok(positions), |why| Err(self.missing(name, format!("a slice of `{name}` is empty, as {why}"))))
+        runs.retain(|run| !run.is_empty());
+        let slip = (runs.is_empty() && self.len() > 0).then(|| self.slip(&choices)).flatten();
+        slip.map_or(Ok(runs), |why| Err(self.missing(name, format!("a slice of `{name}` is empty, as {why}"))))
     }
 
     /// Why `choices`, which choose nothing, cannot be meant. A sparse family may well lack a key, as

@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::is_feasible;
 use crate::analysis::WorstCase;
 use crate::data::Shown;
-use crate::error::{ErrorKind, Place, Result};
+use crate::error::{Place, Result};
 use crate::expr::{Atom, Expr, Statistic};
 use crate::model::{Model, Requirement, Variables};
 use crate::options::Run;
@@ -63,11 +63,7 @@ fn with_only(model: &Model, kept: &[usize]) -> Model {
 
 /// The `candidates` that are needed, beside `kept`, for infeasibility. All together are infeasible.
 fn needed(model: &Model, kept: &mut Vec<usize>, grown: bool, candidates: &[usize], run: Run<'_>) -> Result<Vec<usize>> {
-    // Without the row that proves a sign, an unbounded set can start to matter; that is no conflict.
-    let feasible = |kept: &[usize]| {
-        is_feasible(&with_only(model, kept), run)
-            .or_else(|error| if error.kind() == ErrorKind::UnboundedSet { Ok(true) } else { Err(error) })
-    };
+    let feasible = |kept: &[usize]| is_feasible(&with_only(model, kept), run);
     if grown && !feasible(kept)? {
         return Ok(Vec::new());
     } else if candidates.len() <= 1 {

@@ -117,7 +117,9 @@ fn is_feasible(model: &Model, run: Run<'_>) -> Result<bool> {
     match crate::solve::solve(&plain, run) {
         Ok(solution) if solution.robust => Ok(true),
         Ok(solution) => Err(crate::methods::unfinished(solution.status)),
-        Err(error) if error.status() == Some(Status::Infeasible) => Ok(false),
+        Err(error) if error.status() == Some(Status::Infeasible) || error.kind() == ErrorKind::UnboundedSet => {
+            Ok(false)
+        }
         Err(error) => Err(error),
     }
 }

@@ -9,11 +9,11 @@ use serde::Serialize;
 
 use crate::data::Shown;
 use crate::error::Result;
-use crate::methods::rays::recession;
 use crate::methods::unfinished;
 use crate::model::{Model, Namer};
 use crate::options::Run;
 use crate::passes::{Purpose, lower};
+use crate::sets::recession;
 
 /// One variable of an improving ray.
 #[derive(Clone, Debug, PartialEq, Serialize)]

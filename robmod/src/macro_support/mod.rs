@@ -7,12 +7,14 @@
 
 mod difference;
 mod lookup;
+mod room;
 
 use std::ops::Range;
 
 pub use difference::*;
 pub use lookup::*;
 pub use robmod_macros::{expand_model, expand_set};
+pub use room::*;
 
 use crate::data::{Count, check};
 use crate::error::{Place, Result};

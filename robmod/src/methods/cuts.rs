@@ -8,7 +8,7 @@ use robmod_backends::{Column, Program};
 
 use super::rays::improving_ray;
 use super::{Cutting, Ending};
-use crate::analysis::adversary::{Adversary, Outcomes};
+use crate::analysis::adversary::{Adversary, Outcomes, Peak};
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::counted;
 use crate::expr::{Atom, Expr, NONE, Term};
@@ -132,7 +132,7 @@ impl Cutter<'_> {
     fn separate(&mut self, point: &[f64], leniency: f64) -> Result<(bool, Option<Vec<f64>>)> {
         let (mut violated, mut raised) = (false, point.to_vec());
         for (at, Deferred { excess, column, report }) in self.lowered.deferred.iter().enumerate() {
-            let peak = self.adversary.maximize(&excess.at_vars(&raised))?;
+            let Some(peak) = self.worst_case(excess, &raised)? else { return Ok((true, None)) };
             let tolerance = leniency * (TOLERANCE + ROUNDING * excess.magnitude(point));
             if peak.value > tolerance {
                 self.cut(at, &peak.outcomes, &raised);
@@ -159,6 +159,22 @@ impl Cutter<'_> {
         Ok((violated, feasible.then_some(raised)))
     }
 
+    /// The worst case at `point`. If that is infinite, it adds the cut that the excess must not grow along the
+    /// set's steepest endless direction.
+    fn worst_case(&mut self, excess: &Expr, point: &[f64]) -> Result<Option<Peak>> {
+        match self.adversary.maximize(&excess.at_vars(point)) {
+            Err(error) if error.kind() == ErrorKind::UnboundedSet => {}
+            found => return found.map(Some),
+        }
+        let growth = homogeneous(excess, |term| term.param);
+        let mut along = Adversary::new(&self.lowered.sources.recession(), Route::Fast, self.run);
+        let steepest = along.maximize(&growth.at_vars(point))?.outcomes;
+        let rate = growth.at_params(|param| Some(along.param_at(param, &steepest)));
+        let tangent = rate.tangent(&|term| point[term.var as usize]);
+        self.session.add_row(f64::NEG_INFINITY, -tangent.constant, tangent.entries());
+        Ok(None)
+    }
+
     fn offer(&mut self, point: Vec<f64>) {
         let (objective, sign) = (self.lowered.program.objective(&point), self.lowered.program.sense().sign());
         if self.incumbent.as_ref().is_none_or(|best| sign * objective < sign * best.1) {
@@ -179,7 +195,9 @@ impl Cutter<'_> {
         let ray = improving_ray(self.session.program(), self.run)?;
         let mut cut_any = false;
         for (at, deferred) in self.lowered.deferred.iter().enumerate() {
-            let growth = self.adversary.maximize(&homogeneous(&deferred.excess).at_vars(&ray))?;
+            let Some(growth) = self.worst_case(&homogeneous(&deferred.excess, |term| term.var), &ray)? else {
+                return Ok(true);
+            };
             if growth.value > TOLERANCE {
                 // Far enough along the ray, the tangent has the ray's own slope.
                 let far = 1e6 * (1.0 + deferred.excess.magnitude(&[])) / growth.value.min(1.0);
@@ -191,11 +209,11 @@ impl Cutter<'_> {
     }
 }
 
-/// The expression without what stays fixed as the variables grow: its rate of growth along a ray.
-fn homogeneous(expr: &Expr) -> Expr {
-    let growing: Vec<Term> = expr.terms.iter().filter(|term| term.var != NONE).copied().collect();
+/// The expression without what stays fixed as one `factor` of its terms grows: its rate of growth along a ray.
+fn homogeneous(expr: &Expr, factor: fn(&Term) -> u32) -> Expr {
+    let growing: Vec<Term> = expr.terms.iter().filter(|term| factor(term) != NONE).copied().collect();
     let atom = |(weight, atom): &(f64, Atom)| {
-        let children: Vec<Expr> = atom.children().iter().map(homogeneous).collect();
+        let children: Vec<Expr> = atom.children().iter().map(|child| homogeneous(child, factor)).collect();
         match atom {
             // A square outgrows any line, which a steep one stands in for.
             Atom::Square(_) => 1e6 * weight * crate::expr::abs(&children[0]),

@@ -1,6 +1,6 @@
 //! The error for a solve that ended without a point.
 
-use robmod_backends::solvers::{Outcome, Status};
+use robmod_backends::solvers::{self, Outcome, Status};
 
 use crate::error::{Error, ErrorKind};
 use crate::explanation::Fidelity;
@@ -51,6 +51,9 @@ fn infeasible(lowered: &Lowered, run: Run<'_>) -> Error {
         let help = "bound the sets that the objective ranges over, or the support of its random vector";
         return goal.label.blame(Error::new(ErrorKind::UnboundedSet, cause, help));
     }
+    if let Some(error) = unbounded_set_at_fault(lowered, run) {
+        return error;
+    }
     match lowered.explanation.reports.iter().find(|report| report.fidelity == Fidelity::Safe) {
         Some(report) => {
             let help = format!(
@@ -65,6 +68,20 @@ fn infeasible(lowered: &Lowered, run: Run<'_>) -> Error {
             "`diagnose` names the constraints that conflict",
         ),
     }
+}
+
+/// The error of the first worst case that cannot be finite, if the constraints over bounded sets can be met.
+fn unbounded_set_at_fault(lowered: &Lowered, run: Run<'_>) -> Option<Error> {
+    let status = |kept: usize| {
+        let outcome = solvers::solve(&lowered.with_finite_worst_cases(kept), &run.options.solver, &run.settings());
+        outcome.map(|outcome| outcome.status).ok()
+    };
+    let counts: Vec<usize> = (1..=lowered.finiteness.len()).collect();
+    if counts.is_empty() || status(0) != Some(Status::Optimal) {
+        return None;
+    }
+    let first = counts.partition_point(|&kept| status(kept) != Some(Status::Infeasible));
+    lowered.finiteness.get(first).map(|finiteness| finiteness.error.clone())
 }
 
 /// Whether a point is found that meets the constraints.

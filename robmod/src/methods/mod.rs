@@ -70,9 +70,7 @@ pub(crate) fn conclude(lowered: Lowered, Ending { outcome, robust }: Ending, run
     let (Some(values), Some(objective)) = (&outcome.values, outcome.objective) else {
         return Err(failure::explain(&lowered, &outcome, run));
     };
-    let duals = outcome.duals.as_ref().map_or_else(Vec::new, |duals| {
-        lowered.main_rows().map(|rows| rows.map(|row| duals[row]).reduce(|a, b| a + b).map(|dual| dual + 0.0)).collect()
-    });
+    let duals = outcome.duals.as_ref().map_or_else(Vec::new, |duals| lowered.duals(duals));
     Ok(Solution {
         model: lowered.model.clone(),
         policy: lowered.policy(values),

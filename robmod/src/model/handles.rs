@@ -61,12 +61,13 @@ impl<K> Vars<K> {
 
     #[inline]
     fn keyed(&self) -> (&str, &Layout) {
-        (&self.family.name, &self.family.layout)
+        (&self.family.name, self.family.keys())
     }
 
     #[inline]
     fn entry(&self, position: usize) -> Expr {
-        Expr::var(self.family.first + position).owned_by(self.owner)
+        let mark = if self.family.copies.is_some() { super::scenarios::ENTRY as usize } else { 0 };
+        Expr::var(mark + self.family.first + position).owned_by(self.owner)
     }
 }
 

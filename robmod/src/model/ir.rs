@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{Goal, Requirement, Sources, VarFamily, validate};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Lineage;
+use crate::limits::{Limits, Size};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Ir {
@@ -17,12 +18,32 @@ pub(crate) struct Ir {
     pub objective: Option<Goal>,
     /// The position of each labelled constraint.
     pub(super) labels: FxHashMap<Arc<str>, usize>,
+    /// What the builder may still add is judged by these.
+    pub limits: Limits,
+    /// The terms of the constraints that the builder has added.
+    terms: usize,
 }
 
 impl Ir {
-    pub(super) fn empty() -> Ir {
+    pub(super) fn empty(limits: Limits) -> Ir {
         let (families, sources, constraints, labels) = Default::default();
-        Ir { lineage: Lineage::root(), families, sources, constraints, objective: None, labels }
+        Ir { lineage: Lineage::root(), families, sources, constraints, objective: None, labels, limits, terms: 0 }
+    }
+
+    /// Refuses `constraints` more constraints with `terms` more terms, if they would pass the model's limit.
+    pub fn check_room(&self, constraints: usize, terms: usize) -> Result<()> {
+        let overhead = self.constraints.len().saturating_add(constraints).saturating_mul(Limits::CONSTRAINT_OVERHEAD);
+        self.limits.check_model(Size::Nonzeros, overhead.saturating_add(self.terms).saturating_add(terms))
+    }
+
+    /// Refuses a model whose variables or slopes pass `limits`.
+    pub fn check_size(&self, limits: &Limits) -> Result<()> {
+        let mut slopes = 0;
+        self.families.iter().try_for_each(|family| {
+            slopes += (0..family.sees.len()).map(|position| family.slope_count(position)).sum::<usize>();
+            let fits = limits.check(Size::Columns, family.indices().end).and(limits.check(Size::Slopes, slopes));
+            fits.map_err(|error| error.about(&family.name).at(&family.place))
+        })
     }
 
     pub fn var_count(&self) -> usize {
@@ -52,8 +73,18 @@ impl Ir {
         position.ok_or_else(|| unknown("constraint", name, names))
     }
 
+    /// The constraint called `name`, or else the parts of the one that was: its two sides, or its scenarios.
+    pub fn constraint_parts(&self, name: &str) -> Result<Vec<usize>> {
+        self.constraint(name).map(|position| vec![position]).or_else(|error| {
+            let is_part = |own: &str| own.strip_prefix(name).is_some_and(|rest| rest.starts_with('.'));
+            let parts = (0..self.constraints.len()).filter(|&at| is_part(&self.constraints[at].label.name));
+            Some(parts.collect::<Vec<_>>()).filter(|parts| !parts.is_empty()).ok_or(error)
+        })
+    }
+
     pub(super) fn check_constraint(&self, requirement: &Requirement, labelled: bool) -> Result<()> {
-        validate::constraint(self, requirement).map_err(|error| requirement.label.blame(error))?;
+        let valid = validate::constraint(self, requirement).and_then(|()| self.check_room(1, requirement.expr.size()));
+        valid.map_err(|error| requirement.label.blame(error))?;
         if labelled && self.labels.contains_key(&requirement.label.name) {
             let help = "give each its own label; inside a loop, index the label: `name[i]: ..`";
             let error = Error::new(ErrorKind::DuplicateName, "two constraints have this label", help);
@@ -66,13 +97,14 @@ impl Ir {
         if labelled {
             self.labels.insert(requirement.label.name.clone(), self.constraints.len());
         }
+        self.terms += requirement.expr.size();
         self.constraints.push(requirement);
     }
 
     /// Swaps the constraints for others, which are valid in this model.
     pub fn replace_constraints(&mut self, constraints: impl IntoIterator<Item = Requirement>) {
         let labels = std::mem::take(&mut self.labels);
-        self.constraints.clear();
+        (self.constraints, self.terms) = (Vec::new(), 0);
         for constraint in constraints {
             let labelled = labels.contains_key(&constraint.label.name);
             self.push_constraint(constraint, labelled);

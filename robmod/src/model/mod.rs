@@ -3,6 +3,7 @@
 mod display;
 mod handles;
 mod ir;
+mod scenarios;
 mod shrink;
 mod source;
 mod statement;
@@ -12,9 +13,12 @@ mod variables;
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 pub(crate) use display::{Namer, sense_word, write_range, write_terms};
 pub use handles::{Adaptive, Distribution, Fixed, HereAndNow, RandomVariable, Terms, Uncertain, Vars};
 pub(crate) use ir::{Ir, unknown};
+pub(crate) use scenarios::Scenario;
 pub(crate) use source::{Source, Sources};
 pub use statement::{Constraint, Objective};
 pub(crate) use statement::{Goal, Label, Requirement};
@@ -27,6 +31,8 @@ use crate::data::layout::Layout;
 use crate::data::{Key, ToKey};
 use crate::error::{Error, ErrorKind, Place, Result};
 use crate::expr::{Expr, NONE};
+use crate::limits::Limits;
+use crate::options::Options;
 use crate::sets::ToSet;
 
 /// An optimisation model under uncertainty, written with [`robust_model!`](crate::robust_model)
@@ -52,7 +58,7 @@ pub struct Model {
 
 impl Default for Model {
     fn default() -> Self {
-        Model { ir: Arc::new(Ir::empty()) }
+        Model::within(Limits::DEFAULT)
     }
 }
 
@@ -60,6 +66,16 @@ impl Model {
     /// An empty model.
     pub fn new() -> Self {
         Model::default()
+    }
+
+    /// An empty model that may grow to the [column](Options::column_limit) and [nonzero](Options::nonzero_limit)
+    /// limits of `options`, in place of the default ones. In the macro, `extend` it.
+    pub fn with_limits(options: &Options) -> Self {
+        Model::within(options.limits)
+    }
+
+    pub(crate) fn within(limits: Limits) -> Self {
+        Model { ir: Arc::new(Ir::empty(limits)) }
     }
 
     pub(crate) fn edit(&mut self) -> &mut Ir {
@@ -119,10 +135,15 @@ impl Model {
     }
 
     /// Adds a constraint. An unnamed one is called `c0`, `c1`, … after its position.
+    ///
+    /// One whose variables see a scenario index `s` holds in every scenario, as `name.s0`, `name.s1`, ….
     #[track_caller]
     pub fn add(&mut self, constraint: Constraint) -> Result<()> {
         let labelled = constraint.is_named();
-        let requirements = constraint.finish(self.ir.constraints.len(), Place::caller());
+        let mut requirements = SmallVec::<[Requirement; 1]>::new();
+        for requirement in constraint.finish(self.ir.constraints.len(), Place::caller()) {
+            self.ir.in_every_scenario(requirement, &mut requirements)?;
+        }
         for requirement in &requirements {
             self.ir.check_constraint(requirement, labelled)?;
         }
@@ -133,7 +154,8 @@ impl Model {
     /// Sets the objective, in place of any earlier one.
     #[track_caller]
     pub fn set_objective(&mut self, objective: Objective) -> Result<()> {
-        let goal = objective.finish(Place::caller());
+        let mut goal = objective.finish(Place::caller());
+        goal.expr = self.ir.in_scenario(goal.expr, &Scenario::new()).map_err(|error| goal.label.blame(error))?;
         validate::objective(&self.ir, &goal).map_err(|error| goal.label.blame(error))?;
         self.edit().objective = Some(goal);
         Ok(())
@@ -167,7 +189,7 @@ impl Model {
     fn family_of_kind<K>(&self, name: &str, adaptive: bool) -> Result<Vars<K>> {
         let place = Place::caller();
         let family = self.ir.family(name).map_err(|error| error.at(&place))?;
-        if family.is_adaptive() && !adaptive {
+        if (family.is_adaptive() || family.copies.is_some()) && !adaptive {
             let help = "ask for it with `Model::adaptive` or `use adaptive`, and read it through the solution's policy";
             return Err(Error::new(ErrorKind::UnknownName, "this is a decision rule, not a number", help)
                 .about(name)

@@ -72,6 +72,13 @@ impl Sources {
         Ok(source.clone())
     }
 
+    /// The same sources, each ranging over the directions in which its set is endless.
+    pub fn recession(&self) -> Sources {
+        let along =
+            |source: &Arc<Source>| Source { region: source.region.recession(), law: None, ..(**source).clone() };
+        Sources(self.0.iter().map(along).map(Arc::new).collect())
+    }
+
     pub fn param_count(&self) -> u32 {
         self.0.last().map_or(0, |source| source.params.end)
     }

@@ -5,12 +5,14 @@ use rustc_hash::FxHashMap;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::scenarios::{ScenarioCopies, ScenarioIndex};
 use super::{Goal, Label, Model, Requirement, VarFamily, validate};
 use crate::ambiguity::StoredLaw;
 use crate::data::layout::Layout;
-use crate::data::{Real, versioned};
+use crate::data::{Real, check, versioned};
 use crate::error::{Error, ErrorKind, Place, Result};
-use crate::expr::Expr;
+use crate::expr::{Expr, foreign_handle};
+use crate::limits::Limits;
 use crate::sets::Set;
 use crate::via::{Kind, Method};
 
@@ -48,6 +50,9 @@ struct StoredFamily {
     integer: bool,
     bounds: Vec<(Real, Real)>,
     sees: Vec<Vec<(u32, u32)>>,
+    /// For each key, the sources whose scenario it sees. `bounds` and `sees` are then about the copies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    scenarios: Vec<Vec<usize>>,
     via: Option<Kind>,
 }
 
@@ -90,10 +95,13 @@ impl Stored {
         let via = |method: &Option<Method>| method.clone().map(|method| method.0);
         let variables = ir.families.iter().map(|family| StoredFamily {
             name: family.name.clone(),
-            keys: family.layout.clone(),
+            keys: family.keys().clone(),
             integer: family.integer,
             bounds: family.bounds.iter().map(|&(lower, upper)| (Real(lower), Real(upper))).collect(),
             sees: family.sees.iter().map(|runs| runs.iter().map(|run| (run.start, run.end)).collect()).collect(),
+            scenarios: (family.copies.iter().flat_map(|copies| &copies.sees))
+                .map(|indices| indices.iter().map(|index| index.source).collect())
+                .collect(),
             via: via(&family.method),
         });
         let constraints =
@@ -117,7 +125,8 @@ impl Stored {
     }
 
     fn build(self) -> Result<Model> {
-        let mut model = Model::new();
+        // What was stored opens whole; solving it still heeds the limits of the options.
+        let mut model = Model::within(Limits::NONE);
         let ir = model.edit();
         for StoredSource { name, keys, within } in self.sources {
             let (region, law) = match within {
@@ -134,11 +143,19 @@ impl Stored {
             let index = ir.sources.add(&name, region, law)?.index;
             ir.sources.set_layout(index, keys)?;
         }
-        for StoredFamily { name, keys: layout, integer, bounds, sees, via } in self.variables {
+        for StoredFamily { name, keys: mut layout, integer, bounds, sees, scenarios, via } in self.variables {
+            let mut copies = None;
+            if !scenarios.is_empty() {
+                check::length("scenarios", scenarios.len(), layout.len())?;
+                let index = |&source: &usize| ScenarioIndex::of(ir.sources.iter().nth(source)?);
+                let seen: Option<_> = scenarios.iter().map(|sources| sources.iter().map(index).collect()).collect();
+                let made = copies.insert(ScenarioCopies::new(layout, seen.ok_or_else(foreign_handle)?));
+                layout = Layout::counted(check::dimension("copies", made.count())?);
+            }
             let bounds = bounds.into_iter().map(|(lower, upper)| (lower.0, upper.0)).collect();
             let sees = sees.into_iter().map(|runs| runs.into_iter().map(|(start, end)| start..end).collect()).collect();
             let (first, method, place) = (ir.var_count(), via.map(Method), Place::NOWHERE);
-            ir.add_family(VarFamily { name, first, layout, integer, bounds, sees, method, place })?;
+            ir.add_family(VarFamily { name, first, layout, integer, bounds, sees, copies, method, place })?;
         }
         let label = |name: String, via: Option<Kind>| Label {
             name: name.into(),

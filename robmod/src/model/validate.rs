@@ -83,7 +83,12 @@ fn unbound(ir: &Ir, expr: &Expr, bound: &[Range<u32>]) -> Option<u32> {
     let adaptive = ir.is_adaptive();
     let through_rule = |var: u32| {
         let (family, position) = (adaptive && var != NONE).then(|| ir.locate(var as usize))?;
-        family.seen(position).into_iter().find(free)
+        // A run lies in one source, or in several that follow one another.
+        let starts = |run: &Range<u32>| {
+            let next = |&param: &u32| Some(ir.sources.of(param).params.end).filter(|&next| next < run.end);
+            std::iter::successors(Some(run.start), next).find(free)
+        };
+        family.sees.get(position)?.iter().find_map(starts)
     };
     let direct = expr.terms.iter().find_map(|term| Some(term.param).filter(free).or_else(|| through_rule(term.var)));
     direct.or_else(|| {

@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use robmod_backends::Column;
 
-use super::{Adaptive, Fixed, Ir, Uncertain};
+use super::scenarios::{Scenario, ScenarioCopies, ScenarioIndex};
+use super::{Adaptive, Fixed, Ir, Source, Uncertain};
 use crate::data::layout::Layout;
 use crate::data::{Key, Number, Pick, ToKey, check};
 use crate::error::{Error, ErrorKind, Place, Result};
 use crate::expr::Owner;
+use crate::limits::{Limits, Size};
 use crate::via::Method;
 
 /// A family of variables about to be added to a model: its name, domain, keys and bounds.
@@ -32,6 +34,7 @@ pub struct Variables<K = Fixed> {
     keys: Vec<Key>,
     bounds: Vec<(f64, f64)>,
     sees: Vec<Vec<Range<u32>>>,
+    sees_scenarios: Vec<Vec<ScenarioIndex>>,
     /// The owners of the parameters that are seen.
     owners: Vec<Owner>,
     method: Option<Method>,
@@ -53,25 +56,37 @@ impl Variables<Adaptive> {
     }
 
     /// Lets the entry pushed last depend on the `picks` of `uncertain`; no picks means all of it.
+    ///
+    /// An entry that sees a scenario index has a value of its own in each scenario.
     pub fn sees(&mut self, uncertain: &Uncertain, picks: &[Pick]) {
-        let source = &uncertain.source;
         self.owners.push(uncertain.owner);
         self.owners.dedup();
-        self.sees.resize(self.keys.len(), Vec::new());
-        match (source.layout.select(&source.name, picks), self.sees.last_mut()) {
-            (Ok(components), Some(seen)) => {
-                for param in components.into_iter().map(|component| source.params.start + component as u32) {
-                    match seen.last_mut() {
-                        Some(run) if run.end == param => run.end += 1,
-                        _ => seen.push(param..param + 1),
-                    }
-                }
-            }
-            (Ok(_), None) => {
-                _ = self.fault.get_or_insert(check::invalid("`sees` comes before any entry", "`push` the entry first"))
-            }
-            (Err(error), _) => _ = self.fault.get_or_insert(error),
+        if let Err(error) = self.see(&uncertain.source, picks) {
+            self.fault.get_or_insert(error);
         }
+    }
+
+    fn see(&mut self, source: &Source, picks: &[Pick]) -> Result<()> {
+        let last = self.keys.len().checked_sub(1);
+        let last = last.ok_or_else(|| check::invalid("`sees` comes before any entry", "`push` the entry first"))?;
+        if let Some(index) = ScenarioIndex::of(source) {
+            if !picks.is_empty() {
+                let cause = format!("`{}` is a scenario index, and has no components to choose from", source.name);
+                return Err(check::invalid(cause, format!("write `sees {}`", source.name)).about(&self.name));
+            }
+            self.sees_scenarios.resize(last + 1, Vec::new());
+            self.sees_scenarios[last].push(index);
+            return Ok(());
+        }
+        self.sees.resize(last + 1, Vec::new());
+        for run in source.layout.runs(&source.name, picks)? {
+            let [start, end] = [run.start, run.end].map(|component| source.params.start + component as u32);
+            match self.sees[last].last_mut() {
+                Some(before) if before.end == start => before.end = end,
+                _ => self.sees[last].push(start..end),
+            }
+        }
+        Ok(())
     }
 
     /// How the family adapts. By default each entry is an affine function of what it sees.
@@ -82,7 +97,7 @@ impl Variables<Adaptive> {
 
 impl<K> Variables<K> {
     fn named(name: &str) -> Self {
-        let (keys, bounds, sees, owners, method, fault, kind) = Default::default();
+        let (keys, bounds, sees, sees_scenarios, owners, method, fault, kind) = Default::default();
         Variables {
             name: name.to_owned(),
             integer: false,
@@ -90,6 +105,7 @@ impl<K> Variables<K> {
             keys,
             bounds,
             sees,
+            sees_scenarios,
             owners,
             method,
             fault,
@@ -115,8 +131,15 @@ impl<K> Variables<K> {
     }
 
     /// Adds an entry for each key, all with the same bounds.
+    ///
+    /// It takes no more keys than the default [`Options::column_limit`](crate::Options::column_limit);
+    /// [`push`](Self::push) takes any number.
     pub fn over(mut self, keys: impl IntoIterator<Item = impl ToKey>, lower: impl Number, upper: impl Number) -> Self {
-        keys.into_iter().for_each(|key| self.push(key, &lower, &upper));
+        let keys = keys.into_iter();
+        match Limits::DEFAULT.check_model(Size::Columns, keys.size_hint().0) {
+            Ok(()) => keys.for_each(|key| self.push(key, &lower, &upper)),
+            Err(error) => _ = self.fault.get_or_insert(error.about(&self.name)),
+        }
         self
     }
 
@@ -135,16 +158,19 @@ impl<K> Variables<K> {
         if self.sees.iter().all(Vec::is_empty) {
             self.sees = Vec::new();
         }
-        Ok(VarFamily {
-            layout: Layout::new(&self.name, self.keys)?,
-            name: self.name,
-            first: ir.var_count(),
-            integer: self.integer,
-            bounds: self.bounds,
-            sees: self.sees,
-            method: self.method,
-            place: place.clone(),
-        })
+        let (mut layout, mut copies) = (Layout::new(&self.name, self.keys)?, None);
+        if !self.sees_scenarios.is_empty() {
+            let made = copies.insert(ScenarioCopies::new(layout, self.sees_scenarios));
+            layout = Layout::counted(made.count().min(i64::MAX as usize));
+        }
+        let (name, first, integer, method, place) =
+            (self.name, ir.var_count(), self.integer, self.method, place.clone());
+        ir.limits.check_model(Size::Columns, first + layout.len()).map_err(|error| error.about(&name))?;
+        let (mut bounds, mut sees) = (self.bounds, self.sees);
+        if let Some(copies) = &copies {
+            (bounds, sees) = (if bounds.len() > 1 { copies.repeated(&bounds) } else { bounds }, copies.repeated(&sees));
+        }
+        Ok(VarFamily { name, first, layout, integer, bounds, sees, copies, method, place })
     }
 }
 
@@ -187,6 +213,8 @@ pub(crate) struct VarFamily {
     pub bounds: Vec<(f64, f64)>,
     /// The parameters that each entry sees; entries past the end see none.
     pub sees: Vec<Vec<Range<u32>>>,
+    /// For a family that sees a scenario index. The fields above are then about the copies.
+    pub copies: Option<ScenarioCopies>,
     pub method: Option<Method>,
     pub place: Place,
 }
@@ -219,7 +247,26 @@ impl VarFamily {
         params
     }
 
+    /// How many parameters an entry sees.
+    pub fn slope_count(&self, position: usize) -> usize {
+        self.sees.get(position).into_iter().flatten().map(ExactSizeIterator::len).sum()
+    }
+
     pub fn entry_name(&self, position: usize) -> String {
-        self.layout.key(position).after(&self.name)
+        match &self.copies {
+            Some(copies) => copies.name(&self.name, position),
+            None => self.layout.key(position).after(&self.name),
+        }
+    }
+
+    /// The keys that the user declared.
+    pub fn keys(&self) -> &Layout {
+        self.copies.as_ref().map_or(&self.layout, |copies| &copies.entries)
+    }
+
+    /// The variable that the declared key at `position` stands for.
+    pub fn in_scenario(&self, position: usize, scenario: &Scenario) -> Result<usize> {
+        let copy = self.copies.as_ref().map_or(Ok(position), |copies| copies.position(position, scenario));
+        Ok(self.first + copy.map_err(|error| error.about(&self.name))?)
     }
 }

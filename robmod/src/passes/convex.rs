@@ -2,6 +2,7 @@
 
 use robmod_backends::{Column, ConeKind};
 
+use super::lowering::MAIN;
 use super::parts::with_constant;
 use super::{Lowering, Role};
 use crate::error::Result;
@@ -21,14 +22,21 @@ impl Lowering<'_> {
             excess.normalize();
         }
         let only_squares = excess.atoms().iter().all(|(_, atom)| matches!(atom, Atom::Square(_)));
+        self.check_size(0)?;
+        // A side in a cone has no dual value, so where duals are asked for it stays in a row.
+        let side_in_cone = role != MAIN || !self.options.duals;
         match excess.atoms() {
             [] => {}
-            atoms if only_squares && excess.terms.is_empty() && excess.constant <= 0.0 => {
+            atoms if side_in_cone && only_squares && excess.terms.is_empty() && excess.constant <= 0.0 => {
+                self.note_side_in_cone(role);
                 let roots = self.roots_of_squares(atoms)?;
                 self.cone(ConeKind::SecondOrder, std::iter::once((-excess.constant).sqrt().into()).chain(roots));
                 return Ok(());
             }
-            [(weight, Atom::Norm(p, entries))] => return self.bound_norm(*p, entries, -excess.affine_part() / *weight),
+            [(weight, Atom::Norm(p, entries))] if side_in_cone => {
+                self.note_side_in_cone(role);
+                return self.bound_norm(*p, entries, -excess.affine_part() / *weight);
+            }
             [(weight, atom)] => {
                 let pieces = atom.pieces().map(|pieces| self.undominated(pieces)).unwrap_or_default();
                 // Copying a long remainder into many rows would cost more than the column saves.
@@ -45,6 +53,10 @@ impl Lowering<'_> {
         let linear = self.linear(excess)?;
         self.row_at_most_zero(role, linear);
         Ok(())
+    }
+
+    fn note_side_in_cone(&mut self, role: Role) {
+        self.out.in_cones.extend((role == MAIN).then_some(self.out.explanation.reports.len()));
     }
 
     /// A linear expression that is at least the convex `expr`, which has no parameters, and can equal it.

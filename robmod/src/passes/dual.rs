@@ -27,6 +27,7 @@ impl Lowering<'_> {
                 "call `solve`, which uses cutting planes, or list the outcomes in a `Hull`",
             )
         })?;
+        self.check_size(0)?;
         let block = blocks(description);
         let mut reached = vec![false; block.len()];
         coefficients.iter().for_each(|coefficient| reached[block[coefficient.component]] = true);

@@ -8,6 +8,7 @@ use super::{Lowered, Purpose};
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::Report;
 use crate::expr::Expr;
+use crate::limits::Size;
 use crate::model::{Ir, Label, Model};
 use crate::options::Options;
 use crate::via::{Kind, Method, Robust};
@@ -29,6 +30,8 @@ pub(super) struct Lowering<'a> {
     pub flipped: bool,
     /// The scenarios and vertices that the statement has enumerated.
     enumerated: f64,
+    /// The nonzeros in cones so far.
+    cone_nonzeros: usize,
     method: Option<Method>,
     /// Whether `method` is the statement's own, and not that of the options.
     pub is_method_stated: bool,
@@ -54,6 +57,8 @@ impl<'a> Lowering<'a> {
             rules,
             sources,
             deferred,
+            finiteness: Vec::new(),
+            in_cones: Vec::new(),
             optional,
             flow_rows,
             refining,
@@ -70,6 +75,7 @@ impl<'a> Lowering<'a> {
             report,
             flipped: false,
             enumerated: 0.0,
+            cone_nonzeros: 0,
             method: None,
             is_method_stated: false,
             claimed: false,
@@ -86,7 +92,8 @@ impl<'a> Lowering<'a> {
         self.method = label.method.clone().or_else(|| self.options.method.clone());
         self.is_method_stated = label.method.is_some();
         (self.claimed, self.flipped, self.enumerated) = (false, false, 0.0);
-        lower(self).and_then(|()| self.linearize_cones()).map_err(|error| label.blame(error))?;
+        let lowered = lower(self).and_then(|()| self.linearize_cones()).and_then(|()| self.check_size(0));
+        lowered.map_err(|error| label.blame(error))?;
         // A statement that needed no reformulation is the same by every method.
         if let Some(method) = label.method.as_ref().filter(|_| !self.claimed && !self.report.steps.is_empty()) {
             let error = Error::new(
@@ -128,6 +135,13 @@ impl<'a> Lowering<'a> {
         Err(Error::new(ErrorKind::TooLarge, cause, format!("{way_out}, or raise `Options::enumeration_limit`")))
     }
 
+    /// Refuses to go on if the program, with `coming` more nonzeros, passes the limits.
+    pub fn check_size(&self, coming: usize) -> Result<()> {
+        let (limits, program) = (&self.options.limits, &self.out.program);
+        limits.check(Size::Columns, program.columns().len())?;
+        limits.check(Size::Nonzeros, program.nonzeros() + self.cone_nonzeros + coming)
+    }
+
     pub fn column(&mut self, role: Role, column: Column) -> usize {
         let index = self.out.program.add_column(column);
         start_run(&mut self.out.column_roles, index, role);
@@ -163,7 +177,9 @@ impl<'a> Lowering<'a> {
     /// Puts expressions without parameters or atoms in a cone.
     pub fn cone(&mut self, kind: ConeKind, entries: impl IntoIterator<Item = Expr>) {
         let entries = entries.into_iter().map(|entry| Affine::new(entry.entries(), entry.constant));
-        self.out.program.add_cone(kind, entries.collect());
+        let entries: Vec<Affine> = entries.collect();
+        self.cone_nonzeros += entries.iter().map(|entry| entry.terms.len()).sum::<usize>();
+        self.out.program.add_cone(kind, entries);
     }
 }
 

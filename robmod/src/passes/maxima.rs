@@ -56,7 +56,15 @@ impl Lowering<'_> {
             && group.atoms()[0].1.children().iter().all(|piece| piece.piece_count() == 1.0)
             && pieces.is_finite();
         let copies = vertices.min(pieces);
-        let searchable = || pieces <= SEARCHABLE_PIECES || vertex_count(SEARCHABLE_VERTICES).is_finite();
+        // The search among many pieces needs a range for each parameter.
+        let is_bounded = |&param: &u32| {
+            let source = self.out.sources.of(param);
+            source.region.outer_range(source.component(param)).is_ok_and(|(lower, upper)| (upper - lower).is_finite())
+        };
+        let searchable = || {
+            (pieces <= SEARCHABLE_PIECES && params.iter().all(is_bounded))
+                || vertex_count(SEARCHABLE_VERTICES).is_finite()
+        };
         if !lone && copies > affordable(FEW_COPIES) as f64 && can_cut && searchable() {
             self.report.note("cutting planes", "the exact counterpart of this sum of maxima would be large");
             Ok(self.defer(group))
@@ -144,7 +152,8 @@ impl Lowering<'_> {
             }
             for param in twin.params.clone() {
                 let (lower, upper) = twin.region.outer_range(twin.component(param))?;
-                seen.extend((upper - lower).is_finite().then_some(param));
+                let is_own = twin.component(param) < restricted.as_ref().unwrap_or(&source.region).dim();
+                seen.extend((is_own || (upper - lower).is_finite()).then_some(param));
             }
         }
         let lifted = group.map_terms(&mut |term, _, out| {

@@ -27,6 +27,7 @@ mod rules;
 mod signs;
 mod statements;
 mod statistics;
+mod unbounded;
 mod worst_case;
 
 use std::ops::Range;
@@ -74,12 +75,15 @@ pub(crate) struct Lowered {
     /// The model's sources, and those that passes added.
     pub sources: Sources,
     pub deferred: Vec<Deferred>,
+    pub finiteness: Vec<unbounded::Finiteness>,
     /// Columns that may stay out, at zero, until their reduced cost calls for them.
     pub optional: Vec<Range<usize>>,
     /// The balance rows of flow duals.
     pub flow_rows: usize,
     /// What the forms that are refined over several solves start from, and leave for the next.
     pub refining: moments::Refining,
+    /// The reports of the constraints whose right-hand side went into a cone, where it has no dual value.
+    in_cones: Vec<usize>,
     /// Each run of rows, and of columns, with one role: where it starts, and the role.
     row_roles: Vec<(usize, Role)>,
     column_roles: Vec<(usize, Role)>,
@@ -110,6 +114,7 @@ impl<'a> Lowering<'a> {
         refining: moments::Refining,
     ) -> Result<Self> {
         options.check()?;
+        model.ir.check_size(&options.limits)?;
         let mut lowering = Lowering::new(model, options, purpose);
         lowering.out.refining = refining;
         lowering.declare_rules()?;

@@ -62,11 +62,14 @@ impl Lowered {
         names
     }
 
-    /// For each constraint of the model, the rows that carry its right-hand side.
-    pub fn main_rows(&self) -> impl Iterator<Item = impl Iterator<Item = usize>> {
+    /// The dual value of each constraint of the model: the sum over the rows that carry its right-hand side.
+    pub fn duals(&self, of_rows: &[f64]) -> Vec<Option<f64>> {
         let ir = &self.model.ir;
         let families = ir.families.iter().filter(|family| family.is_adaptive()).count();
-        let spans = self.spans(0, Report::rows).skip(families).take(ir.constraints.len());
-        spans.map(|(_, span)| span.filter(|&row| role_at(&self.row_roles, row) == MAIN))
+        let dual = |(report, (_, rows)): (usize, (&Report, Range<usize>))| {
+            let main = rows.filter(|&row| role_at(&self.row_roles, row) == MAIN);
+            self.in_cones.binary_search(&report).is_err().then(|| main.map(|row| of_rows[row]).sum::<f64>() + 0.0)
+        };
+        self.spans(0, Report::rows).enumerate().skip(families).take(ir.constraints.len()).map(dual).collect()
     }
 }

@@ -12,7 +12,7 @@ use super::Lowering;
 use crate::error::{Error, ErrorKind, Result};
 use crate::explanation::Fidelity;
 use crate::expr::{Expr, NONE, Term};
-use crate::model::{Label, Namer, VarFamily};
+use crate::model::{Ir, Label, Namer, VarFamily};
 use crate::sets::{IntervalSet, Shape};
 use crate::via::Robust;
 
@@ -75,10 +75,24 @@ impl Rules {
     }
 }
 
+fn slope_terms(ir: &Ir, expr: &Expr) -> usize {
+    let own = expr.entries().filter(|entry| entry.0 != NONE as usize).map(|(var, _)| ir.locate(var));
+    let within = expr.atoms().iter().flat_map(|(_, atom)| atom.children()).map(|child| slope_terms(ir, child));
+    own.map(|(family, position)| family.slope_count(position)).chain(within).sum()
+}
+
 impl Lowering<'_> {
     /// Gives every adaptive variable its slopes, and makes its bounds hold at every outcome.
     pub(super) fn declare_rules(&mut self) -> Result<()> {
         let ir = self.ir;
+        if ir.is_adaptive() {
+            // Each term of an adaptive variable becomes one for each slope.
+            let mut terms = 0;
+            for constraint in &ir.constraints {
+                terms += slope_terms(ir, &constraint.expr);
+                self.check_size(terms).map_err(|error| constraint.label.blame(error))?;
+            }
+        }
         for family in ir.families.iter().filter(|family| family.is_adaptive()) {
             self.out.rules.runs.resize(ir.var_count(), 0..0);
             let label =

@@ -36,7 +36,7 @@ impl Lowering<'_> {
             Statistic::Mean => return Ok(excess),
             Statistic::Risk(measure) => {
                 let bounded = self.bounded_equivalent(binding, side.times(*outer), measure, event, level)?;
-                return Ok(bounded.unwrap_or(excess));
+                return Ok(bounded.map_or(excess.clone(), |bounded| outer * inner * bounded));
             }
         }
         let source = self.out.sources[binding.source].clone();

@@ -1,15 +1,12 @@
 //! The worst case of an expression: an expression in the decisions alone.
 
-use std::collections::BTreeMap;
-
 use robmod_backends::Column;
 
 use super::compact::Coefficient;
 use super::{Deferred, Lowering, Purpose};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::expr::units::nearest_unit;
 use crate::expr::{Atom, Expr};
-use crate::model::Source;
 use crate::sets::Region;
 use crate::via::Robust;
 
@@ -68,16 +65,13 @@ impl Lowering<'_> {
         for (source, terms) in self.out.sources.group(uncertain, |term| term.param) {
             let coefficients = Coefficient::list(&source, terms);
             let whole = || Expr::of_terms(terms);
-            let finite = self.check_bounded(&source, &coefficients)?;
+            let subject = |component: usize| source.layout.key(component).after(&source.name);
             if self.wants_vertices(|| whole().free_params()) {
                 worst += self.at_every_vertex(&whole())?;
             } else if self.prefers_cuts(&source.region, &coefficients)? {
                 worst += self.defer(whole());
-            } else if !finite || self.wants(Robust::Dual) {
-                self.report.note("conic dual", if finite { "it was asked for" } else { "the set is unbounded" });
-                self.dualize(&source.region, &coefficients, &mut worst)?;
             } else {
-                self.support(&source.region, &coefficients, &mut worst)?;
+                self.support_of_set(&source.region, &coefficients, subject, &mut worst)?;
             }
         }
         Ok(worst)
@@ -107,38 +101,5 @@ impl Lowering<'_> {
         let (excess, report) = ((expr / unit - Expr::var(column)).normalized(), self.out.explanation.reports.len());
         self.out.deferred.push(Deferred { excess, column, report });
         unit * Expr::var(column)
-    }
-
-    /// Whether each touched component is bounded the way its coefficient can push it. If not, the
-    /// worst case must at least be finite along each variable's own direction, or it is an error.
-    fn check_bounded(&mut self, source: &Source, coefficients: &[Coefficient<'_>]) -> Result<bool> {
-        let region = &source.region;
-        let mut runaway = None;
-        for coefficient in coefficients.iter().filter(|_| !region.is_bounded()) {
-            let ((lower, upper), (least, most)) =
-                (region.outer_range(coefficient.component)?, self.range_of(coefficient.terms));
-            if (upper.is_infinite() && most > 0.0) || (lower.is_infinite() && least < 0.0) {
-                runaway = Some(coefficient.component);
-                break;
-            }
-        }
-        let Some(component) = runaway else { return Ok(true) };
-        let mut directions: BTreeMap<u32, Vec<(usize, f64)>> = BTreeMap::new();
-        for Coefficient { component, terms } in coefficients {
-            terms.iter().for_each(|term| directions.entry(term.var).or_default().push((*component, term.coef)));
-        }
-        for (var, direction) in directions {
-            let (lower, upper) = self.bounds_of(var);
-            let opposite: Vec<_> = direction.iter().map(|&(component, value)| (component, -value)).collect();
-            if (upper > 0.0 && region.support(&direction)?.is_infinite())
-                || (lower < 0.0 && region.support(&opposite)?.is_infinite())
-            {
-                let name = source.layout.key(component).after(&source.name);
-                let cause = format!("`{name}` has no bound in a direction that makes `{}` worse", self.report.name);
-                let help = "bound the set there, or bound the variables so that its coefficient has the harmless sign";
-                return Err(region.blame(Error::new(ErrorKind::UnboundedSet, cause, help)));
-            }
-        }
-        Ok(false)
     }
 }

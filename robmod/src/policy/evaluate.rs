@@ -4,7 +4,7 @@ use super::{Form, Plan, Policy, not_affine};
 use crate::data::{Key, Numbers, check};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Expr;
-use crate::model::Vars;
+use crate::model::{Scenario, Vars};
 
 /// The affine function `constant + slopes · outcome`.
 #[derive(Clone, Debug, PartialEq)]
@@ -26,10 +26,22 @@ impl Rule {
 }
 
 impl Policy {
-    fn check_outcome(&self, outcome: &[f64]) -> Result<()> {
-        let seen = self.seen();
-        check::length("outcome", outcome.len(), seen.params.len())?;
-        check::finite("outcome", outcome)?;
+    /// The scenario of each index that is seen, and the values of the parameters that are.
+    fn read_outcome(&self, outcome: impl Numbers) -> Result<(Scenario, Vec<f64>)> {
+        let (seen, indices, mut outcome) = (self.seen(), self.model.ir.seen_indices(), outcome.to_numbers());
+        check::length("outcome", outcome.len(), indices.len() + seen.params.len())?;
+        check::finite("outcome", &outcome)?;
+        let mut scenario = Scenario::new();
+        for index in indices {
+            let source = &self.model.ir.sources[index.source];
+            let number = outcome.remove(seen.span(&source.params).start);
+            if number.fract() != 0.0 || !(0.0..index.count as f64).contains(&number) {
+                let help = format!("give a whole number below {}", index.count);
+                let error = Error::new(ErrorKind::OutsideSupport, format!("there is no scenario {number}"), help);
+                return Err(error.about(&source.name));
+            }
+            scenario.insert(index.source, number as usize);
+        }
         for source in seen.sources.iter().filter(|source| source.region.description().is_some()) {
             if !source.region.contains(&outcome[seen.span(&source.params)])? {
                 let cause =
@@ -38,11 +50,17 @@ impl Policy {
                     .about(&source.name));
             }
         }
-        Ok(())
+        Ok((scenario, outcome))
     }
 
-    /// The values of a run of variables at an outcome of the right length, in the support or not.
-    pub(crate) fn values_at(&self, vars: std::ops::Range<usize>, outcome: &[f64]) -> Result<Vec<f64>> {
+    /// The variable that each entry of `vars` stands for.
+    fn variables<K>(&self, vars: &Vars<K>, scenario: &Scenario) -> Result<Vec<usize>> {
+        let family = self.family(vars)?;
+        (0..vars.len()).map(|entry| family.in_scenario(entry, scenario)).collect()
+    }
+
+    /// The values of variables at an outcome of the right length, in the support or not.
+    pub(crate) fn values_at(&self, vars: impl Iterator<Item = usize> + Clone, outcome: &[f64]) -> Result<Vec<f64>> {
         let (seen, first) = (self.seen(), &self.nominal.values);
         Ok(match self.form() {
             Form::Affine => vars.map(|var| self.nominal.value(seen, var, outcome)).collect(),
@@ -51,20 +69,24 @@ impl Policy {
                 vars.map(|var| plan.value(seen, var, outcome)).collect()
             }
             Form::Tree(tree) => vars.map(|var| tree.value(seen, var, outcome).unwrap_or(first[var])).collect(),
-            Form::Recourse(_) if vars.clone().all(|var| seen.stage(var) == 0) => first[vars].to_vec(),
-            Form::Recourse(recourse) => recourse.complete(first, outcome)?.0[vars].to_vec(),
+            Form::Recourse(_) if vars.clone().all(|var| seen.stage(var) == 0) => vars.map(|var| first[var]).collect(),
+            Form::Recourse(recourse) => {
+                let (values, _) = recourse.complete(first, outcome)?;
+                vars.map(|var| values[var]).collect()
+            }
         })
     }
 
     /// The values of `vars` if the uncertainty turns out to be `outcome`.
     ///
     /// The outcome lists every uncertain vector that some variable sees, in the order of their
-    /// declaration, and must lie in their sets. No entry reads a component that it does not see, so
-    /// for those not yet revealed any value that keeps the outcome in its set will do.
+    /// declaration, and must lie in their sets. A scenario index takes one place, for the scenario's number.
+    /// No entry reads a component that it does not see, so for those not yet revealed any value that keeps
+    /// the outcome in its set will do.
     pub fn evaluate<K>(&self, vars: &Vars<K>, outcome: impl Numbers) -> Result<Vec<f64>> {
-        let (family, outcome) = (self.family(vars)?, outcome.to_numbers());
-        self.check_outcome(&outcome)?;
-        self.values_at(family.indices(), &outcome)
+        self.family(vars)?;
+        let (scenario, outcome) = self.read_outcome(outcome)?;
+        self.values_at(self.variables(vars, &scenario)?.into_iter(), &outcome)
     }
 
     /// The keys of `vars` with the values that [`evaluate`](Self::evaluate) gives.
@@ -74,9 +96,9 @@ impl Policy {
 
     /// The value at `outcome` of an entry such as `m.q.at(3)`, or of any expression in the variables and what they see.
     pub fn value(&self, expr: impl Into<Expr>, outcome: impl Numbers) -> Result<f64> {
-        let (expr, outcome) = (expr.into().normalized(), outcome.to_numbers());
+        let (scenario, outcome) = self.read_outcome(outcome)?;
+        let expr = self.model.ir.in_scenario(expr.into().normalized(), &scenario)?;
         self.model.check_own(&expr)?;
-        self.check_outcome(&outcome)?;
         let values = self.values_at(0..self.model.ir.var_count(), &outcome)?;
         expr.at_vars(&values).at_outcome(&self.seen().params, &outcome).as_constant().ok_or_else(|| {
             let cause = "the expression takes a worst case, or has a parameter that no variable sees";
@@ -91,10 +113,11 @@ impl Policy {
     /// The value of each entry of `vars` that sees nothing, and `None` for the others.
     pub fn first_stage<K>(&self, vars: &Vars<K>) -> Result<Vec<Option<f64>>> {
         let value = |var| (self.seen().stage(var) == 0).then(|| self.nominal.values[var]);
-        Ok(self.family(vars)?.indices().map(value).collect())
+        let family = self.family(vars)?;
+        Ok((0..vars.len()).map(|entry| value(family.in_scenario(entry, &Scenario::new()).ok()?)).collect())
     }
 
-    /// The affine rule of each entry of `vars`. It is an error for a policy of cells or of a tree.
+    /// The affine rule of each entry of `vars`. It is an error for a policy of cells, of a tree or by scenario.
     ///
     /// ```
     /// # use robmod::prelude::*;
@@ -109,22 +132,22 @@ impl Policy {
     /// ```
     pub fn rules<K>(&self, vars: &Vars<K>) -> Result<Vec<Rule>> {
         match self.form() {
-            Form::Affine => self.rules_of(&self.nominal, vars),
+            Form::Affine => self.rules_of(&self.nominal, vars, &Scenario::new()),
             _ => Err(not_affine().about(vars.name())),
         }
     }
 
-    /// The affine rule of each entry of `vars` in the cell that holds `outcome`.
+    /// The affine rule of each entry of `vars` in the cell and the scenario of `outcome`.
     pub fn rules_at<K>(&self, vars: &Vars<K>, outcome: impl Numbers) -> Result<Vec<Rule>> {
-        let outcome = outcome.to_numbers();
-        self.check_outcome(&outcome)?;
+        let (scenario, outcome) = self.read_outcome(outcome)?;
         match self.form() {
-            Form::Cells(cells, plans) => self.rules_of(&plans[cells.locate(&outcome)], vars),
+            Form::Cells(cells, plans) => self.rules_of(&plans[cells.locate(&outcome)], vars, &scenario),
+            Form::Affine => self.rules_of(&self.nominal, vars, &scenario),
             _ => self.rules(vars),
         }
     }
 
-    fn rules_of<K>(&self, plan: &Plan, vars: &Vars<K>) -> Result<Vec<Rule>> {
+    fn rules_of<K>(&self, plan: &Plan, vars: &Vars<K>, scenario: &Scenario) -> Result<Vec<Rule>> {
         let seen = self.seen();
         let rule = |var| {
             let (expr, mut slopes) = (plan.substitute(&Expr::var(var)), vec![0.0; seen.params.len()]);
@@ -132,7 +155,7 @@ impl Policy {
             placed.for_each(|(position, slope)| slopes[position] = slope);
             Rule { constant: expr.constant, slopes }
         };
-        Ok(self.family(vars)?.indices().map(rule).collect())
+        Ok(self.variables(vars, scenario)?.into_iter().map(rule).collect())
     }
 
     /// The number of cells into which the outcomes are split: 1 unless the policy came from `Split` or `Partition`.

@@ -143,7 +143,7 @@ impl Policy {
         let is_affine = matches!(self.form(), Form::Affine);
         let is_fixed = is_affine && self.nominal.rules.is_empty();
         let same_family = |(a, b): (&Arc<VarFamily>, &Arc<VarFamily>)| {
-            a.name == b.name && a.layout == b.layout && (is_fixed || a.sees == b.sees)
+            a.name == b.name && a.layout == b.layout && a.copies == b.copies && (is_fixed || a.sees == b.sees)
         };
         let has_rule = |var: u32| plans.iter().any(|plan| plan.rules.contains_key(&(var as usize)));
         let multiplied = |expr: &Expr| expr.any_term(&|term| term.param != NONE && has_rule(term.var));
@@ -169,7 +169,7 @@ impl Policy {
     /// This model's family that `vars` names, if it has the same keys.
     pub(crate) fn family<K>(&self, vars: &Vars<K>) -> Result<&VarFamily> {
         let family = self.model.ir.family(vars.name())?;
-        let same = Arc::ptr_eq(family, &vars.family) || family.layout == vars.family.layout;
+        let same = Arc::ptr_eq(family, &vars.family) || family.keys() == vars.family.keys();
         if same { Ok(family) } else { Err(crate::expr::foreign_handle().about(vars.name())) }
     }
 
@@ -187,6 +187,7 @@ fn not_affine() -> Error {
 
 impl Model {
     /// The policy that gives the variables these values, in the order of their declaration, whatever happens.
+    /// An entry that sees a scenario index takes one value for each scenario.
     pub fn plan(&self, values: impl Numbers) -> Result<Policy> {
         let values = values.to_numbers();
         check::length("values", values.len(), self.ir.var_count())?;

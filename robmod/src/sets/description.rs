@@ -44,6 +44,25 @@ pub(crate) fn graft(whole: &mut Program, part: &Program, shared: impl IntoIterat
     places
 }
 
+/// The directions in which the program's feasible set is endless, with no entry past `reach`.
+pub(crate) fn recession(program: &Program, reach: f64) -> Program {
+    let side = |side: f64, open: f64| if side.is_finite() { 0.0 } else { side.signum() * open };
+    let mut rays = Program::new(program.sense());
+    for column in program.columns() {
+        rays.add_column(Column::new(side(column.lower, reach), side(column.upper, reach)).with_cost(column.cost));
+    }
+    for row in program.rows() {
+        rays.add_row(side(row.lower, f64::INFINITY), side(row.upper, f64::INFINITY), row.terms());
+    }
+    for cone in program.cones() {
+        rays.add_cone(
+            cone.kind,
+            cone.entries.iter().map(|entry| Affine::new(entry.terms.iter().copied(), 0.0)).collect(),
+        );
+    }
+    rays
+}
+
 /// A label for each column, equal for columns that rows or cones tie together.
 pub(crate) fn blocks(program: &Program) -> Vec<usize> {
     let mut ties = UnionFind::new(program.columns().len());
@@ -82,7 +101,27 @@ pub(super) fn maximize(description: &Program, dim: usize, direction: &Direction)
     for &(component, value) in direction {
         program.columns_mut()[component].cost = value / length;
     }
-    solve(&program, &Solver::Auto, dim)
+    let found = solve(&program, &Solver::Auto, dim);
+    if !found.as_ref().is_err_and(|error| error.kind() == ErrorKind::NumericalTrouble) || program.cones().is_empty() {
+        return found;
+    }
+    // Over a paraboloid a function can grow without end and along no ray, which no solver can prove. It then
+    // gains more from each larger box than from the one before.
+    let size = inner_point(description, dim)?.iter().fold(1.0, |size: f64, value| size.max(value.abs()));
+    let value_within = |reach: f64| {
+        let mut boxed = program.clone();
+        for column in &mut boxed.columns_mut()[..dim] {
+            (column.lower, column.upper) = (column.lower.max(-reach * size), column.upper.min(reach * size));
+        }
+        let outcome = solve(&boxed, &Solver::Auto, dim).ok()?;
+        Some(direction.iter().map(|&(component, value)| value * outcome[component]).sum::<f64>())
+    };
+    match [1.0, 1e2, 1e4].map(value_within) {
+        [Some(near), Some(middle), Some(far)] if far - middle > 0.5 * (middle - near) && far > middle => {
+            Err(unbounded())
+        }
+        _ => found,
+    }
 }
 
 /// A member, near the analytic centre where an interior-point solver can find that.

@@ -34,7 +34,7 @@ pub use smooth::{Network, Smooth, SmoothBounds};
 pub(crate) use {
     ball::BallSet,
     budget::BudgetSet,
-    description::{blocks, graft},
+    description::{blocks, graft, recession},
     ellipsoid::factor,
     image::Image,
     integer::Lattice,

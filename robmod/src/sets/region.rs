@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use robmod_backends::Program;
+use robmod_backends::{Column, Program};
 
 use super::custom::Custom;
 use super::hull::HullSet;
@@ -229,6 +229,40 @@ impl Region {
         self.geometry().oracle(direction, route).unwrap_or_else(by_description).map_err(|error| self.blame(error))
     }
 
+    /// A member that maximises `direction · z − toll · Σ |zⱼ − centreⱼ|`, where the sum is over the unbounded
+    /// components. It exists if `direction` is within `toll` of one in which the set is bounded.
+    pub fn maximize_with_toll(&self, direction: &Direction, toll: f64, route: Route) -> Result<Vec<f64>> {
+        let mut tolled = Vec::new();
+        for &(component, _) in direction.iter().filter(|_| !self.is_bounded()) {
+            let (lower, upper) = self.outer_range(component)?;
+            tolled.extend((upper - lower).is_infinite().then_some(component));
+        }
+        // Where components vary apart, one that gains less than the toll stays at the centre.
+        if tolled.is_empty() || matches!(self.shape(), Shape::Interval(_)) {
+            let moves = |entry: &&(usize, f64)| entry.1.abs() > toll || tolled.binary_search(&entry.0).is_err();
+            return self.maximize(&direction.iter().filter(moves).copied().collect::<Vec<_>>(), route);
+        }
+        let (mut program, mut direction) = (self.need_description()?.clone(), direction.to_vec());
+        for component in tolled {
+            let (distance, centre) = (program.add_column(Column::NONNEGATIVE), self.centre()?[component]);
+            for sign in [1.0, -1.0] {
+                program.add_row(f64::NEG_INFINITY, sign * centre, [(component, sign), (distance, -1.0)]);
+            }
+            direction.push((distance, -toll));
+        }
+        description::maximize(&program, self.dim(), &direction).map_err(|error| self.blame(error))
+    }
+
+    /// The directions in which the set is endless, with no entry past 1.
+    pub fn recession(&self) -> Region {
+        self.reshaped(match self.description().filter(|_| !self.is_bounded()) {
+            Some(whole) => {
+                Shape::Described(Described { dim: self.dim(), program: description::recession(whole, 1.0).into() })
+            }
+            None => Shape::Interval(IntervalSet::point(&vec![0.0; self.dim()])),
+        })
+    }
+
     /// `sup direction · z`, which may be infinite.
     pub fn support(&self, direction: &Direction) -> Result<f64> {
         match self.maximize(direction, Route::Fast) {
@@ -247,7 +281,7 @@ impl Region {
         })
     }
 
-    /// Bounds on one component that are finite exactly where its range is, and cheaper to find.
+    /// Bounds on one component that are cheaper to find than its range, and finite where that is proven to be.
     pub fn outer_range(&self, component: usize) -> Result<(f64, f64)> {
         if let Some(range) = self.geometry().range(component) {
             return Ok(range);
@@ -256,7 +290,12 @@ impl Region {
             self.0.outer_bounds.get_or_init(|| self.description().map_or_else(Vec::new, description::implied_bounds));
         match implied.get(component) {
             Some(&(lower, upper)) if lower.is_finite() && upper.is_finite() => Ok((lower, upper)),
-            _ => self.range(component),
+            _ => self.range(component).or_else(|error| match error.kind() {
+                ErrorKind::NumericalTrouble => {
+                    Ok(implied.get(component).copied().unwrap_or((f64::NEG_INFINITY, f64::INFINITY)))
+                }
+                _ => Err(error),
+            }),
         }
     }
 

@@ -5,6 +5,7 @@
 mod bad_input;
 mod partitions;
 mod policies;
+mod scenarios;
 mod splitting;
 mod trees;
 mod two_stage;

@@ -5,13 +5,16 @@
 mod agreement;
 mod bad_input;
 mod diagnosis;
+mod duals;
 mod export;
 mod iterative;
 mod keys;
 mod language;
+mod limits;
 mod maxima;
 mod pitfalls;
 mod reference;
 mod snapshots;
 mod sweeps;
+mod unbounded;
 mod units;

@@ -29,7 +29,7 @@ pub(super) struct Solved {
 }
 
 pub(super) fn is_infeasible(error: &Error) -> bool {
-    matches!(error.kind(), ErrorKind::Infeasible | ErrorKind::UncertainEquality)
+    matches!(error.kind(), ErrorKind::Infeasible | ErrorKind::UncertainEquality | ErrorKind::UnboundedSet)
 }
 
 pub(super) fn solve(program: &Piecewise, run: Run<'_>) -> Result<Solution> {

@@ -8,7 +8,7 @@ mod tree;
 use super::adversary::{Adversary, Peak};
 use super::certificate::{Certificate, Check, WorstCase};
 use crate::error::{ErrorKind, Result};
-use crate::expr::Expr;
+use crate::expr::{Expr, NONE, Term};
 use crate::model::{Goal, Model, Requirement, VarFamily};
 use crate::options::{Options, Run};
 use crate::policy::{Form, Policy};
@@ -50,9 +50,21 @@ impl<'a> Certifier<'a> {
         })
     }
 
+    /// The largest of the numbers that add up to the parameters' coefficients.
+    fn slope_unit(&self, expr: &Expr) -> f64 {
+        let is_slope = |term: &&Term| term.param != NONE || self.policy.seen().stage(term.var as usize) > 0;
+        let own = expr.terms.iter().filter(is_slope).map(|term| term.coef.abs());
+        let within = expr
+            .atoms()
+            .iter()
+            .flat_map(|(weight, atom)| atom.children().iter().map(move |child| weight.abs() * self.slope_unit(child)));
+        own.chain(within).fold(0.0, f64::max)
+    }
+
     /// The greatest value of `expr` under the policy. `as_objective` lets a partition's weights count.
     fn peak(&mut self, expr: &Expr, as_objective: bool) -> Result<Peak> {
         let adapts = || self.policy.seen().adapts(expr);
+        self.adversary.slope_unit = self.slope_unit(expr);
         let found = match self.policy.form() {
             Form::Cells(cells, plans) if adapts() => self.peak_over_cells(cells, plans, expr, as_objective),
             Form::Tree(tree) if adapts() => self.peak_over_tree(tree, expr),
@@ -170,8 +182,9 @@ impl<'a> Certifier<'a> {
         let (expr, sign, mut peak) = match ir.goal(name) {
             Some(goal) => (&goal.expr, goal.sense.sign(), self.cost(goal, false)?),
             None => {
-                let constraint = &ir.constraints[ir.constraint(name)?];
-                (&constraint.expr, 1.0, self.constraint(constraint)?.0)
+                let parts = ir.constraint_parts(name)?;
+                let peaks = parts.iter().map(|&at| Ok(self.constraint(&ir.constraints[at])?.0));
+                (&ir.constraints[parts[0]].expr, 1.0, cells::highest(peaks.collect::<Result<Vec<_>>>()?))
             }
         };
         // Where the decisions cancel a parameter's effect, every outcome is as bad as the nominal one.

@@ -47,11 +47,6 @@ impl Lowering<'_> {
                 pulled = transposed(&renumbered(coefficients), &rows);
             }
         }
-        let inner = Coefficient::by_component(&pulled.terms, 0);
-        if image.inner.is_bounded() {
-            return self.support(&image.inner, &inner, out);
-        }
-        self.report.note("conic dual", "the set is unbounded");
-        self.dualize(&image.inner, &inner, out)
+        self.support(&image.inner, &Coefficient::by_component(&pulled.terms, 0), out)
     }
 }

@@ -90,13 +90,16 @@ pub(super) fn lacks_counterpart(region: &Region) -> Option<&'static str> {
 }
 
 impl Lowering<'_> {
-    /// `out += sup Σ coefficient · z` over the set, which is bounded wherever that matters.
+    /// `out += sup Σ coefficient · z` over the set.
     pub(super) fn support(&mut self, region: &Region, coefficients: &[Coefficient<'_>], out: &mut Expr) -> Result<()> {
         let numbers: Option<Vec<_>> =
             coefficients.iter().map(|coefficient| Some((coefficient.component, coefficient.as_number()?))).collect();
+        let is_finite = self.endless_component(region, coefficients)?.is_none();
         match (region.shape(), coefficients, numbers) {
             (_, [], _) => {}
-            (Shape::Interval(interval), ..) => self.interval(coefficients, |component| interval.bounds[component], out),
+            (Shape::Interval(interval), ..) if is_finite => {
+                self.interval(coefficients, |component| interval.bounds[component], out)
+            }
             (Shape::Product(product), ..) => {
                 self.report.note("product split", "its factors meet their worst cases apart");
                 for (start, factor, part) in product.split(coefficients, |coefficient| coefficient.component) {
@@ -104,7 +107,7 @@ impl Lowering<'_> {
                 }
             }
             (Shape::Image(image), _, None) if coefficients.len() > 1 => self.image(image, coefficients, out)?,
-            (_, [only], _) => {
+            (_, [only], _) if is_finite => {
                 self.report.note("projected to an interval", "the row touches one component");
                 let range = region.range(only.component)?;
                 self.interval(coefficients, |_| range, out);
@@ -112,6 +115,15 @@ impl Lowering<'_> {
             (_, _, Some(direction)) => {
                 self.report.note("folded to a number", "no coefficient depends on a decision");
                 *out += region.support(&direction)?;
+            }
+            (Shape::Integer(crate::sets::Lattice { hull: Some(hull), .. }), ..) => {
+                self.report.note("integer hull", "the vertices of this set's integer points are known");
+                self.support(hull, coefficients, out)?;
+            }
+            _ if !is_finite => {
+                self.report
+                    .note("conic dual", "the set is unbounded, so the decisions must keep the worst case finite");
+                self.dualize(region, coefficients, out)?;
             }
             (Shape::Budget(set), ..) => self.budget(set.budget, coefficients, out),
             (Shape::Ball(ball), ..) => self.ball(ball.radius, ball.dual_norm(), coefficients, out),
@@ -123,10 +135,6 @@ impl Lowering<'_> {
                 *out += max(points.iter().map(|point| at(&renumbered, |position| point[position])));
             }
             (Shape::Smooth(smooth), ..) => self.smooth(smooth, coefficients, out)?,
-            (Shape::Integer(crate::sets::Lattice { hull: Some(hull), .. }), ..) => {
-                self.report.note("integer hull", "the vertices of this set's integer points are known");
-                self.support(hull, coefficients, out)?;
-            }
             _ => self.without_builtin_form(region, coefficients, out)?,
         }
         Ok(())

@@ -152,7 +152,8 @@ impl Lowering<'_> {
         })
     }
 
-    /// `d⁻¹(E d(L)) ≤ limit` is `E d(L) − d(limit) ≤ 0`. Other measures need no such step.
+    /// `d⁻¹(E d(L)) ≤ limit` is `(E d(L) − d(limit)) / d′(limit) ≤ 0`, which moves with the limit as the first does.
+    /// Other measures need no such step.
     pub(super) fn bounded_equivalent(
         &mut self,
         binding: &Binding,
@@ -164,7 +165,8 @@ impl Lowering<'_> {
         let Form::Equivalent(penalty) = measure.form()? else { return Ok(None) };
         self.report.note("mean utility", "a bound on the certainty equivalent is one on the mean utility");
         let mean = Atom::Statistic(binding.clone(), Statistic::Mean, loss.map(|loss| penalty.of(loss)));
-        Ok(Some(Expr::from(Atom::Ambiguous(binding.clone(), side, mean.into())) - penalty.at(limit)))
+        let excess = Expr::from(Atom::Ambiguous(binding.clone(), side, mean.into())) - penalty.at(limit);
+        Ok(Some(excess / penalty.slope_at(limit)))
     }
 }
 

@@ -33,11 +33,7 @@ impl Lowering<'_> {
     fn support_at(&mut self, region: &Region, direction: impl IntoIterator<Item = Expr>) -> Result<Expr> {
         let terms: Vec<_> = direction.into_iter().map(|entry| with_constant(&entry.normalized())).collect();
         let (coefficients, mut support) = (coefficients(&terms), Expr::default());
-        if region.is_bounded() {
-            self.support(region, &coefficients, &mut support)?;
-        } else {
-            self.dualize(region, &coefficients, &mut support)?;
-        }
+        self.support_of_set(region, &coefficients, |component| format!("component {component}"), &mut support)?;
         Ok(support)
     }
 

@@ -1,0 +1,235 @@
+//! Variables that see a scenario index: each entry has one copy for each scenario.
+//!
+//! The copies are ordinary variables. A handle gives an entry, which stands for the copy of the scenario in hand,
+//! and a statement has its entries replaced by copies as the model takes it.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::{Ir, Requirement, Source};
+use crate::data::layout::Layout;
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::{Atom, Expr, NONE, Random, foreign_handle, max};
+
+/// Added to the family's first index and the entry's position, it marks an entry. No variable's index has this bit.
+pub(super) const ENTRY: u32 = 1 << 31;
+
+/// The scenario that each index is in, by the index's source.
+pub(crate) type Scenario = BTreeMap<usize, usize>;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct ScenarioIndex {
+    pub source: usize,
+    name: Arc<str>,
+    pub count: usize,
+}
+
+impl ScenarioIndex {
+    /// `None` unless the source's distributions are over scenarios.
+    pub fn of(source: &Source) -> Option<ScenarioIndex> {
+        let count = source.law.as_ref()?.scenarios()?;
+        Some(ScenarioIndex { source: source.index, name: source.name.as_str().into(), count })
+    }
+}
+
+/// The number of ways to pick a scenario of each index.
+fn combinations(indices: &[ScenarioIndex]) -> usize {
+    indices.iter().fold(1, |product: usize, index| product.saturating_mul(index.count))
+}
+
+/// The combination with this number, in which the last index runs fastest.
+fn combination(indices: &[ScenarioIndex], mut number: usize) -> Scenario {
+    let digit = |index: &ScenarioIndex| {
+        let scenario = number % index.count;
+        number /= index.count;
+        (index.source, scenario)
+    };
+    indices.iter().rev().map(digit).collect()
+}
+
+/// `.s3` for scenario 3 of the index `s`.
+fn suffix(indices: &[ScenarioIndex], scenario: &Scenario) -> String {
+    indices.iter().map(|index| format!(".{}{}", index.name, scenario[&index.source])).collect()
+}
+
+/// How the entries of a family map to their copies.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct ScenarioCopies {
+    /// The keys that the user declared.
+    pub entries: Layout,
+    /// The indices that each entry sees, ascending.
+    pub sees: Vec<Vec<ScenarioIndex>>,
+    /// The position of each entry's first copy, and last the number of copies.
+    starts: Vec<usize>,
+}
+
+impl ScenarioCopies {
+    pub fn new(entries: Layout, mut sees: Vec<Vec<ScenarioIndex>>) -> ScenarioCopies {
+        sees.resize(entries.len(), Vec::new());
+        let mut starts = vec![0usize];
+        for (entry, indices) in sees.iter_mut().enumerate() {
+            indices.sort();
+            indices.dedup();
+            starts.push(starts[entry].saturating_add(combinations(indices)));
+        }
+        ScenarioCopies { entries, sees, starts }
+    }
+
+    pub fn count(&self) -> usize {
+        self.starts[self.sees.len()]
+    }
+
+    /// Each entry's value, repeated for its copies.
+    pub fn repeated<T: Clone>(&self, values: &[T]) -> Vec<T> {
+        let copies = |(value, ends): (&T, &[usize])| std::iter::repeat_n(value.clone(), ends[1] - ends[0]);
+        values.iter().zip(self.starts.windows(2)).flat_map(copies).collect()
+    }
+
+    /// The position of an entry's copy.
+    pub fn position(&self, entry: usize, scenario: &Scenario) -> Result<usize> {
+        let digit = |number: usize, index: &ScenarioIndex| {
+            let own = scenario.get(&index.source).ok_or_else(|| unsettled(index))?;
+            Ok(number * index.count + own)
+        };
+        self.sees[entry].iter().try_fold(0, digit).map(|number| self.starts[entry] + number)
+    }
+
+    pub fn name(&self, family: &str, position: usize) -> String {
+        let entry = self.starts.partition_point(|&start| start <= position) - 1;
+        let scenario = combination(&self.sees[entry], position - self.starts[entry]);
+        self.entries.key(entry).after(family) + &suffix(&self.sees[entry], &scenario)
+    }
+}
+
+fn unsettled(ScenarioIndex { name, .. }: &ScenarioIndex) -> Error {
+    let help = format!(
+        "in a model, put it inside `sup P: E[..]` or `sup {name}:`; in a solution, give the scenario's number as the \
+         policy's outcome"
+    );
+    Error::new(ErrorKind::MissingSup, format!("the value depends on the scenario `{name}`"), help)
+}
+
+fn is_entry(var: u32) -> bool {
+    var != NONE && var & ENTRY != 0
+}
+
+impl Ir {
+    /// The indices that some variable sees, in the order of their declaration.
+    pub fn seen_indices(&self) -> Vec<&ScenarioIndex> {
+        let copies = self.families.iter().filter_map(|family| family.copies.as_ref());
+        let mut indices: Vec<_> = copies.flat_map(|copies| copies.sees.iter().flatten()).collect();
+        indices.sort();
+        indices.dedup();
+        indices
+    }
+
+    fn has_entries(&self, expr: &Expr) -> bool {
+        self.families.iter().any(|family| family.copies.is_some()) && expr.any_term(&|term| is_entry(term.var))
+    }
+
+    /// The copies of an entry's family, the index of the first, and the entry's position.
+    fn entry(&self, var: u32) -> Result<(&ScenarioCopies, usize, usize)> {
+        let index = Some((var & !ENTRY) as usize).filter(|&index| index < self.var_count());
+        let found = index.map(|index| self.locate(index)).and_then(|(family, entry)| {
+            let copies = family.copies.as_ref().filter(|copies| entry < copies.sees.len())?;
+            Some((copies, family.first, entry))
+        });
+        found.ok_or_else(foreign_handle)
+    }
+
+    /// The indices that the entries in `expr` see, and that nothing in it binds, ascending.
+    fn free_indices(&self, expr: &Expr) -> Result<Vec<ScenarioIndex>> {
+        let mut free = Vec::new();
+        for term in expr.terms.iter().filter(|term| is_entry(term.var)) {
+            let (copies, _, entry) = self.entry(term.var)?;
+            free.extend_from_slice(&copies.sees[entry]);
+        }
+        for (_, atom) in expr.atoms() {
+            let bound = match atom {
+                Atom::Sup(binding, _) | Atom::Statistic(binding, ..) => Some(binding.source),
+                _ => None,
+            };
+            for child in atom.children() {
+                free.extend(self.free_indices(child)?.into_iter().filter(|index| Some(index.source) != bound));
+            }
+        }
+        free.sort();
+        free.dedup();
+        Ok(free)
+    }
+
+    fn with_copies(&self, expr: &Expr, scenario: &Scenario) -> Result<Expr> {
+        let mut out = Expr::from(expr.constant);
+        for term in &expr.terms {
+            let mut var = term.var;
+            if is_entry(var) {
+                let (copies, first, entry) = self.entry(var)?;
+                var = (first + copies.position(entry, scenario)?) as u32;
+            }
+            out.push(var, term.param, term.coef);
+        }
+        let with_index_at = |body: &Expr, source: usize, own: usize| {
+            self.with_copies(body, &scenario.clone().into_iter().chain([(source, own)]).collect())
+        };
+        for (weight, atom) in expr.atoms() {
+            let ranged_over = match atom {
+                Atom::Sup(binding, body) => {
+                    self.free_indices(body)?.into_iter().find(|own| own.source == binding.source)
+                }
+                _ => None,
+            };
+            let part = match (atom, ranged_over) {
+                (Atom::Sup(_, body), Some(ScenarioIndex { source, count, .. })) => {
+                    max((0..count).map(|own| with_index_at(body, source, own)).collect::<Result<Vec<_>>>()?)
+                }
+                (Atom::Statistic(binding, _, Random::Scenarios(values)), _) => {
+                    let values =
+                        values.iter().enumerate().map(|(own, value)| with_index_at(value, binding.source, own));
+                    atom.with_children(values.collect::<Result<_>>()?)
+                }
+                _ => {
+                    let children = atom.children().iter().map(|child| self.with_copies(child, scenario));
+                    atom.with_children(children.collect::<Result<_>>()?)
+                }
+            };
+            out += *weight * part;
+        }
+        Ok(out.normalized())
+    }
+
+    /// The expression with each entry replaced by its copy. `scenario` settles the indices that nothing in it binds.
+    pub fn in_scenario(&self, expr: Expr, scenario: &Scenario) -> Result<Expr> {
+        if !self.has_entries(&expr) {
+            return Ok(expr);
+        }
+        expr.check()?;
+        if expr.owners().all(|owner| self.lineage.includes(owner)) {
+            self.with_copies(&expr, scenario)
+        } else {
+            Err(foreign_handle())
+        }
+    }
+
+    /// Adds to `copies` the constraint in each scenario of the indices that it leaves free.
+    pub(super) fn in_every_scenario(
+        &self,
+        constraint: Requirement,
+        copies: &mut impl Extend<Requirement>,
+    ) -> Result<()> {
+        if !self.has_entries(&constraint.expr) {
+            copies.extend([constraint]);
+            return Ok(());
+        }
+        let Requirement { label, lower, expr, upper } = constraint;
+        let indices = self.free_indices(&expr).map_err(|error| label.blame(error))?;
+        let count = combinations(&indices);
+        self.check_room(count, count.saturating_mul(expr.size())).map_err(|error| label.blame(error))?;
+        for scenario in (0..count).map(|number| combination(&indices, number)) {
+            let expr = self.in_scenario(expr.clone(), &scenario).map_err(|error| label.blame(error))?;
+            let mut label = label.clone();
+            label.name = format!("{}{}", label.name, suffix(&indices, &scenario)).into();
+            copies.extend([Requirement { label, lower, expr, upper }]);
+        }
+        Ok(())
+    }
+}
