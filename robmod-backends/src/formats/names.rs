@@ -9,14 +9,14 @@ const LONGEST: usize = 99;
 
 /// Words that some reader takes for syntax wherever they stand.
 #[rustfmt::skip]
-const RESERVED: [&str; 52] = [
+const RESERVED: [&str; 61] = [
     "min", "minimize", "minimise", "minimum", "max", "maximize", "maximise", "maximum",
     "st", "st.", "s.t.", "subject", "such", "bound", "bounds", "free", "end",
     "gen", "general", "generals", "int", "integer", "integers", "bin", "binary", "binaries",
     "semi", "semis", "sos", "lazy", "user", "pwlobj", "gencons",
     "name", "objsense", "objname", "rows", "columns", "rhs", "ranges", "rng", "bnd", "endata",
     "marker", "qsection", "qmatrix", "quadobj", "qcmatrix", "csection", "sets", "indicators",
-    "delayedrows",
+    "delayedrows", "bins", "gens", "ints", "pwl", "scenario", "g.c.", "s1", "s2", "s3",
 ];
 
 #[rustfmt::skip]
@@ -107,10 +107,10 @@ fn is_plain(character: char) -> bool {
 }
 
 fn is_mistakable(name: &str) -> bool {
-    // HiGHS reads `inflow` as infinity times `low`.
+    // HiGHS reads `inflow` as infinity times `low`, and CPLEX takes `eel` and `e.1` for exponents.
     let opens_with = |word: &str| name.get(..3).is_some_and(|start| start.eq_ignore_ascii_case(word));
     !name.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_')
-        || matches!(name.as_bytes(), [b'e' | b'E'] | [b'e' | b'E', b'0'..=b'9', ..])
+        || matches!(name.as_bytes(), [b'e' | b'E'] | [b'e' | b'E', b'0'..=b'9' | b'e' | b'E' | b'.', ..])
         || opens_with("inf")
         || opens_with("nan")
         || RESERVED.iter().any(|word| name.eq_ignore_ascii_case(word))
