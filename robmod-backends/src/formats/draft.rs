@@ -2,25 +2,26 @@
 
 use rustc_hash::FxHashMap;
 
+use super::comments::{Comments, Writer};
 use super::grouped::Grouped;
-use super::notes::Notes;
-use super::{FormatError, validate};
+use super::{FormatError, ReadOptions, Reading, stand_ins, validate};
 use crate::{Column, NamedProgram, Program, Sense};
 
 #[derive(Default)]
 pub(super) struct Draft<'a> {
     pub(super) name: &'a str,
     pub(super) objective_name: &'a str,
-    pub(super) sense: Sense,
+    pub(super) sense: Option<Sense>,
     pub(super) offset: f64,
     pub(super) columns: Vec<Column>,
     pub(super) column_names: Vec<&'a str>,
     pub(super) row_names: Vec<String>,
     pub(super) row_sides: Vec<(f64, f64)>,
-    pub(super) notes: Notes<'a>,
+    pub(super) comments: Comments<'a>,
+    pub(super) notes: Vec<String>,
     column_of: FxHashMap<&'a str, usize>,
     /// `(row, column, value)` in any order. The limit on input keeps both indices small.
-    entries: Vec<(u32, u32, f64)>,
+    pub(super) entries: Vec<(u32, u32, f64)>,
 }
 
 impl<'a> Draft<'a> {
@@ -41,10 +42,25 @@ impl<'a> Draft<'a> {
         self.entries.push((row as u32, column as u32, value));
     }
 
-    pub(super) fn finish(mut self) -> Result<NamedProgram, FormatError> {
-        self.restore_constant();
-        self.restore_sense();
-        let mut program = Program::new(self.sense);
+    /// Removes columns and their entries. No column can be found by name afterwards.
+    pub(super) fn remove_columns(&mut self, gone: &[usize]) {
+        self.column_of.clear();
+        let mut places = vec![Some(0); self.columns.len()];
+        gone.iter().for_each(|&index| places[index] = None);
+        let mut kept = 0;
+        for (index, place) in places.iter_mut().enumerate().filter(|(_, place)| place.is_some()) {
+            (self.columns[kept], self.column_names[kept]) = (self.columns[index], self.column_names[index]);
+            *place = Some(kept as u32);
+            kept += 1;
+        }
+        self.columns.truncate(kept);
+        self.column_names.truncate(kept);
+        self.entries.retain_mut(|entry| places[entry.1 as usize].map(|place| entry.1 = place).is_some());
+    }
+
+    pub(super) fn finish(mut self, options: &ReadOptions) -> Result<Reading, FormatError> {
+        stand_ins::restore(&mut self);
+        let mut program = Program::new(self.settle_sense(options.sense));
         program.set_offset(self.offset);
         for &column in &self.columns {
             program.add_column(column);
@@ -64,36 +80,40 @@ impl<'a> Draft<'a> {
         model.objective_name = self.objective_name.to_owned();
         // Each number was finite, but a sum of repeated entries need not be.
         validate::linear_part(&model).map_err(FormatError::malformed)?;
-        Ok(model)
+        Ok(Reading { model, notes: self.notes })
     }
 
-    /// Turns the writer's fixed column back into a constant, unless it has been put to other use.
-    fn restore_constant(&mut self) {
-        let Some(index) = self.notes.constant_column.and_then(|name| self.find_column(name)) else {
-            return;
-        };
-        let Column { lower, upper, cost, .. } = self.columns[index];
-        let in_a_row = self.entries.iter().any(|entry| entry.1 as usize == index && entry.2 != 0.0);
-        if lower != 1.0 || upper != 1.0 || in_a_row {
-            return;
-        }
-        self.offset += cost;
-        self.columns.remove(index);
-        self.column_names.remove(index);
-        self.entries.retain(|entry| entry.1 as usize != index);
-        for entry in &mut self.entries {
-            entry.1 -= u32::from(entry.1 as usize > index);
-        }
-    }
-
-    fn restore_sense(&mut self) {
-        if self.notes.negated && self.sense == Sense::Minimize {
-            self.sense = Sense::Maximize;
+    /// The sense that was asked for, or else that of a keyword, or else that of a comment.
+    fn settle_sense(&mut self, asked: Option<Sense>) -> Sense {
+        if self.comments.negated && self.sense != Some(Sense::Maximize) {
+            self.sense = Some(Sense::Maximize);
             // Subtracting, unlike negating, leaves zero without a sign.
             self.offset = 0.0 - self.offset;
             for column in &mut self.columns {
                 column.cost = 0.0 - column.cost;
             }
         }
+        let stated = self.sense.or(self.comments.sense);
+        let note = match (asked, self.sense, self.comments.sense) {
+            (Some(Sense::Maximize), ..) if stated == Some(Sense::Minimize) => {
+                Some("the file minimizes, but its objective is maximized as asked")
+            }
+            (Some(Sense::Minimize), ..) if stated == Some(Sense::Maximize) => {
+                Some("the file maximizes, but its objective is minimized as asked")
+            }
+            (None, None, Some(Sense::Maximize)) => Some("the objective is maximized, as PuLP's comment `*SENSE` says"),
+            (None, Some(keyword), Some(comment)) if keyword != comment => {
+                Some("the comment `SENSE` is ignored, because the file states the opposite sense")
+            }
+            (None, None, None) if self.comments.writer == Some(Writer::Glpk) => {
+                Some("GLPK leaves the sense out of MPS files, so the objective is minimized; `--maximize` changes that")
+            }
+            (_, None, None) if self.comments.writer == Some(Writer::Cplex) => {
+                Some("CPLEX writes a maximization to MPS as a minimization with negated costs, and does not say so")
+            }
+            _ => None,
+        };
+        self.notes.extend(note.map(String::from));
+        asked.or(stated).unwrap_or(Sense::Minimize)
     }
 }

@@ -229,6 +229,14 @@ pub(super) fn quoted(text: &str) -> String {
     format!("`{}`", Excerpt(text, 100))
 }
 
+/// The first few of some names.
+pub(super) fn listed<'a>(names: impl ExactSizeIterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 3;
+    let more = names.len().saturating_sub(SHOWN);
+    let shown = names.take(SHOWN).map(quoted).collect::<Vec<_>>().join(", ");
+    if more == 0 { shown } else { format!("{shown} and {more} more") }
+}
+
 fn target(path: Option<&Path>) -> String {
     path.map_or_else(|| "the stream".to_owned(), |path| path.display().to_string())
 }

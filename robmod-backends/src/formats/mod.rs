@@ -17,6 +17,7 @@
 //! ```
 
 mod cbf;
+mod comments;
 mod draft;
 mod error;
 mod export;
@@ -26,20 +27,50 @@ mod input;
 mod lp;
 mod mps;
 mod names;
-mod notes;
 mod number;
 mod output;
 mod solution;
+mod stand_ins;
 mod validate;
 
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
-use crate::NamedProgram;
+use crate::{NamedProgram, Sense};
 
 pub use error::{FormatError, Location};
 pub use format::Format;
 pub use output::write_atomically;
+
+/// Choices that change what is read.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct ReadOptions {
+    sense: Option<Sense>,
+}
+
+impl ReadOptions {
+    /// The defaults.
+    pub fn new() -> Self {
+        ReadOptions::default()
+    }
+
+    /// Minimises or maximises the objective, whatever the file says. Many MPS files say nothing.
+    #[must_use]
+    pub fn sense(mut self, sense: Sense) -> Self {
+        self.sense = Some(sense);
+        self
+    }
+}
+
+/// A model from a file, and how the file was understood.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The model.
+    pub model: NamedProgram,
+    /// A sentence for each choice that another reader might make otherwise.
+    pub notes: Vec<String>,
+}
 
 /// Choices that change what is written.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -68,16 +99,30 @@ impl WriteOptions {
 ///
 /// The content decides the format, and the extension where the content leaves it open.
 pub fn read(path: impl AsRef<Path>) -> Result<NamedProgram, FormatError> {
+    Ok(read_with(path, &ReadOptions::default())?.model)
+}
+
+/// [`read`] with options, and with notes on how the file was understood.
+pub fn read_with(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Reading, FormatError> {
     let path = path.as_ref();
     let text = input::plain_typography(read_text(path)?);
     let format = Format::of_text(&text).or(Format::of_path(path));
-    parse(&text, format).map_err(|error| error.in_file(path))
+    parse(&text, format).and_then(|draft| draft.finish(options)).map_err(|error| error.in_file(path))
 }
 
 /// Reads a model from a stream. Gzip is detected, and so is the format unless it is given.
 pub fn read_from(reader: impl Read, format: Option<Format>) -> Result<NamedProgram, FormatError> {
+    Ok(read_from_with(reader, format, &ReadOptions::default())?.model)
+}
+
+/// [`read_with`] from a stream.
+pub fn read_from_with(
+    reader: impl Read,
+    format: Option<Format>,
+    options: &ReadOptions,
+) -> Result<Reading, FormatError> {
     let text = input::plain_typography(input::from_reader(reader)?);
-    parse(&text, format.or_else(|| Format::of_text(&text)))
+    parse(&text, format.or_else(|| Format::of_text(&text)))?.finish(options)
 }
 
 /// Reads any text file with the unpacking, decoding and limits of [`read`].
@@ -87,11 +132,12 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String, FormatError> {
     input::from_path(path).map_err(|error| error.in_file(path))
 }
 
-/// Reads a solution file of HiGHS, CBC or Gurobi: one value for each column of `model`.
+/// Reads a solution file of HiGHS, CBC, SCIP, Gurobi or CPLEX: one value for each column of `model`.
 ///
 /// A column may go by its name in `model` or by the name that [`write()`] gives it, and the columns
-/// that [`write()`] adds are ignored. A missing column is an error unless the file's kind leaves
-/// zeros out. So are an unknown name and a file that reports no solution.
+/// that [`write()`] adds are ignored. A missing column is an error unless it is fixed or unused, or
+/// the file's kind leaves zeros out. So are a file that reports no solution, and an unknown name,
+/// unless its value is zero and the file lists every column.
 pub fn read_solution(model: &NamedProgram, path: impl AsRef<Path>) -> Result<Vec<f64>, FormatError> {
     let path = path.as_ref();
     let text = input::plain_typography(read_text(path)?);
@@ -131,7 +177,7 @@ pub fn write_to(
     print(model, &mut out, format, options).and_then(|()| out.flush()).map_err(FormatError::writing)
 }
 
-fn parse(text: &str, format: Option<Format>) -> Result<NamedProgram, FormatError> {
+fn parse(text: &str, format: Option<Format>) -> Result<draft::Draft<'_>, FormatError> {
     let Some((number, line)) = input::lines(text).find(|(_, line)| !line.trim().is_empty()) else {
         return Err(FormatError::malformed("there is no model: the input is empty"));
     };

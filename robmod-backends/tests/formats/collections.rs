@@ -78,6 +78,8 @@ fn corrections(file: &str) -> &'static [(&'static str, &'static str)] {
             ("nonzeros", "6"),
             ("integer_cols", "0"),
         ],
+        // Two of its columns are the slacks of ranges.
+        "valid/coin_exmip1.lp" => &[("cols", "8"), ("nonzeros", "14")],
         "valid/highs_silly-names.mps" => &[("cols", "5"), ("nonzeros", "5")],
         "valid/moi_duplicate_coefficient.mps" => &[("objective", "0.5")],
         // x = 4, y = 4 and z = 1, with the constant 2.5.

@@ -56,6 +56,19 @@ fn keywords_may_be_names_where_that_is_clear() {
 }
 
 #[test]
+fn keywords_may_stand_within_a_line() {
+    for text in [
+        "max 3 x + 2 y\nsubject to\nc: x + y <= 4\nbounds\n-1 <= x <= 3\ngeneral\nx\nbinary\ny\nend",
+        "min obj: x + 5\nst\nc: x >= 1 d: x <= 4\nbounds\nx free\nend",
+        "min x\ns.t.\n- x >= -3\nend",
+        "min x + 2 st\nsuch that\nx + 2 bin >= 1\ngenerals\nx bin\nend",
+    ] {
+        assert_eq!(parse(text.replace('\n', " ")), parse(text), "{text}");
+    }
+    assert_refused("min x + bin\nst\n x >= 2 bin\nend", "2 bin", "one number on its right");
+}
+
+#[test]
 fn extensions_are_refused_by_name() {
     for (right, wrong, culprit, name) in [
         ("- 10", "+ [ cake ^2 ] / 2", "^2", "quadratic objectives"),

@@ -1,9 +1,10 @@
 //! The file formats, through their public interface.
 //!
 //! The ignored tests need more: `collections` wants the folder of test data in `ROBMOD_DATA`, and
-//! `other_solvers` wants `glpsol`, `cbc`, and in `ROBMOD_PYTHON` a Python with highspy and pyscipopt.
+//! the others want `glpsol`, `cbc`, and in `ROBMOD_PYTHON` a Python with the packages of `writers.py`.
 
 mod collections;
+mod dialects;
 mod input;
 mod lp;
 mod mps;

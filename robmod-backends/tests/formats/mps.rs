@@ -52,6 +52,9 @@ fn every_type_of_bound() {
         (false, " UP B x 1\n PL B x", 0.0, INF, false),
         (false, " LO B x -1e30\n UP B x Infinity", -INF, INF, false),
         (false, " BV B x", 0.0, 1.0, true),
+        (false, " FX B x 1\n BV B x", 1.0, 1.0, true),
+        (false, " UP B x 0\n BV B x", 0.0, 0.0, true),
+        (false, " MI B x\n UP B x 5\n BV B x", 0.0, 1.0, true),
         (false, " LI B x 2", 2.0, INF, true),
         (false, " UI B x 5", 0.0, 5.0, true),
         (true, "", 0.0, 1.0, true),
@@ -69,6 +72,13 @@ fn ranges_follow_the_type_of_row() {
          RANGES\n a -2 b -2\n c 2 d -2\nENDATA",
     );
     assert_eq!(row_sides(&model), [(-1.0, 1.0), (1.0, 3.0), (1.0, 3.0), (-1.0, 1.0), (-INF, INF)]);
+}
+
+#[test]
+fn a_header_may_name_its_set() {
+    let named = MPS.replace("\nRHS\n", "\nRHS  RIGHT\n").replace("RANGES", "RANGES R").replace("BOUNDS", "BOUNDS BND");
+    assert_eq!(parse(named), parse(MPS));
+    assert_eq!(row_sides(&parse("ROWS\n L BOUNDS\nCOLUMNS\nRHS 1\nBOUNDS 5\nENDATA")), [(-INF, 5.0)]);
 }
 
 #[test]

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use robmod_backends::formats::{self, Format, FormatError};
 
-use crate::solutions;
 use crate::support::*;
+use crate::{dialects, solutions};
 
 #[rustfmt::skip]
 const SPLINTERS: &[&str] = &[
@@ -54,7 +54,9 @@ fn run(samples: &[&str], check: impl Fn(&[u8]) -> Result<(), FormatError>) {
 fn check_model(bytes: &[u8], format: Format) -> Result<(), FormatError> {
     let model = formats::read_from(bytes, Some(format))?;
     let copy = parse(print(&model, format));
-    assert_eq!(copy.column_names.len(), model.column_names.len());
+    // Renaming may turn `Rga-b` in the row `a*b` into that row's slack.
+    let count = |names: &[String]| names.iter().filter(|name| !name.starts_with("Rg")).count();
+    assert_eq!(count(&copy.column_names), count(&model.column_names));
     Ok(())
 }
 
@@ -67,7 +69,7 @@ fn mps() {
 #[test]
 fn lp() {
     let written = print(&awkward_program(7), Format::Lp);
-    run(&[LP, &written], |bytes| check_model(bytes, Format::Lp));
+    run(&[LP, dialects::GUROBI_LP, &written], |bytes| check_model(bytes, Format::Lp));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Other programs read what we write, and we read their solutions.
 
+use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -74,16 +75,19 @@ fn linear_cases(folder: &Path) -> Vec<Case> {
     write_cases(folder, models)
 }
 
-fn run(command: &mut Command) -> String {
+pub fn run(command: &mut Command) -> String {
     let output = command.output().unwrap();
     let [printed, errors] = [output.stdout, output.stderr].map(|bytes| String::from_utf8_lossy(&bytes).into_owned());
     assert!(output.status.success(), "{command:?}\n{printed}{errors}");
     printed
 }
 
+pub fn interpreter() -> OsString {
+    std::env::var_os("ROBMOD_PYTHON").expect("ROBMOD_PYTHON is set")
+}
+
 fn python(script: &str, cases: &[Case]) -> String {
-    let python = std::env::var_os("ROBMOD_PYTHON").expect("ROBMOD_PYTHON is set");
-    run(Command::new(python).args(["-c", script]).args(cases.iter().map(|case| &case.path)))
+    run(Command::new(interpreter()).args(["-c", script]).args(cases.iter().map(|case| &case.path)))
 }
 
 #[test]
@@ -144,6 +148,7 @@ for path in sys.argv[1:]:
     model.setParam('numerics/feastol', 1e-8)
     model.readProblem(path)
     model.optimize()
+    if model.getNSols(): model.writeBestSol(path + '.scip')
     print(model.getObjVal() if model.getStatus() == 'optimal' else 'none')";
     // Minimise a free t with t ≥ ‖(x, −x, 1)‖ and x ≥ 2.
     let mut program = Program::default();
@@ -160,5 +165,31 @@ for path in sys.argv[1:]:
     assert_eq!(printed.lines().count(), cases.len(), "{printed}");
     for (case, line) in cases.iter().zip(printed.lines()) {
         case.assert_reported(Some(line).filter(|&line| line != "none"));
+        if case.optimum.is_some() {
+            case.assert_solved_by("scip");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs ROBMOD_PYTHON"]
+fn gurobi_and_cplex_find_the_optimum_and_their_solutions_read_back() {
+    let script = "import sys, cplex, gurobipy
+environment = gurobipy.Env(params={'OutputFlag': 0, 'MIPGap': 0})
+for path in sys.argv[1:]:
+    model = gurobipy.read(path, environment)
+    model.optimize()
+    model.write(path + '.gurobi.sol')
+    model = cplex.Cplex(path)
+    model.parameters.mip.tolerances.mipgap.set(0)
+    model.solve()
+    model.solution.write(path + '.cplex.sol')";
+    let folder = tempfile::tempdir().unwrap();
+    let mut cases = linear_cases(folder.path());
+    cases.retain(|case| case.optimum.is_some());
+    python(script, &cases);
+    for case in cases {
+        case.assert_solved_by("gurobi.sol");
+        case.assert_solved_by("cplex.sol");
     }
 }

@@ -96,6 +96,7 @@ pub const AWKWARD_NAMES: &[&str] = &[
     "e", "ee", "st", "s.t.", "End", "free", "inflow", "nano", "RHS", "BND", "RNG", "obj", "MARKER",
     "'MARKER'", "bin", "NAME", "a b", "a_b", "a-b", "a:b", "$x", "*x", ".5", "Zürich", "東京", "x'",
     "objective_constant", "a#b@c!d%e&f?g{h}$", "subject", "to", "S1", "N", "UP", "ranges", "a\nb",
+    "e.1", "Eel", "scenario", "g.c.", "bins", "gens", "ints", "pwl", "Constant",
 ];
 
 /// A feasible and bounded program with every kind of row, bound and name.

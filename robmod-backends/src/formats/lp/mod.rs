@@ -1,10 +1,11 @@
 //! CPLEX LP files.
 
+mod dialect;
 mod read;
 mod section;
 mod tokens;
 mod write;
 
-pub(super) use read::read;
+pub(super) use dialect::read;
 pub(super) use section::sense_named;
 pub(super) use write::write;

@@ -2,42 +2,45 @@
 
 use rustc_hash::FxHashSet;
 
-use super::section::{Section, opening, sense_named};
-use super::tokens::{INFINITY, Kind, Token, Tokens};
-use crate::NamedProgram;
+use super::section::{Section, is_keyword, opening, sense_named};
+use super::tokens::{INFINITY, Kind, Layout, Token, Tokens};
+use crate::formats::comments::{Comments, Writer};
 use crate::formats::draft::Draft;
 use crate::formats::error::{Extension, quoted, text_after, truncated};
 use crate::formats::export::Relation;
 use crate::formats::{FormatError, number};
 
-pub(in crate::formats) fn read(text: &str) -> Result<NamedProgram, FormatError> {
-    let mut reader = Reader { tokens: Tokens::new(text), draft: Draft::default(), binaries: Vec::new() };
-    reader.opening_comments(text);
+pub(super) struct Parsed<'a> {
+    pub(super) draft: Draft<'a>,
+    /// How often each column is named.
+    pub(super) mentions: Vec<usize>,
+}
+
+pub(super) fn parse<'a>(text: &'a str, layout: Layout, comments: Comments<'a>) -> Result<Parsed<'a>, FormatError> {
+    let mut draft = Draft::default();
+    (draft.name, draft.comments) = (comments.problem_name, comments);
+    let tokens = Tokens::new(text, layout);
+    let mut reader = Reader { tokens, draft, binaries: Vec::new(), mentions: Vec::new() };
     reader.objective()?;
+    reader.constant_in_comment()?;
     reader.sections()?;
-    reader.finish()
+    Ok(reader.finish())
 }
 
 struct Reader<'a> {
     tokens: Tokens<'a>,
     draft: Draft<'a>,
     binaries: Vec<usize>,
+    mentions: Vec<usize>,
 }
 
 /// The lower and the upper side, where a statement gives them.
 type Sides = (Option<f64>, Option<f64>);
 
 impl<'a> Reader<'a> {
-    fn opening_comments(&mut self, text: &'a str) {
-        let lines = text.lines().map(str::trim_ascii).filter(|line| !line.is_empty());
-        for comment in lines.map_while(|line| line.strip_prefix('\\')) {
-            self.draft.notes.take(comment);
-            if let Some((key, name)) = comment.split_once(':')
-                && key.trim_ascii().eq_ignore_ascii_case("problem name")
-            {
-                self.draft.name = name.trim_ascii();
-            }
-        }
+    /// Whether the text is being read as this writer lays it out.
+    fn follows(&self, writer: Writer) -> bool {
+        self.tokens.layout != Layout::Free && self.draft.comments.writer == Some(writer)
     }
 
     fn objective(&mut self) -> Result<(), FormatError> {
@@ -47,9 +50,10 @@ impl<'a> Reader<'a> {
                 "lp_solve's LP dialect is not supported; give the model as MPS or CPLEX LP",
             )));
         }
-        self.draft.sense = sense_named(first.text).ok_or_else(|| self.tokens.expected("Minimize or Maximize"))?;
+        self.draft.sense = Some(sense_named(first.text).ok_or_else(|| self.tokens.expected("Minimize or Maximize"))?);
         self.tokens.take();
-        if self.tokens.current.is_word(&["multi"]) && self.follows_dash("objectives") {
+        let next = self.tokens.current;
+        if next.is_word(&["multi-objectives"]) || (next.is_word(&["multi"]) && self.follows_dash("objectives")) {
             return Err(self.fail(Extension::SeveralObjectives.refusal()));
         }
         if self.tokens.at_label() {
@@ -58,6 +62,46 @@ impl<'a> Reader<'a> {
         }
         self.draft.offset = self.sum(None)?;
         Ok(())
+    }
+
+    fn constant_in_comment(&mut self) -> Result<(), FormatError> {
+        let Some(text) = self.draft.comments.constant else {
+            return Ok(());
+        };
+        let constant = number::parse_finite(text).map_err(|error| self.fail(error))?;
+        if self.draft.offset == 0.0 {
+            self.draft.offset = constant;
+            self.draft.notes.push(format!("the objective has the constant {text}, which GLPK writes in a comment"));
+        } else if self.draft.offset != constant {
+            let message = "the objective has one constant, and GLPK's comment `constant term` another; remove one";
+            return Err(self.fail(FormatError::malformed(message)));
+        }
+        Ok(())
+    }
+
+    /// The section that opens here. Within a line, a word that names a column is that column.
+    fn section(&self, in_objective: bool) -> Option<(Section, Tokens<'a>)> {
+        opening(&self.tokens, in_objective).filter(|(_, after)| {
+            self.tokens.current.opens_line || in_objective || after.current.kind == Kind::EndOfText || !self.at_column()
+        })
+    }
+
+    fn at_column(&self) -> bool {
+        self.draft.find_column(self.tokens.current.text).is_some()
+    }
+
+    /// Whether a column's name comes next, where a sum could also end.
+    fn at_term(&self, in_objective: bool) -> bool {
+        self.tokens.at_name()
+            && match opening(&self.tokens, in_objective) {
+                None => true,
+                Some(_) if self.tokens.current.opens_line => false,
+                // In `2 st + x` and in `2 st subject to`, `st` is a column.
+                Some((Section::Constraints, after)) => {
+                    !matches!(after.current.kind, Kind::Name | Kind::Number) || opening(&after, true).is_some()
+                }
+                Some(_) => true,
+            }
     }
 
     fn follows_dash(&self, word: &str) -> bool {
@@ -70,12 +114,13 @@ impl<'a> Reader<'a> {
         let mut section = None;
         while self.tokens.current.kind != Kind::EndOfText {
             if section != Some(Section::End)
-                && let Some((next, after)) = opening(&self.tokens, section.is_none())
+                && let Some((next, after)) = self.section(section.is_none())
             {
                 let name = self.tokens.current.text;
                 if matches!(section, Some(Section::General | Section::Binary))
                     && after.current.kind != Kind::EndOfText
-                    && self.draft.find_column(name).is_some()
+                    && self.tokens.layout != Layout::Indented
+                    && self.at_column()
                 {
                     return Err(self.fail(FormatError::malformed(format!(
                         "{} may be a column or open a section; rename the column",
@@ -92,6 +137,12 @@ impl<'a> Reader<'a> {
                 Some(Section::Constraints) => self.constraint()?,
                 Some(Section::Bounds) => self.bound()?,
                 Some(kind @ (Section::General | Section::Binary)) => {
+                    if self.tokens.layout == Layout::Indented
+                        && is_keyword(self.tokens.current.text)
+                        && !self.at_column()
+                    {
+                        return Err(self.tokens.expected("a column's name"));
+                    }
                     let column = self.column()?;
                     self.draft.columns[column].integer = true;
                     self.binaries.extend((kind == Section::Binary).then_some(column));
@@ -108,7 +159,9 @@ impl<'a> Reader<'a> {
 
     /// Reads terms into a row, or into the objective, and returns the sum of the constants.
     fn sum(&mut self, row: Option<usize>) -> Result<f64, FormatError> {
-        let at_name = |tokens: &Tokens| tokens.current.kind == Kind::Name && opening(tokens, row.is_none()).is_none();
+        // These two write `7` for a column of that name, and no constant.
+        let numbers_are_columns = self.follows(Writer::Gurobi) || self.follows(Writer::Pulp);
+        let mut seen = FxHashSet::default();
         let mut constant = 0.0;
         let mut is_first = true;
         loop {
@@ -117,24 +170,41 @@ impl<'a> Reader<'a> {
                 let extension = row.map_or(Extension::QuadraticObjective, |_| Extension::QuadraticRows);
                 return Err(self.fail(extension.refusal()));
             }
-            if sign.is_none() && !is_first {
+            let current = self.tokens.current;
+            let is_signed = sign.is_some() || (current.kind == Kind::Number && current.text.starts_with(['+', '-']));
+            if !is_signed && !is_first {
                 return Ok(constant);
             }
             is_first = false;
             let mut value = sign.unwrap_or(1.0);
-            if self.tokens.current.kind == Kind::Number {
-                let token = self.tokens.take();
-                value *= number::parse_finite(token.text).map_err(|error| self.tokens.blame(token, error))?;
+            if current.kind == Kind::Number {
+                let before = self.tokens;
+                self.tokens.take();
+                let factor = || number::parse_finite(current.text).map_err(|error| before.blame(current, error));
                 if self.tokens.current.kind == Kind::Times {
+                    value *= factor()?;
                     self.tokens.take();
-                } else if !at_name(&self.tokens) {
-                    constant += value;
+                } else if self.at_term(row.is_none()) {
+                    value *= factor()?;
+                } else if numbers_are_columns {
+                    self.tokens = before;
+                } else {
+                    constant += value * factor()?;
                     continue;
                 }
-            } else if sign.is_none() && !at_name(&self.tokens) {
+            } else if !is_signed && !self.at_term(row.is_none()) {
                 return Ok(constant);
             }
+            let name = self.tokens.current;
             let column = self.column()?;
+            if self.follows(Writer::Gurobi) && !seen.insert(column) {
+                let message = format!(
+                    "Gurobi writes a column once in a sum, so several columns are named {}; \
+                     give them distinct names, or give the model as MPS",
+                    quoted(name.text)
+                );
+                return Err(self.tokens.blame(name, FormatError::unsupported(message)));
+            }
             match row {
                 Some(row) => self.draft.add_entry(row, column, value),
                 None => self.draft.columns[column].cost += value,
@@ -169,7 +239,7 @@ impl<'a> Reader<'a> {
             return Err(self.fail(Extension::Indicators.refusal()));
         }
         // Otherwise the `y` of `x >= 2 y` would open the next row.
-        if !self.tokens.current.opens_line && !self.tokens.at_label() {
+        if !self.tokens.current.opens_line && !self.tokens.at_label() && self.section(false).is_none() {
             return Err(self.tokens.expected("the row to end after one number on its right"));
         }
         let lower = sides.0.map_or(f64::NEG_INFINITY, |side| side - constant);
@@ -184,7 +254,7 @@ impl<'a> Reader<'a> {
     fn bound(&mut self) -> Result<(), FormatError> {
         let start = self.tokens.current;
         let mut sides = (None, None);
-        let has_leading = self.leading_side(&mut sides)?;
+        let has_leading = !self.at_bounded_number()? && self.leading_side(&mut sides)?;
         let index = self.column()?;
         if !has_leading && self.tokens.current.is_word(&["free"]) {
             self.tokens.take();
@@ -197,6 +267,27 @@ impl<'a> Reader<'a> {
         let column = &mut self.draft.columns[index];
         (column.lower, column.upper) = sides;
         Ok(())
+    }
+
+    /// Whether a bound like `7 <= 9` comes next, and is about a column named by its first number.
+    fn at_bounded_number(&self) -> Result<bool, FormatError> {
+        let mut ahead = self.tokens;
+        let [first, comparison, second, after] = [(); 4].map(|()| ahead.take());
+        if self.tokens.layout == Layout::Free || !first.is_value() || !second.is_value() || !after.opens_line {
+            return Ok(false);
+        }
+        if comparison.kind != Kind::Compare(Relation::AtMost) || self.follows(Writer::Gurobi) {
+            return Ok(true);
+        }
+        // SCIP always opens with the lower bound. The others do if there is one, so the columns must tell.
+        if self.follows(Writer::Scip) {
+            return Ok(false);
+        }
+        if self.at_column() == self.draft.find_column(second.text).is_some() {
+            let message = "either number may be the name of a column; rename the column, or give the model as MPS";
+            return Err(self.fail(FormatError::unsupported(message)));
+        }
+        Ok(self.at_column())
     }
 
     /// Reads a value and a comparison if both come next.
@@ -251,17 +342,21 @@ impl<'a> Reader<'a> {
 
     fn column(&mut self) -> Result<usize, FormatError> {
         let token = self.tokens.current;
-        if token.kind != Kind::Name || token.is_word(INFINITY) || token.is_word(&["nan"]) {
+        let is_number = self.tokens.layout == Layout::Free && (token.is_word(INFINITY) || token.is_word(&["nan"]));
+        if !self.tokens.at_name() || is_number {
             return Err(self.tokens.expected("a column's name"));
         }
-        Ok(self.draft.column(self.tokens.take().text))
+        let index = self.draft.column(self.tokens.take().text);
+        self.mentions.resize(self.draft.columns.len(), 0);
+        self.mentions[index] += 1;
+        Ok(index)
     }
 
     fn fail(&self, error: FormatError) -> FormatError {
         self.tokens.blame(self.tokens.current, error)
     }
 
-    fn finish(mut self) -> Result<NamedProgram, FormatError> {
+    fn finish(mut self) -> Parsed<'a> {
         for index in self.binaries {
             let column = &mut self.draft.columns[index];
             (column.lower, column.upper) = (column.lower.max(0.0), column.upper.min(1.0));
@@ -276,7 +371,7 @@ impl<'a> Reader<'a> {
                 }
             }
         }
-        self.draft.finish()
+        Parsed { draft: self.draft, mentions: self.mentions }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The keywords that open sections.
 
-use super::tokens::{Kind, Tokens};
+use super::tokens::{Kind, Layout, Tokens};
 use crate::Sense;
 use crate::formats::error::Extension;
 
@@ -16,7 +16,7 @@ pub(super) enum Section {
 }
 
 /// Each keyword as its tokens; of two that start alike, the longer comes first.
-const KEYWORDS: [(&[&str], Section); 25] = [
+const KEYWORDS: [(&[&str], Section); 26] = [
     (&["subject", "to"], Section::Constraints),
     (&["such", "that"], Section::Constraints),
     (&["st"], Section::Constraints),
@@ -35,6 +35,7 @@ const KEYWORDS: [(&[&str], Section); 25] = [
     (&["binary"], Section::Binary),
     (&["bin"], Section::Binary),
     (&["semi", "-", "continuous"], Section::Refused(Extension::SemiContinuous)),
+    (&["semi-continuous"], Section::Refused(Extension::SemiContinuous)),
     (&["semis"], Section::Refused(Extension::SemiContinuous)),
     (&["semi"], Section::Refused(Extension::SemiContinuous)),
     (&["sos"], Section::Refused(Extension::Sos)),
@@ -53,12 +54,16 @@ pub(in crate::formats) fn sense_named(word: &str) -> Option<Sense> {
     }
 }
 
+pub(super) fn is_keyword(word: &str) -> bool {
+    KEYWORDS.iter().any(|(words, _)| matches!(words, [only] if word.eq_ignore_ascii_case(only)))
+}
+
 /// The section that opens at `tokens`, and the position after its keyword.
 ///
-/// A keyword opens a line. What follows it tells it from a row or column of the same name, as in
+/// What follows a keyword tells it from a row or column of the same name, as in
 /// `bound: x <= 1` or `end - start >= 3`.
 pub(super) fn opening<'a>(tokens: &Tokens<'a>, in_objective: bool) -> Option<(Section, Tokens<'a>)> {
-    if tokens.current.kind != Kind::Name || !tokens.current.opens_line {
+    if tokens.current.kind != Kind::Name || (tokens.layout == Layout::Indented && !tokens.at_margin()) {
         return None;
     }
     let mut candidates = KEYWORDS.iter().filter(|(words, _)| tokens.current.is_word(&words[..1]));

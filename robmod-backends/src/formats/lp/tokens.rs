@@ -6,6 +6,17 @@ use crate::formats::export::Relation;
 
 pub(super) const INFINITY: &[&str] = &["inf", "infinity"];
 
+/// What sets tokens apart.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Layout {
+    /// Spaces or operators, as in CPLEX's grammar.
+    Free,
+    /// Only spaces. A number keeps a sign that touches it, and may also be a name.
+    Spaced,
+    /// The same, and every line is indented except those that open sections.
+    Indented,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
     Name,
@@ -45,20 +56,33 @@ impl Token<'_> {
 #[derive(Clone, Copy)]
 pub(super) struct Tokens<'a> {
     text: &'a str,
+    pub(super) layout: Layout,
+    /// The indentation of the first token.
+    margin: usize,
     pub(super) current: Token<'a>,
     pub(super) following: Token<'a>,
 }
 
 impl<'a> Tokens<'a> {
-    pub(super) fn new(text: &'a str) -> Self {
-        let current = scan(text, 0);
-        let following = scan(text, current.offset + current.text.len());
-        Tokens { text, current, following }
+    pub(super) fn new(text: &'a str, layout: Layout) -> Self {
+        let current = scan(text, 0, layout);
+        let following = scan(text, current.offset + current.text.len(), layout);
+        Tokens { text, layout, margin: indentation(text, current), current, following }
+    }
+
+    /// Whether the current token opens a line, and no further in than the first token does.
+    pub(super) fn at_margin(&self) -> bool {
+        self.current.opens_line && indentation(self.text, self.current) <= self.margin
+    }
+
+    /// Whether the current token can be a name.
+    pub(super) fn at_name(&self) -> bool {
+        self.current.kind == Kind::Name || (self.current.kind == Kind::Number && self.layout != Layout::Free)
     }
 
     /// Returns the current token and moves on.
     pub(super) fn take(&mut self) -> Token<'a> {
-        let next = scan(self.text, self.following.offset + self.following.text.len());
+        let next = scan(self.text, self.following.offset + self.following.text.len(), self.layout);
         std::mem::replace(&mut self.current, std::mem::replace(&mut self.following, next))
     }
 
@@ -96,8 +120,12 @@ impl<'a> Tokens<'a> {
     }
 }
 
+fn indentation(text: &str, token: Token) -> usize {
+    text[..token.offset].bytes().rev().take_while(|byte| matches!(byte, b' ' | b'\t')).count()
+}
+
 /// The first token at or after `offset`.
-fn scan(text: &str, mut offset: usize) -> Token<'_> {
+fn scan(text: &str, mut offset: usize, layout: Layout) -> Token<'_> {
     let bytes = text.as_bytes();
     let mut opens_line = offset == 0;
     while let Some(&byte) = bytes.get(offset) {
@@ -110,8 +138,28 @@ fn scan(text: &str, mut offset: usize) -> Token<'_> {
             _ => break,
         }
     }
-    let rest = &bytes[offset..];
-    let (kind, length) = match rest {
+    let (kind, length) = if layout == Layout::Free { piece(&bytes[offset..]) } else { word(&text[offset..]) };
+    Token { kind, text: &text[offset..offset + length], opens_line: opens_line || kind == Kind::EndOfText, offset }
+}
+
+/// The kind and length of the token that runs to the next space, or to a colon before it.
+fn word(rest: &str) -> (Kind, usize) {
+    let word = rest.split_ascii_whitespace().next().unwrap_or_default();
+    if let Some(label) = word.strip_suffix(':').filter(|label| !label.is_empty()) {
+        return (Kind::Name, label.len());
+    }
+    let kind = match piece(word.as_bytes()) {
+        (Kind::Sign(_) | Kind::Number, _) if word.parse::<f64>().is_ok_and(|value| !value.is_nan()) => Kind::Number,
+        (Kind::Stray | Kind::Number, _) => Kind::Name,
+        (kind, length) if length == word.len() => kind,
+        _ => Kind::Name,
+    };
+    (kind, word.len())
+}
+
+/// The kind and length of the first token by CPLEX's grammar.
+fn piece(rest: &[u8]) -> (Kind, usize) {
+    match rest {
         [] => (Kind::EndOfText, 0),
         [b'-', b'>', ..] => (Kind::Implies, 2),
         [b'<', b'-', b'>', ..] => (Kind::Implies, 3),
@@ -129,8 +177,7 @@ fn scan(text: &str, mut offset: usize) -> Token<'_> {
         [b'[' | b'^', ..] => (Kind::Quadratic, 1),
         [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => (Kind::Number, number_length(rest)),
         _ => name(rest),
-    };
-    Token { kind, text: &text[offset..offset + length], opens_line: opens_line || kind == Kind::EndOfText, offset }
+    }
 }
 
 /// A name may follow without a space, so `e` belongs to the number only before digits.

@@ -3,8 +3,8 @@
 use std::fmt::{self, Write as _};
 use std::io::{self, Write};
 
+use crate::formats::comments;
 use crate::formats::export::{Constraint, Export, Ranges, Relation};
-use crate::formats::notes;
 use crate::formats::number::Exact;
 use crate::{Column, NamedProgram, Sense};
 
@@ -18,7 +18,7 @@ pub(in crate::formats) fn write(model: &NamedProgram, out: &mut dyn Write) -> io
     }
     writeln!(out, "\\ Problem name: {}", export.name)?;
     if let Some(column) = export.constant_column {
-        writeln!(out, "\\ {} {}", notes::CONSTANT, export.column_names[column])?;
+        writeln!(out, "\\ {} {}", comments::CONSTANT, export.column_names[column])?;
     }
     let mut writer = Writer { export: &export, out, line: String::new(), mentioned: vec![false; export.columns.len()] };
     writer.objective(model.program.sense())?;

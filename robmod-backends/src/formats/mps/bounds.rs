@@ -1,9 +1,8 @@
 //! The BOUNDS section, and the bounds of columns that it leaves out.
 
 use super::section::{OnlySet, Section};
-use crate::Column;
 use crate::formats::draft::Draft;
-use crate::formats::error::{Extension, quoted};
+use crate::formats::error::{Extension, listed, quoted};
 use crate::formats::{FormatError, number};
 
 #[derive(Clone, Copy, Default)]
@@ -16,6 +15,8 @@ struct Stated {
 pub(super) struct Bounds<'a> {
     set: OnlySet<'a>,
     stated: Vec<Stated>,
+    /// Columns that had tighter bounds before `BV`.
+    narrow_binaries: Vec<&'a str>,
 }
 
 impl<'a> Bounds<'a> {
@@ -54,19 +55,23 @@ impl<'a> Bounds<'a> {
         let value = value.map_or(Ok(0.0), number::parse)?;
         self.set.admit(set)?;
 
+        self.stated.resize(draft.columns.len(), Stated::default());
+        let column = &mut draft.columns[index];
         let (lower, upper) = match &code {
             b"UP" | b"UI" => (None, Some(value)),
             b"LO" | b"LI" => (Some(value), None),
             b"FX" => (Some(value), Some(value)),
             b"MI" => (Some(f64::NEG_INFINITY), None),
             b"PL" => (None, Some(f64::INFINITY)),
-            b"BV" => (Some(0.0), Some(1.0)),
+            // Gurobi writes a binary column's own bounds first.
+            b"BV" => {
+                self.narrow_binaries.extend((column.lower > 0.0 || column.upper < 1.0).then_some(name));
+                (Some(column.lower.max(0.0)), Some(column.upper.min(1.0)))
+            }
             _ => (Some(f64::NEG_INFINITY), Some(f64::INFINITY)),
         };
-        self.stated.resize(draft.columns.len(), Stated::default());
         self.stated[index].lower |= lower.is_some();
         self.stated[index].upper |= upper.is_some();
-        let column = &mut draft.columns[index];
         column.integer |= matches!(&code, b"LI" | b"UI" | b"BV");
         (column.lower, column.upper) = number::sides(lower.unwrap_or(column.lower), upper.unwrap_or(column.upper))?;
         Ok(())
@@ -74,7 +79,12 @@ impl<'a> Bounds<'a> {
 
     /// Makes an integer column without bounds binary, and opens a column below if all it has is a
     /// negative upper bound.
-    pub(super) fn complete(mut self, columns: &mut [Column]) {
+    pub(super) fn complete(mut self, draft: &mut Draft) {
+        if !self.narrow_binaries.is_empty() {
+            let names = listed(self.narrow_binaries.into_iter());
+            draft.notes.push(format!("bounds that come before `BV` are kept, as Gurobi means them, for {names}"));
+        }
+        let columns = &mut draft.columns;
         self.stated.resize(columns.len(), Stated::default());
         for (column, stated) in columns.iter_mut().zip(self.stated) {
             if column.integer && !stated.lower && !stated.upper {

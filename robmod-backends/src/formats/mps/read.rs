@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::bounds::Bounds;
 use super::fields::Fields;
 use super::section::{OnlySet, Section};
-use crate::NamedProgram;
+use crate::formats::comments::Writer;
 use crate::formats::draft::Draft;
 use crate::formats::error::{Extension, quoted, truncated};
 use crate::formats::export::Relation;
@@ -13,7 +13,7 @@ use crate::formats::{FormatError, input, lp, number};
 
 /// Free form reads nearly every fixed file too. Positions matter only for names that hold spaces
 /// or are blank, and those leave a line with the wrong number of words.
-pub(in crate::formats) fn read(text: &str) -> Result<NamedProgram, FormatError> {
+pub(in crate::formats) fn read(text: &str) -> Result<Draft<'_>, FormatError> {
     Reader::default().read(text).or_else(|free| {
         let reader = Reader { by_position: true, ..Reader::default() };
         // The attempt that got further had the right idea of the layout.
@@ -68,7 +68,7 @@ struct Reader<'a> {
 }
 
 impl<'a> Reader<'a> {
-    fn read(mut self, text: &'a str) -> Result<NamedProgram, FormatError> {
+    fn read(mut self, text: &'a str) -> Result<Draft<'a>, FormatError> {
         for (number, line) in input::lines(text) {
             self.line(line).map_err(|error| error.at(number, line))?;
         }
@@ -83,9 +83,14 @@ impl<'a> Reader<'a> {
             )));
         }
         draft.offset = 0.0 - self.objective_rhs.unwrap_or(0.0);
+        if draft.comments.writer == Some(Writer::Glpk) && draft.offset != 0.0 {
+            draft.offset = -draft.offset;
+            let note = "GLPK wrote this file, so the objective's right-hand side is its constant, and is not negated";
+            draft.notes.push(note.to_owned());
+        }
         draft.row_sides = self.sides.iter().map(Sides::bounds).collect::<Result<_, _>>()?;
-        self.bounds.complete(&mut draft.columns);
-        draft.finish()
+        self.bounds.complete(&mut draft);
+        Ok(draft)
     }
 
     fn line(&mut self, line: &'a str) -> Result<(), FormatError> {
@@ -94,7 +99,7 @@ impl<'a> Reader<'a> {
         if let Some(comment) = start.strip_prefix('*')
             && (self.section != Section::ObjectiveName || start.len() == line.len())
         {
-            self.draft.notes.take(comment);
+            self.draft.comments.take(comment);
             return Ok(());
         }
         let mut fields = Fields::free(line);
@@ -141,7 +146,7 @@ impl<'a> Reader<'a> {
                 self.draft.name = name.map_or(argument, str::trim_ascii_end);
             }
             Section::Sense => {
-                self.draft.sense = lp::sense_named(argument).ok_or_else(|| section.misshapen())?;
+                self.draft.sense = Some(lp::sense_named(argument).ok_or_else(|| section.misshapen())?);
             }
             Section::ObjectiveName if self.has_objective && argument != self.draft.objective_name => {
                 return Err(FormatError::malformed("OBJNAME comes too late; move it before ROWS"));

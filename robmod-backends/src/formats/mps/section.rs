@@ -1,7 +1,7 @@
 //! The sections of a file, and the lines that open them.
 
-use crate::formats::FormatError;
 use crate::formats::error::{Extension, quoted, text_after};
+use crate::formats::{FormatError, number};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Section {
@@ -65,6 +65,10 @@ impl Section {
         let opens = match section {
             _ if bare || self.is_preamble() => true,
             Section::Sense | Section::ObjectiveName | Section::Refused(_) if words.len() == 2 => true,
+            // A set's name may follow, but `RHS 5` is the value of a row called `RHS`.
+            Section::Rhs | Section::Ranges | Section::Bounds if words.len() == 2 => {
+                !matches!(self, Section::Rhs | Section::Ranges) || number::parse(words[1]).is_err()
+            }
             _ => *keyword == "CSECTION" && words.len() == 4,
         };
         opens.then_some(*section)

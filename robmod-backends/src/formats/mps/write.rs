@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::formats::export::{Export, Ranges, Relation};
 use crate::formats::grouped::Grouped;
 use crate::formats::number::Exact;
-use crate::formats::{WriteOptions, notes};
+use crate::formats::{WriteOptions, comments};
 use crate::{Column, NamedProgram, Sense};
 
 pub(in crate::formats) fn write(model: &NamedProgram, out: &mut dyn Write, options: &WriteOptions) -> io::Result<()> {
@@ -13,10 +13,10 @@ pub(in crate::formats) fn write(model: &NamedProgram, out: &mut dyn Write, optio
     let maximizes = model.program.sense() == Sense::Maximize;
     let negated = maximizes && !options.objective_sense;
     if negated {
-        writeln!(out, "* {}", notes::NEGATED)?;
+        writeln!(out, "* {}", comments::NEGATED)?;
     }
     if let Some(column) = export.constant_column {
-        writeln!(out, "* {} {}", notes::CONSTANT, export.column_names[column])?;
+        writeln!(out, "* {} {}", comments::CONSTANT, export.column_names[column])?;
     }
     // Without FREE, CBC reads lines with short names by position.
     writeln!(out, "NAME {} FREE", export.name)?;

@@ -1,12 +1,12 @@
-//! Reading the solution files of HiGHS, CBC and Gurobi.
+//! Reading the solution files of HiGHS, CBC, SCIP, Gurobi and CPLEX.
 
-use std::borrow::Cow;
+mod cplex;
+mod values;
 
-use rustc_hash::FxHashMap;
-
+use self::values::Values;
 use super::error::quoted;
 use super::export::{Export, Ranges};
-use super::{FormatError, input, number, validate};
+use super::{FormatError, input, validate};
 use crate::NamedProgram;
 
 /// A line that is not blank, trimmed, with its number.
@@ -29,6 +29,16 @@ pub(super) fn read(text: &str, model: &NamedProgram) -> Result<Vec<f64>, FormatE
             "HiGHS's pretty style rounds its values and is not supported; set write_solution_style to 0",
         )
         .at(number, first));
+    } else if opening.starts_with("<?xml") || opening.starts_with("<cplexsolution") {
+        cplex::read(text, &mut values)?;
+    } else if ["solution status:", "objective value:", "no solution available"]
+        .iter()
+        .any(|words| opening.starts_with(words))
+    {
+        scip(lines, &mut values).map_err(|error| error.at_end_of(text))?;
+    } else if opening.starts_with('{') && opening.contains("solutioninfo") {
+        let message = "Gurobi's JSON solutions are not supported; have it write a .sol file";
+        return Err(FormatError::unsupported(message).at(number, first));
     } else if opening.contains("- objective value") && !opening.starts_with('#') {
         cbc_status(first).map_err(|error| error.at(number, first))?;
         cbc(lines.skip(1), &mut values)?;
@@ -40,9 +50,8 @@ pub(super) fn read(text: &str, model: &NamedProgram) -> Result<Vec<f64>, FormatE
     values.finish()
 }
 
-/// The status, then `# Columns n` and as many values. A negative `n` marks the sparse style.
+/// The status, then `# Columns n` and as many values. In the sparse style `n` is negative or zero.
 fn highs<'a>(mut lines: impl Iterator<Item = Line<'a>>, values: &mut Values) -> Result<(), FormatError> {
-    let cut_short = || FormatError::malformed("the file stops before the last value; it may be truncated");
     let mut status = None;
     let count = loop {
         let (number, line) = lines.next().ok_or_else(cut_short)?;
@@ -52,7 +61,7 @@ fn highs<'a>(mut lines: impl Iterator<Item = Line<'a>>, values: &mut Values) -> 
             return Err(no_solution(status).at(number, line));
         }
         if let Some(count) = words.strip_prefix("# columns ") {
-            values.omits_zeros = count.starts_with('-');
+            values.omits_zeros = count.starts_with(['-', '0']);
             break first_word(count)
                 .0
                 .trim_start_matches('-')
@@ -64,6 +73,31 @@ fn highs<'a>(mut lines: impl Iterator<Item = Line<'a>>, values: &mut Values) -> 
         values.take(lines.next().ok_or_else(cut_short)?, 0, usize::from(values.omits_zeros))?;
     }
     Ok(())
+}
+
+/// Perhaps the status, then the objective, then `name value (obj:cost)` for each column that is not zero.
+fn scip<'a>(lines: impl Iterator<Item = Line<'a>>, values: &mut Values) -> Result<(), FormatError> {
+    values.omits_zeros = true;
+    let mut has_objective = false;
+    for (number, line) in lines {
+        let words = plain(line);
+        if let Some(status) = words.strip_prefix("solution status:") {
+            if status.contains("infeasible") || status.contains("unbounded") {
+                return Err(no_solution(status.trim_ascii()).at(number, line));
+            }
+        } else if words == "no solution available" {
+            return Err(no_solution(line).at(number, line));
+        } else if words.starts_with("objective value:") {
+            has_objective = true;
+        } else {
+            values.take((number, line), 0, usize::from(words.contains(" (obj:")))?;
+        }
+    }
+    if has_objective { Ok(()) } else { Err(cut_short()) }
+}
+
+fn cut_short() -> FormatError {
+    FormatError::malformed("the file stops before the last value; it may be truncated")
 }
 
 fn cbc_status(line: &str) -> Result<(), FormatError> {
@@ -118,70 +152,4 @@ fn last_word(text: &str) -> (&str, &str) {
 fn name_and_value(line: &str, words_before: usize, words_after: usize) -> (&str, &str) {
     let line = (0..words_before).fold(line, |rest, _| first_word(rest).1);
     last_word((0..words_after).fold(line, |rest, _| last_word(rest).0))
-}
-
-/// The values found so far, for the model's columns and then those that writing adds.
-struct Values<'a> {
-    model: &'a NamedProgram,
-    column_of: FxHashMap<Cow<'a, str>, usize>,
-    found: Vec<Option<f64>>,
-    omits_zeros: bool,
-    /// No file of this model, given or written, has fewer rows.
-    fewest_rows: usize,
-}
-
-impl<'a> Values<'a> {
-    fn new(model: &'a NamedProgram, export: &'a Export<'a>) -> Self {
-        let written = export.column_names.iter().map(|name| Cow::from(&**name));
-        let given = model.column_names.iter().map(Cow::from);
-        let mut column_of = FxHashMap::default();
-        for (index, name) in written.enumerate().chain(given.enumerate()) {
-            column_of.entry(name).or_insert(index);
-        }
-        // On reading a name with spaces, CBC removes them and HiGHS replaces them.
-        for (index, name) in model.column_names.iter().enumerate().filter(|(_, name)| name.contains(' ')) {
-            for filler in ["", "_"] {
-                column_of.entry(name.replace(' ', filler).into()).or_insert(index);
-            }
-        }
-        Values {
-            model,
-            column_of,
-            found: vec![None; export.columns.len()],
-            omits_zeros: false,
-            fewest_rows: export.constraints.len().min(model.row_names.len()),
-        }
-    }
-
-    fn take(&mut self, (number, line): Line, words_before: usize, words_after: usize) -> Result<(), FormatError> {
-        let (name, value) = name_and_value(line, words_before, words_after);
-        self.set(name, value).map_err(|error| error.at(number, line))
-    }
-
-    fn set(&mut self, name: &str, value: &str) -> Result<(), FormatError> {
-        if name.is_empty() {
-            return Err(FormatError::malformed(
-                "expected a column's name and its value, as HiGHS, CBC or Gurobi write them",
-            ));
-        }
-        let value = number::parse_finite(value)?;
-        let message = match self.column_of.get(name) {
-            Some(&index) if self.found[index].replace(value).is_none() => return Ok(()),
-            Some(_) => format!("column {} has a value already; remove one of them", quoted(name)),
-            None => format!("the model has no column {}; check that this is its solution", quoted(name)),
-        };
-        Err(FormatError::malformed(message))
-    }
-
-    fn finish(self) -> Result<Vec<f64>, FormatError> {
-        let value = |(found, name): (&Option<f64>, &String)| {
-            found.or(self.omits_zeros.then_some(0.0)).ok_or_else(|| {
-                FormatError::malformed(format!(
-                    "there is no value for column {}; check that the file is complete and solves this model",
-                    quoted(name)
-                ))
-            })
-        };
-        self.found.iter().zip(&self.model.column_names).map(value).collect()
-    }
 }
