@@ -127,3 +127,28 @@ fn help_has_examples_and_shells_have_completions() {
         assert!(folder.run(&format!("completions {shell}")).out.contains("all-coefficients"));
     }
 }
+
+#[test]
+fn every_command_takes_a_sense() {
+    let folder = Folder::new();
+    folder.write("plan.mps", "ROWS\n N gain\n L load\nCOLUMNS\n x gain 3 load 1\nRHS\n load 10\nENDATA\n");
+    assert_close(&folder.json("solve plan.mps")["objective"], 0.0);
+    assert_close(&folder.json("solve plan.mps --maximize -u rhs -d 10%")["objective"], 27.0);
+    assert_eq!(folder.json("counterpart plan.mps --maximize -u rhs -o out.mps")["objective_negated"], true);
+    for command in ["check", "solve", "frontier", "explain", "diagnose"] {
+        let ran = folder.run(&format!("{command} out.mps -u rhs --minimize"));
+        assert!(ran.err.contains("minimized as asked"), "{ran:?}");
+    }
+    assert_eq!(folder.run("solve plan.mps --maximize --minimize").code, 2);
+    assert_eq!(folder.run("solve stored.json --maximize").code, 2);
+}
+
+#[test]
+fn a_range_written_with_a_slack_is_uncertain_and_noted() {
+    let folder = Folder::new();
+    folder.write("range.lp", "Minimize\n 2 x\nSubject To\n need: x + Rgneed = 50\nBounds\n Rgneed <= 40\nEnd\n");
+    let ran = folder.run("solve range.lp --uncertain rhs --deviation 10% --json");
+    assert_close(&ran.json()["objective"], 22.0);
+    assert_eq!(ran.err, format!("note: {}\n", ran.json()["notes"][0].as_str().unwrap()));
+    assert!(ran.err.contains("`Rgneed`"));
+}

@@ -20,7 +20,7 @@ Examples:
 
 With --solution, the exit code is 7 unless the solution meets the goal.")]
 pub struct Check {
-    /// Check this solution, of the model or of its counterpart, from HiGHS, CBC, Gurobi or `solve -o`
+    /// Check this solution, of the model or of its counterpart, from HiGHS, CBC, SCIP, Gurobi, CPLEX or `solve -o`
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     solution: Option<PathBuf>,
     #[command(flatten)]

@@ -4,8 +4,9 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
-use robmod::formats;
+use robmod::Sense;
 use robmod::robustify::{Deviation, Entries, UncertainProgram, Uncertainty};
+use robmod_backends::formats::{self, ReadOptions};
 
 use crate::failure::Failure;
 use crate::flags::MeasureFlags;
@@ -31,6 +32,12 @@ pub struct Input {
     /// An MPS or LP file, plain or gzipped, or - for standard input; or a stored model (.json)
     #[arg(value_hint = ValueHint::FilePath)]
     pub file: PathBuf,
+    /// Maximize the objective, whatever the file says
+    #[arg(long, alias = "maximise", conflicts_with = "minimize")]
+    maximize: bool,
+    /// Minimize the objective, whatever the file says
+    #[arg(long, alias = "minimise")]
+    minimize: bool,
     #[command(flatten)]
     uncertainty: UncertaintyFlags,
     #[command(flatten)]
@@ -104,6 +111,10 @@ impl Input {
         name.ends_with(".json") || name.ends_with(".json.gz")
     }
 
+    pub fn sense(&self) -> Option<Sense> {
+        self.maximize.then_some(Sense::Maximize).or(self.minimize.then_some(Sense::Minimize))
+    }
+
     pub fn states_uncertainty(&self) -> bool {
         !self.uncertainty.uncertain.is_empty() || self.uncertainty.spec.is_some()
     }
@@ -122,14 +133,16 @@ impl Input {
         }
         let uncertainty = self.states_uncertainty().then(|| self.uncertainty.read()).transpose()?;
         progress("reading");
-        let file = if self.file == Path::new("-") {
-            formats::read_from(io::stdin().lock(), None)
+        let options = self.sense().map_or_else(ReadOptions::new, |sense| ReadOptions::new().sense(sense));
+        let reading = if self.file == Path::new("-") {
+            formats::read_from_with(io::stdin().lock(), None, &options)
         } else {
-            formats::read(&self.file)
+            formats::read_with(&self.file, &options)
         }?;
+        output.note(reading.notes);
         let program = match &uncertainty {
-            Some(uncertainty) => UncertainProgram::new(file, uncertainty),
-            None => UncertainProgram::certain(file),
+            Some(uncertainty) => UncertainProgram::new(reading.model, uncertainty),
+            None => UncertainProgram::certain(reading.model),
         };
         let program = program.map_err(|error| {
             let mut failure = Failure::from(error);

@@ -29,8 +29,8 @@ impl Job {
         self.input.measure.check_used_by(&self.goal)?;
         if !self.input.is_stored() {
             return Ok(Subject::File(Box::new(self.input.program(output)?)));
-        } else if self.input.states_uncertainty() || self.goal.given().is_some() {
-            return Err(Failure::usage("a stored model states its own uncertainty and goal; drop those flags"));
+        } else if self.input.states_uncertainty() || self.goal.given().is_some() || self.input.sense().is_some() {
+            return Err(Failure::usage("a stored model states its own uncertainty, sense and goal; drop those flags"));
         }
         Ok(Subject::Stored(Model::load(&self.input.file)?))
     }

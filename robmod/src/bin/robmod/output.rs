@@ -17,6 +17,7 @@ pub struct Output {
     json: bool,
     /// Part of every JSON result, once it is known.
     uncertain: Option<Census>,
+    notes: Vec<String>,
 }
 
 #[derive(Serialize)]
@@ -25,6 +26,8 @@ struct Envelope<'a, T> {
     body: T,
     #[serde(skip_serializing_if = "Option::is_none")]
     advice: Option<&'a str>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    notes: &'a [String],
     uncertain: Option<Census>,
 }
 
@@ -69,7 +72,14 @@ fn advice(status: Option<Status>) -> Option<&'static str> {
 
 impl Output {
     pub fn new(json: bool) -> Output {
-        Output { json, uncertain: None }
+        Output { json, uncertain: None, notes: Vec::new() }
+    }
+
+    /// Says how a file was understood.
+    pub fn note(&mut self, notes: Vec<String>) {
+        progress("");
+        notes.iter().for_each(|note| remark(&format!("note: {}\n", harmless(note))));
+        self.notes = notes;
     }
 
     pub fn count(&mut self, census: Census) -> Result<(), Failure> {
@@ -83,7 +93,12 @@ impl Output {
         progress("");
         let advice = advice(status);
         if self.json {
-            let json = serde_json::to_string_pretty(&Envelope { body: data, advice, uncertain: self.uncertain });
+            let json = serde_json::to_string_pretty(&Envelope {
+                body: data,
+                advice,
+                notes: &self.notes,
+                uncertain: self.uncertain,
+            });
             print(&(json.map_err(|error| Failure::new(ErrorKind::Storage, error.to_string()))? + "\n"))?;
         } else {
             print(&harmless(text))?;
