@@ -13,6 +13,8 @@ use crate::Program;
 const LARGE_NONZEROS: usize = 10_000;
 /// How often the clock is read while a thread works, and how long that is awaited after expiry.
 const PATIENCE: Duration = Duration::from_millis(50);
+/// As much as a main thread has, which is what solvers are tested on.
+const STACK_BYTES: usize = 8 << 20;
 
 /// Does `work`, or returns `None` if the clock expires well before it is done.
 ///
@@ -30,8 +32,18 @@ pub(super) fn until_expiry<T: Send + 'static>(
     if nonzeros < LARGE_NONZEROS || !clock.can_expire() {
         return work().map(Some);
     }
+    on_thread(solver, clock, work)
+}
+
+/// The same on a thread, whatever the size of the work.
+pub(super) fn on_thread<T: Send + 'static>(
+    solver: &'static str,
+    clock: &Clock,
+    work: impl FnOnce() -> Result<T, SolverError> + Send + 'static,
+) -> Result<Option<T>, SolverError> {
     let (sender, receiver) = mpsc::channel();
     thread::Builder::new()
+        .stack_size(STACK_BYTES)
         .spawn(move || _ = sender.send(guarded(solver, work)))
         .map_err(|error| SolverError::failure(solver, error))?;
     loop {

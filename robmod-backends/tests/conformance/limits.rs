@@ -58,6 +58,42 @@ fn a_running_solve_is_cancelled() {
     }
 }
 
+/// A packing program whose root relaxation alone takes HiGHS many seconds.
+#[cfg(feature = "highs")]
+fn slow_at_the_root() -> Program {
+    let mut rng = Rng::with_seed(9);
+    let mut program = Program::new(Sense::Maximize);
+    for _ in 0..3000 {
+        program.add_column(Column::new(0.0, 1.0).with_integer(true).with_cost(whole(&mut rng, 1, 100)));
+    }
+    for _ in 0..2000 {
+        program.add_row(-INF, 200.0, (0..25).map(|_| (rng.usize(..3000), whole(&mut rng, 1, 50))));
+    }
+    program
+}
+
+#[test]
+#[cfg(feature = "highs")]
+fn a_session_goes_on_after_a_cancelled_search() {
+    let mut session = Session::new(slow_at_the_root(), &Solver::Highs).unwrap();
+    let flag = Arc::new(AtomicBool::new(false));
+    let mut settings = Settings::default();
+    settings.cancel = Some(flag.clone());
+    let stopped = std::thread::scope(|scope| {
+        let running = scope.spawn(|| session.solve(&settings));
+        std::thread::sleep(Duration::from_millis(1000));
+        flag.store(true, Ordering::Relaxed);
+        running.join().unwrap().unwrap()
+    });
+    assert_eq!(stopped.status, Status::Cancelled);
+    assert_eq!(stopped.objective, stopped.values.map(|values| session.program().objective(&values)));
+
+    flag.store(false, Ordering::Relaxed);
+    session.add_row(-INF, 0.0, (1..3000).map(|column| (column, 1.0)));
+    let outcome = session.solve(&settings).unwrap();
+    assert_eq!((outcome.status, outcome.objective), (Status::Optimal, Some(session.program().columns()[0].cost)));
+}
+
 #[test]
 fn spent_limits_stop_every_backend_and_leave_a_session_usable() {
     let (mut spent, mut cancelled, mut endless) = <(Settings, Settings, Settings)>::default();

@@ -1,29 +1,29 @@
 //! HiGHS, through its C interface.
 //!
 //! Every `unsafe` call passes the live instance that [`Model`] owns, and arrays at least as long
-//! as the counts beside them. HiGHS copies what it is given, except for the cancel flag.
+//! as the counts beside them. HiGHS copies what it is given, except for the [`Watch`].
 #![allow(unsafe_code)]
 
 mod rows;
+mod watch;
 
-use std::ffi::{CStr, c_char, c_int, c_void};
+use std::ffi::{CStr, c_void};
 use std::ptr::{NonNull, null, null_mut};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use highs_sys::*;
 
 use self::rows::{Columns, Packed, Scales};
+use self::watch::{CALLBACKS, Progress, Watch, report};
 use super::duality::{Multipliers, grade};
 use super::residual::accept;
 use super::scaling::{cost_factor, largest_cost};
 use super::settings::Clock;
+use super::worker::on_thread;
 use super::{Answer, Backend, Capabilities, Edits, Settings, Solver, SolverError, Status, WarmState};
 use crate::Program;
 
 const NAME: &str = "highs";
-/// The callbacks that may interrupt: simplex, interior point, branch and bound.
-const INTERRUPTS: [HighsInt; 3] = [1, 2, 6];
 /// The feasibility tolerances of a first run, and of a second if its result fails our checks.
 const TOLERANCES: [f64; 2] = [1e-7, 1e-10];
 
@@ -49,23 +49,54 @@ impl Backend for Highs {
     }
 }
 
-/// An instance of HiGHS that holds a program, scaled and as one to minimise.
+/// An instance of HiGHS. A run that its caller has left keeps it alive.
+struct Instance(NonNull<c_void>);
+
+// SAFETY: an instance is tied to no thread between calls; each run uses the calling thread's own
+// scheduler. A model shares it with one run, and makes no call until that has ended.
+unsafe impl Send for Instance {}
+unsafe impl Sync for Instance {}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        unsafe { Highs_destroy(self.0.as_ptr()) }
+    }
+}
+
+impl Instance {
+    /// Runs the solver and returns its model status.
+    fn run(&self, watch: Option<&Watch>) -> HighsInt {
+        let highs = self.0.as_ptr();
+        // SAFETY: `watch` is borrowed until the callbacks are stopped again.
+        unsafe {
+            // The limit is on the instance's total time, so the clocks start over.
+            Highs_zeroAllClocks(highs);
+            if let Some(watch) = watch {
+                Highs_setCallback(highs, Some(report), std::ptr::from_ref(watch).cast_mut().cast());
+                CALLBACKS.iter().for_each(|&kind| _ = Highs_startCallback(highs, kind));
+            }
+            if Highs_run(highs) == STATUS_ERROR && Highs_getModelStatus(highs) == MODEL_STATUS_NOTSET {
+                // Other code has started this thread's scheduler; zero accepts it as it is.
+                Highs_setIntOptionValue(highs, c"threads".as_ptr(), 0);
+                Highs_run(highs);
+            }
+            if watch.is_some() {
+                CALLBACKS.iter().for_each(|&kind| _ = Highs_stopCallback(highs, kind));
+            }
+            Highs_getModelStatus(highs)
+        }
+    }
+}
+
+/// An instance that holds a program, scaled and as one to minimise.
 struct Model {
-    highs: NonNull<c_void>,
+    highs: Arc<Instance>,
+    /// Whether a run may still be using the instance, which is then lost to this model.
+    abandoned: bool,
     columns: usize,
     integer: bool,
     cost_factor: f64,
     scales: Scales,
-}
-
-// SAFETY: an instance is tied to no thread between calls; each run uses the calling thread's own
-// scheduler.
-unsafe impl Send for Model {}
-
-impl Drop for Model {
-    fn drop(&mut self) {
-        unsafe { Highs_destroy(self.raw()) }
-    }
 }
 
 fn fits(program: &Program) -> bool {
@@ -81,7 +112,8 @@ impl Model {
         let highs = NonNull::new(unsafe { Highs_create() })
             .ok_or_else(|| SolverError::failure(NAME, "no instance could be created"))?;
         let mut model = Model {
-            highs,
+            highs: Arc::new(Instance(highs)),
+            abandoned: false,
             columns: program.columns().len(),
             integer: program.has_integers(),
             cost_factor: cost_factor(program),
@@ -90,7 +122,7 @@ impl Model {
         unsafe { Highs_setBoolOptionValue(model.raw(), c"output_flag".as_ptr(), 0) };
         // The thread count may not change once a scheduler exists. One keeps runs reproducible and
         // spares every calling thread a pool.
-        model.set_threads(1);
+        unsafe { Highs_setIntOptionValue(model.raw(), c"threads".as_ptr(), 1) };
         model.set_number(c"mip_abs_gap", 1e-9);
         model.set_number(c"mip_feasibility_tolerance", TOLERANCES[0]);
         let columns = Columns::new(program.columns(), model.cost_factor);
@@ -123,11 +155,8 @@ impl Model {
     }
 
     fn raw(&self) -> *mut c_void {
-        self.highs.as_ptr()
-    }
-
-    fn set_threads(&mut self, count: HighsInt) {
-        unsafe { Highs_setIntOptionValue(self.raw(), c"threads".as_ptr(), count) };
+        assert!(!self.abandoned, "an abandoned instance is not used again");
+        self.highs.0.as_ptr()
     }
 
     fn set_number(&mut self, option: &CStr, value: f64) {
@@ -138,8 +167,7 @@ impl Model {
         unsafe { Highs_setStringOptionValue(self.raw(), option.as_ptr(), value.as_ptr()) };
     }
 
-    /// Runs the solver and returns its model status.
-    fn run(&mut self, clock: &Clock, tolerance: f64) -> HighsInt {
+    fn configure(&mut self, clock: &Clock, tolerance: f64) {
         let settings = clock.settings();
         let seconds = settings.time_limit.map_or(f64::INFINITY, |limit| limit.as_secs_f64());
         let interior = settings.interior_point && !self.integer;
@@ -148,25 +176,31 @@ impl Model {
         self.set_number(c"mip_rel_gap", settings.gap);
         self.set_number(c"primal_feasibility_tolerance", tolerance);
         self.set_number(c"dual_feasibility_tolerance", tolerance);
-        let highs = self.raw();
-        // SAFETY: `settings` keeps the flag alive until the callbacks are stopped again.
-        unsafe {
-            // The limit is on the instance's total time, so the clocks start over.
-            Highs_zeroAllClocks(highs);
-            if let Some(flag) = &settings.cancel {
-                Highs_setCallback(highs, Some(interrupt), Arc::as_ptr(flag).cast_mut().cast());
-                INTERRUPTS.iter().for_each(|&kind| _ = Highs_startCallback(highs, kind));
-            }
-            if Highs_run(highs) == STATUS_ERROR && Highs_getModelStatus(highs) == MODEL_STATUS_NOTSET {
-                // Other code has started this thread's scheduler; zero accepts it as it is.
-                self.set_threads(0);
-                Highs_run(highs);
-            }
-            if settings.cancel.is_some() {
-                INTERRUPTS.iter().for_each(|&kind| _ = Highs_stopCallback(highs, kind));
-            }
-            Highs_getModelStatus(highs)
+    }
+
+    /// Runs the solver on this thread and returns its model status.
+    fn run(&mut self, clock: &Clock, tolerance: f64) -> HighsInt {
+        self.configure(clock, tolerance);
+        self.highs.run(clock.settings().cancel.map(Watch::new).as_ref())
+    }
+
+    /// Solves an integer program. HiGHS looks at no flag in presolve, the root relaxation or a
+    /// sub-MIP, so a search that can be cancelled runs on a thread that the caller can leave.
+    fn search(&mut self, program: &Program, clock: &Clock) -> Result<Answer, SolverError> {
+        let Some(cancel) = clock.settings().cancel else {
+            let code = self.run(clock, TOLERANCES[0]);
+            return Ok(self.answer(program, code));
+        };
+        self.configure(clock, TOLERANCES[0]);
+        let watch = Arc::new(Watch::new(cancel));
+        let (highs, shared) = (self.highs.clone(), watch.clone());
+        if let Some(code) = on_thread(NAME, clock, move || Ok(highs.run(Some(&shared))))? {
+            return Ok(self.answer(program, code));
         }
+        self.abandoned = true;
+        let Progress { values, bound } = watch.abandon();
+        let bound = bound.filter(|_| !self.scales.lost_coefficient).map(|bound| bound / self.cost_factor);
+        Ok(Answer { values, bound, ..Answer::confirmed(clock.expired().unwrap_or(Status::Cancelled)) })
     }
 
     /// Reads the result of a run that ended in `code`, and grades an optimum by its duals.
@@ -274,7 +308,7 @@ impl Model {
 
 impl WarmState for Model {
     fn update(&mut self, program: &Program, edits: &Edits) -> bool {
-        if !fits(program) || !self.scales.survive(program, edits) {
+        if self.abandoned || !fits(program) || !self.scales.survive(program, edits) {
             return false;
         }
         let mut statuses = Vec::new();
@@ -310,10 +344,10 @@ impl WarmState for Model {
 
     fn solve(&mut self, program: &Program, settings: &Settings) -> Result<Answer, SolverError> {
         let clock = Clock::start(settings);
-        let mut code = self.run(&clock, TOLERANCES[0]);
         if self.integer {
-            return Ok(self.answer(program, code));
+            return self.search(program, &clock);
         }
+        let mut code = self.run(&clock, TOLERANCES[0]);
         if code == MODEL_STATUS_INFEASIBLE {
             // Presolve's verdict comes with no certificate, so the simplex method must agree.
             self.set_text(c"presolve", c"off");
@@ -336,21 +370,5 @@ impl WarmState for Model {
             }
         }
         Ok(answer)
-    }
-}
-
-unsafe extern "C" fn interrupt(
-    _kind: c_int,
-    _message: *const c_char,
-    _progress: *const HighsCallbackDataOut,
-    reply: *mut HighsCallbackDataIn,
-    flag: *mut c_void,
-) {
-    // SAFETY: `flag` is the `AtomicBool` that `Model::run` registered, and `reply` is HiGHS's own.
-    unsafe {
-        if !reply.is_null() {
-            let cancelled = (*flag.cast::<AtomicBool>()).load(Ordering::Relaxed);
-            (*reply).user_interrupt = c_int::from(cancelled);
-        }
     }
 }
