@@ -82,11 +82,12 @@ pub struct Edits {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Answer {
-    /// The claim. Report "unbounded or infeasible" as [`Status::Unbounded`]; it is then resolved.
+    /// The claim. Report [`Status::Optimal`] only if the solver proved it, within the gap of the settings.
+    /// Report "unbounded or infeasible" as [`Status::Unbounded`]; it is then resolved.
     pub status: Status,
     /// The best point found.
     pub values: Option<Vec<f64>>,
-    /// A bound on the optimum, with the objective's constant.
+    /// A bound on the optimum that the solver proved, with the objective's constant. None is made up in its place.
     pub bound: Option<f64>,
     /// The duals, as in [`Outcome::duals`](super::Outcome::duals).
     pub duals: Option<Vec<f64>>,

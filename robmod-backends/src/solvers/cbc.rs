@@ -122,7 +122,8 @@ fn read(model: &Model, program: &Program, cost_factor: f64, clock: &Clock) -> An
     let point = || Some(model.col_solution()[..program.columns().len()].to_vec());
     if !program.has_integers() {
         return if model.is_initial_solve_proven_optimal() {
-            Answer { values: point(), ..Answer::new(Status::Optimal) }
+            let bound = point().map(|point| program.objective(&point));
+            Answer { values: point(), bound, ..Answer::new(Status::Optimal) }
         } else if model.is_initial_solve_proven_primal_infeasible() {
             Answer::new(Status::Infeasible)
         } else if model.is_initial_solve_abandoned() {
@@ -153,6 +154,10 @@ fn read(model: &Model, program: &Program, cost_factor: f64, clock: &Clock) -> An
     let bound = model.best_possible_value();
     if status == Status::TimeLimit && bound.abs() < NO_VALUE {
         answer.bound = Some(bound / cost_factor);
+    } else if status == Status::Optimal {
+        let slack = program.sense().sign() * clock.settings().gap;
+        let objective = answer.values.as_deref().map(|point| program.objective(point));
+        answer.bound = objective.map(|objective| objective - slack * objective.abs());
     }
     answer
 }

@@ -7,11 +7,16 @@ use good_lp::{
     Expression, ProblemVariables, ResolutionError, Solution, SolutionStatus, SolverModel, Variable, variable,
 };
 
+use super::derived::relaxed;
 use super::scaling::{cost_factor, row_factor};
 use super::screen::{objective_is_open, restricts};
-use super::verify::relaxed;
-use super::{Answer, Backend, Capabilities, Settings, SolverError, Status};
+use super::settings::Clock;
+use super::verify::allowed_gap;
+use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status, solve};
 use crate::{Column, Program};
+
+/// The adapters that tell a proven optimum from a stop at a limit. The rest call every point optimal.
+const CANDID: [&str; 4] = ["Coin Cbc", "Highs", "Microlp", "SCIP"];
 
 pub(super) struct GoodLp<S> {
     solver: S,
@@ -45,7 +50,8 @@ where
         Capabilities { integers, ..Capabilities::default() }
     }
 
-    fn solve(&self, program: &Program, _: &Settings) -> Result<Answer, SolverError> {
+    fn solve(&self, program: &Program, settings: &Settings) -> Result<Answer, SolverError> {
+        let clock = Clock::start(settings);
         // Some solvers put a finite box around unbounded integers, and then search all of it.
         if program.has_integers() && objective_is_open(program) {
             let relaxation = self.run(&relaxed(program))?;
@@ -53,7 +59,23 @@ where
                 return Ok(relaxation);
             }
         }
-        self.run(program)
+        let mut answer = self.run(program)?;
+        let Some(point) = answer.values.as_deref().filter(|_| answer.status == Status::Optimal) else {
+            return Ok(answer);
+        };
+        let objective = program.objective(point);
+        if CANDID.contains(&S::name()) {
+            answer.bound = Some(objective);
+            return Ok(answer);
+        }
+        // The relaxation, on a solver of ours, gives the only proof there is.
+        answer.bound = solve(&relaxed(program), &Solver::Auto, &clock.settings()).ok().and_then(|found| found.bound);
+        let allowed = allowed_gap(program, point, if program.has_integers() { settings.gap } else { 0.0 });
+        if !answer.bound.is_some_and(|bound| program.sense().sign() * (objective - bound) <= allowed) {
+            answer.status = Status::NearlyOptimal;
+            answer.detail = Some(format!("{} does not say whether it proved its point optimal", self.name));
+        }
+        Ok(answer)
     }
 }
 
@@ -70,6 +92,9 @@ where
                 return Ok(match (&error as &dyn Error).downcast_ref() {
                     Some(ResolutionError::Infeasible) => Answer::new(Status::Infeasible),
                     Some(ResolutionError::Unbounded) => Answer::new(Status::Unbounded),
+                    Some(ResolutionError::Other(why)) if why.starts_with("Time limit") => {
+                        Answer::new(Status::TimeLimit)
+                    }
                     _ => return Err(SolverError::failure(&self.name, error)),
                 });
             }

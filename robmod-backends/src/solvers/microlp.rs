@@ -9,7 +9,6 @@ use microlp::{
 use super::scaling::{cost_factor, row_factor};
 use super::screen::restricts;
 use super::settings::Clock;
-use super::verify::relaxed;
 use super::worker::until_expiry;
 use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status};
 use crate::{Column, Program};
@@ -17,8 +16,10 @@ use crate::{Column, Program};
 const NAME: &str = "microlp";
 /// microlp has no interrupt, but it resumes: a solve that can be cancelled runs in such slices.
 const SLICE: Duration = Duration::from_millis(50);
-/// Integer bounds are `i32`. Values up to here leave the search room within that range.
-const INTEGER_REACH: f64 = 1e9;
+/// Integer bounds are `i32`.
+pub(super) const INTEGER_RANGE: (f64, f64) = (i32::MIN as f64, i32::MAX as f64);
+/// An integer with this many values is as good as unbounded.
+const OPEN_WIDTH: f64 = 1e9;
 /// Branching on unbounded integers need never end. Without a time limit, the search is given up
 /// if this many nodes bring no feasible point.
 const FRUITLESS_NODES: u64 = 20_000;
@@ -40,25 +41,23 @@ impl Backend for Microlp {
         if !program.has_integers() {
             return solve_continuous(program, &clock);
         }
-        let open_integers = program.columns().iter().any(exceeds_i32);
-        if open_integers {
-            // Cutting the range to `i32` would hide unboundedness, and optima beyond it.
-            let relaxation = solve_continuous(&relaxed(program), &clock)?;
-            let Some(point) = &relaxation.values else {
-                return Ok(relaxation);
-            };
-            let mut values = program.columns().iter().zip(point);
-            if values.any(|(column, x)| exceeds_i32(column) && x.abs() > INTEGER_REACH) {
-                return Ok(Answer::trouble("microlp holds integers in 32 bits, too few here"));
-            }
+        if program.columns().iter().any(exceeds_i32) {
+            return Ok(Answer::trouble("microlp holds integers in 32 bits, too few here"));
         }
+        let is_open = |column: &Column| column.upper - column.lower >= OPEN_WIDTH;
+        let open_integers = program.columns().iter().any(|column| column.integer && is_open(column));
         // The search stays on this thread, for giving up on it would lose its best point.
         search(translate(program), open_integers, &clock)
     }
 }
 
-fn exceeds_i32(column: &Column) -> bool {
-    column.integer && (column.lower < f64::from(i32::MIN) || column.upper > f64::from(i32::MAX))
+/// Whether `backend` is microlp, directly or through good_lp.
+pub(super) fn is_behind(backend: &dyn Backend) -> bool {
+    matches!(backend.name(), NAME | "good_lp (Microlp)")
+}
+
+pub(super) fn exceeds_i32(column: &Column) -> bool {
+    column.integer && (column.lower < INTEGER_RANGE.0 || column.upper > INTEGER_RANGE.1)
 }
 
 fn solve_continuous(program: &Program, clock: &Clock) -> Result<Answer, SolverError> {

@@ -15,9 +15,11 @@
 //! ```
 
 mod backend;
+mod branching;
 #[cfg(feature = "cbc")]
 mod cbc;
 mod clarabel;
+mod derived;
 mod duality;
 #[cfg(feature = "good_lp")]
 mod good_lp_bridge;
@@ -71,12 +73,12 @@ fn solve_routed(program: &Program, route: Route, clock: &Clock) -> Result<Outcom
         let outcome = outer::solve(program, route.solver, route.first.name(), clock)?;
         return Ok(with_advice(outcome, program));
     }
-    let mut best = verify::solve(route.first, program, clock);
+    let mut best = branching::solve(route.first, program, clock);
     for backend in route.fallbacks {
         if merit(&best) == Merit::Decided || clock.expired().is_some() {
             break;
         }
-        let next = verify::solve(backend, program, clock);
+        let next = branching::solve(backend, program, clock);
         if merit(&next) > merit(&best) {
             best = next;
         }

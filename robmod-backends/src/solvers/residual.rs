@@ -1,7 +1,7 @@
 //! Whether a point, or a direction, meets a program's constraints.
 
 use super::scaling::largest;
-use crate::{Affine, Cone, ConeKind, Program};
+use crate::{Affine, Column, Cone, ConeKind, Program};
 
 /// The violation allowed of a constraint whose largest coefficient is 1 or more.
 const ABSOLUTE: f64 = 1e-6;
@@ -31,6 +31,13 @@ impl Measured {
     fn within(self, lower: f64, upper: f64) -> bool {
         self.value + self.slack >= lower && self.value - self.slack <= upper
     }
+}
+
+/// Whether `point` has a finite value for each column, and its integers are whole to a solver's eye.
+pub(super) fn is_nearly_whole(program: &Program, point: &[f64]) -> bool {
+    let is_fit =
+        |(column, x): (&Column, &f64)| x.is_finite() && (!column.integer || (x - x.round()).abs() <= INTEGRALITY);
+    point.len() == program.columns().len() && program.columns().iter().zip(point).all(is_fit)
 }
 
 /// Rounds the integers and returns the point if it then passes; else says what it violates.

@@ -5,7 +5,7 @@ use std::fmt;
 use super::backend::guarded;
 use super::settings::Clock;
 use super::{Edits, Outcome, Settings, Solver, SolverError, WarmState};
-use super::{screen, solve_routed, verify, with_advice};
+use super::{branching, screen, solve_routed, verify, with_advice};
 use crate::{Column, Program};
 use std::sync::{Mutex, PoisonError};
 
@@ -138,7 +138,7 @@ impl Session {
         // A failure to load recurs in the cold solve, which may have another backend to turn to.
         let loaded = clock.expired().is_none() && self.synchronize(settings).is_ok();
         let (program, route) = (&self.program, self.solver.route(&self.program, settings)?);
-        if let Some(warm) = self.warm.as_mut().filter(|_| loaded) {
+        if let Some(warm) = self.warm.as_mut().filter(|_| loaded && !branching::is_needed(route.first, program)) {
             let result = guarded(&warm.backend, || {
                 warm.state.get_mut().unwrap_or_else(PoisonError::into_inner).solve(program, &clock.settings())
             })

@@ -2,6 +2,7 @@
 
 use super::backend::guarded;
 use super::clarabel::{self, Clarabel};
+use super::derived::{relaxed, with_integers_fixed, without_costs};
 use super::duality::objective_scale;
 use super::microlp::Microlp;
 use super::residual::{accept, is_improving_ray, recession};
@@ -11,12 +12,8 @@ use super::settings::Clock;
 use super::{Answer, Backend, Outcome, Solver, SolverError, Status};
 use crate::{Affine, Column, Program};
 
-/// Solves from scratch on one backend and checks the answer.
-pub(super) fn solve(backend: &dyn Backend, program: &Program, clock: &Clock) -> Result<Outcome, SolverError> {
-    check(backend, program, ask(backend, program, clock)?, clock)
-}
-
-fn ask(backend: &dyn Backend, program: &Program, clock: &Clock) -> Result<Answer, SolverError> {
+/// The unchecked answer of a solve from scratch.
+pub(super) fn ask(backend: &dyn Backend, program: &Program, clock: &Clock) -> Result<Answer, SolverError> {
     match clock.expired() {
         Some(status) => Ok(Answer::new(status)),
         None => guarded(backend.name(), || backend.solve(program, &clock.settings())),
@@ -68,7 +65,7 @@ fn check_point(
     let claims_point = matches!(answer.status, Status::Optimal | Status::NearlyOptimal);
     let mut outcome = Outcome::bare(answer.status, name);
     outcome.detail = answer.detail;
-    outcome.bound = answer.bound.filter(|bound| bound.is_finite());
+    outcome.bound = answer.bound.filter(|bound| bound.is_finite() && answer.status != Status::NumericalTrouble);
     let Some(raw) = answer.values else {
         let trouble = || Outcome::bare(Status::NumericalTrouble, name);
         return Ok(if claims_point { trouble().because(format!("{name} gave no point")) } else { outcome });
@@ -77,10 +74,10 @@ fn check_point(
     if claims_point && !answer.confirmed && objective_is_open(program) && has_ray(program, clock)? {
         return check(backend, program, Answer::confirmed(Status::Unbounded), clock);
     }
-    let (values, repaired) = match accept(program, &raw) {
-        Ok(values) => (values, false),
+    let values = match accept(program, &raw) {
+        Ok(values) => values,
         Err(fault) => match repair(backend, program, &raw, clock)? {
-            Some(values) => (values, true),
+            Some(values) => values,
             None if !claims_point => return Ok(outcome),
             None => {
                 let detail = format!("the point that {name} returned {fault}");
@@ -90,17 +87,22 @@ fn check_point(
     };
     let objective = program.objective(&values);
     let gap = if program.has_integers() { clock.settings().gap } else { 0.0 };
-    if answer.status == Status::Optimal {
-        let claimed = if repaired { program.objective(&raw) } else { objective };
-        let bound = *outcome.bound.get_or_insert(claimed - sign * gap * claimed.abs());
-        let allowed = gap * objective.abs() + 1e-6 * objective_scale(program, &values);
-        if sign * (objective - bound) > allowed {
+    let allowed = allowed_gap(program, &values, gap);
+    if outcome.bound.is_some_and(|bound| sign * (bound - objective) > allowed) {
+        outcome.bound = None;
+        if answer.status == Status::Optimal {
             outcome.status = Status::NearlyOptimal;
-            outcome.detail = Some(format!(
-                "the checked point of {name} is {:.1e} from its bound; tighten any big-M \
-                 coefficients",
-                (objective - bound).abs()
-            ));
+            outcome.detail = Some(format!("the checked point of {name} is better than its bound"));
+        }
+    } else if answer.status == Status::Optimal {
+        let claimed = answer.bound.unwrap_or(program.objective(&raw));
+        if answer.confirmed && !program.has_integers() {
+            outcome.bound.get_or_insert(claimed);
+        }
+        if claimed.is_nan() || sign * (objective - claimed) > allowed {
+            outcome.status = Status::NearlyOptimal;
+            let distance = (objective - claimed).abs();
+            outcome.detail = Some(format!("the checked point of {name} is {distance:.1e} from its bound"));
         }
     }
     outcome.bound = outcome.bound.map(|bound| sign * (sign * bound).min(sign * objective));
@@ -115,6 +117,11 @@ fn check_point(
     outcome.objective = Some(objective);
     outcome.values = Some(values);
     Ok(outcome)
+}
+
+/// How far from its bound the objective at `point` may be, if the point is to be optimal.
+pub(super) fn allowed_gap(program: &Program, point: &[f64], gap: f64) -> f64 {
+    gap * program.objective(point).abs() + 1e-6 * objective_scale(program, point)
 }
 
 /// Whether round-off in the objective's terms reaches its eighth digit, as it does when a solver
@@ -140,36 +147,6 @@ fn repair(
     Ok(answer.values.and_then(|values| accept(program, &values).ok()))
 }
 
-/// The continuous program left when the integers are fixed at the rounded `point`.
-pub(super) fn with_integers_fixed(program: &Program, point: &[f64]) -> Program {
-    let mut fixed = program.clone();
-    for (column, value) in fixed.columns_mut().iter_mut().zip(point) {
-        if column.integer {
-            let (lower, upper) = column.bounds();
-            let value = value.round().max(lower).min(upper);
-            *column = Column::new(value, value).with_cost(column.cost);
-        }
-    }
-    fixed
-}
-
-/// The continuous relaxation.
-pub(super) fn relaxed(program: &Program) -> Program {
-    let mut relaxed = program.clone();
-    for column in relaxed.columns_mut() {
-        (column.lower, column.upper) = column.bounds();
-        column.integer = false;
-    }
-    relaxed
-}
-
-/// The same constraints with nothing to optimise.
-pub(super) fn without_costs(mut program: Program) -> Program {
-    program.set_offset(0.0);
-    program.columns_mut().iter_mut().for_each(|column| column.cost = 0.0);
-    program
-}
-
 fn solve_without_costs(backend: &dyn Backend, program: &Program, clock: &Clock) -> Result<Outcome, SolverError> {
     let program = without_costs(program.clone());
     let answer = ask(backend, &program, clock)?;
@@ -193,7 +170,7 @@ fn resolve(backend: &dyn Backend, program: &Program, ray_is_known: bool, clock: 
 }
 
 /// Looks for a ray by optimising over the recession cone, with the gain capped at 1.
-fn has_ray(program: &Program, clock: &Clock) -> Result<bool, SolverError> {
+pub(super) fn has_ray(program: &Program, clock: &Clock) -> Result<bool, SolverError> {
     let factor = program.sense().sign() * normalizer(largest_cost(program));
     let mut directions = Program::default();
     for column in program.columns() {

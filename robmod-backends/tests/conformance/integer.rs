@@ -78,12 +78,8 @@ fn a_loose_gap_is_covered_by_the_bound() {
 }
 
 #[test]
-fn microlp_owns_up_to_its_limits() {
-    let beyond_i32 = dense(Sense::Minimize, &[COUNT.with_cost(1.0)], &[(5e9, &[1.0], INF)]);
+fn an_endless_search_is_given_up() {
     let endless = dense(Sense::Minimize, &[COUNT, COUNT], &[(1.0, &[2.0, -2.0], 1.0)]);
-    let outcome = run(&beyond_i32, &Solver::Microlp);
-    assert_eq!(outcome.status, Status::NumericalTrouble);
-    assert!(outcome.detail.unwrap().contains("`highs`"));
     let status = run(&endless, &Solver::Microlp).status;
     assert!(matches!(status, Status::Infeasible | Status::NumericalTrouble), "{status}");
 }

@@ -1,7 +1,9 @@
 //! One suite of behaviour, run on every backend that is compiled in.
 
+mod big_m;
 mod conic;
 mod custom;
+mod good_lp;
 mod input;
 mod integer;
 mod limits;
@@ -9,3 +11,4 @@ mod linear;
 mod numerics;
 mod session;
 mod support;
+mod wide;

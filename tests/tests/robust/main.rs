@@ -7,6 +7,7 @@ mod bad_input;
 mod diagnosis;
 mod duals;
 mod export;
+mod integers;
 mod iterative;
 mod keys;
 mod language;

@@ -14,11 +14,11 @@ use self::binary::BinaryNorm;
 use self::cuts::Envelope;
 use super::backend::guarded;
 use super::clarabel::{self, Attempt};
+use super::derived::{relaxed, with_integers_fixed, without_costs};
 use super::duality::objective_scale;
 use super::residual::accept;
 use super::scaling::largest;
 use super::settings::Clock;
-use super::verify::{relaxed, with_integers_fixed, without_costs};
 use super::{Outcome, Session, Solver, SolverError, Status};
 use crate::Program;
 
@@ -61,11 +61,15 @@ pub(super) fn solve(program: &Program, solver: &Solver, name: &str, clock: &Cloc
         envelopes,
         norms: cones.iter().filter_map(|cone| BinaryNorm::of(cone, program)).collect(),
         best,
+        lacks_bound: false,
     };
     search.support(&root);
     search.tighten_relaxation(clock)?;
     let (status, detail) = search.run(clock)?;
     let mut outcome = Outcome { status, detail, ..search.best };
+    if search.lacks_bound {
+        outcome.bound = root.answer.bound;
+    }
     let sign = program.sense().sign();
     match outcome.objective {
         Some(objective) => {
@@ -88,6 +92,8 @@ struct Search<'a> {
     norms: Vec<BinaryNorm>,
     /// The best point and bound so far.
     best: Outcome,
+    /// Whether that bound rests on a master that was called optimal without one.
+    lacks_bound: bool,
 }
 
 impl Search<'_> {
@@ -101,7 +107,10 @@ impl Search<'_> {
             let mut settings = clock.settings();
             settings.gap = master_gap.max(gap / 4.0);
             let proposal = self.master.solve(&settings)?;
-            self.raise_bound(proposal.bound);
+            let claim = proposal.objective.filter(|_| proposal.status == Status::Optimal && proposal.bound.is_none());
+            let slack = self.program.sense().sign() * settings.gap;
+            self.lacks_bound |= claim.is_some();
+            self.raise_bound(proposal.bound.or(claim.map(|claim| claim - slack * claim.abs())));
             let Some(point) = proposal.values else {
                 match proposal.status {
                     Status::Infeasible if self.best.values.is_none() => {

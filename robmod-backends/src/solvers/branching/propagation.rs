@@ -1,0 +1,90 @@
+//! Bound propagation: `Σ aⱼxⱼ ≤ b` gives `aₖxₖ ≤ b − Σ min aⱼxⱼ`, summed over `j ≠ k`.
+
+use crate::{Program, Row};
+
+/// The lower and upper bound of each column.
+pub(super) type Bounds = Vec<(f64, f64)>;
+
+/// The most passes over the rows. Bounds can creep for ever.
+const MOST_PASSES: usize = 20;
+/// Each inequality is widened by this share of its terms, for round-off.
+const ROUND_OFF: f64 = 1e-12;
+/// The violation that is forgiven before an integer is excluded or bounds count as crossed.
+const TOLERANCE: f64 = 1e-6;
+/// Whole numbers are exact up to here, and bounds beyond say nothing of use.
+pub(super) const LARGEST_WHOLE: f64 = 1e15;
+
+/// `Σ terms ≤ side`.
+pub(super) struct Inequality {
+    pub terms: Vec<(usize, f64)>,
+    pub side: f64,
+}
+
+impl Inequality {
+    /// One for each finite side of the row.
+    pub fn of(row: Row<'_>) -> impl Iterator<Item = Inequality> {
+        let sides = [(1.0, row.upper), (-1.0, -row.lower)].into_iter().filter(|(_, side)| side.is_finite());
+        sides.map(move |(sign, side)| Inequality { terms: row.terms().map(|(j, a)| (j, sign * a)).collect(), side })
+    }
+
+    /// Says that the objective, as one to minimise, is at most `cost`.
+    pub fn cutoff(program: &Program, cost: f64) -> Inequality {
+        let sign = program.sense().sign();
+        let costs = program.columns().iter().map(|column| sign * column.cost).enumerate();
+        let side = cost - sign * program.offset() + ROUND_OFF * cost.abs();
+        Inequality { terms: costs.filter(|term| term.1 != 0.0).collect(), side }
+    }
+
+    /// Returns whether a bound moved noticeably, or `None` if no point is left.
+    fn narrow(&self, program: &Program, bounds: &mut Bounds) -> Option<bool> {
+        let (mut room, mut open, mut moved) = (self.side + ROUND_OFF * self.side.abs(), 0, false);
+        for &term in &self.terms {
+            match range(term, bounds).0 {
+                f64::NEG_INFINITY => open += 1,
+                least => room += ROUND_OFF * least.abs() - least,
+            }
+        }
+        for &(column, value) in &self.terms {
+            let most = match (open, range((column, value), bounds).0) {
+                (0, least) => room + least,
+                (1, f64::NEG_INFINITY) => room,
+                _ => continue,
+            };
+            // A bound on ±x, with the sign of the coefficient.
+            let limit = match program.columns()[column].integer {
+                true => ((most + TOLERANCE * value.abs().min(1.0)) / value.abs()).floor(),
+                false => most / value.abs(),
+            };
+            let (low, high) = range((column, value.signum()), bounds);
+            if limit < low - TOLERANCE / value.abs().clamp(TOLERANCE.sqrt(), 1.0) {
+                return None;
+            } else if limit < high && limit.abs() < LARGEST_WHOLE {
+                let limit = limit.max(low);
+                moved |= high - limit > 1e-3 * limit.abs();
+                bounds[column] = if value > 0.0 { (low, limit) } else { (0.0 - limit, 0.0 - low) };
+            }
+        }
+        Some(moved)
+    }
+}
+
+/// The least and the greatest value of a term.
+pub(super) fn range((column, value): (usize, f64), bounds: &Bounds) -> (f64, f64) {
+    let (lower, upper) = bounds[column];
+    if value > 0.0 { (value * lower, value * upper) } else { (value * upper, value * lower) }
+}
+
+/// Narrows `bounds` around the points that meet the `inequalities`. `None` if there are none.
+pub(super) fn propagate(program: &Program, inequalities: &[Inequality], mut bounds: Bounds) -> Option<Bounds> {
+    for _ in 0..MOST_PASSES {
+        let mut moved = false;
+        // There and back, so that a chain of rows is followed in either direction.
+        for inequality in inequalities.iter().chain(inequalities.iter().rev()) {
+            moved |= inequality.narrow(program, &mut bounds)?;
+        }
+        if !moved {
+            break;
+        }
+    }
+    Some(bounds)
+}
