@@ -18,6 +18,8 @@ pub struct Input {
     /// The model of `extend base;`.
     pub base: Option<Rust>,
     pub statements: Vec<Statement>,
+    /// Set by the checker: the names from outside the macro that `Set::custom` is given.
+    pub custom_sets: Vec<Ident>,
 }
 
 pub enum Statement {
@@ -73,6 +75,8 @@ pub struct Let {
     pub value: syn::Result<Expr>,
     /// The right-hand side as Rust, if it is that. The checker drops the reading that is not meant.
     pub rust: Option<Rust>,
+    /// Set by the checker, if this is plain data, whose reading depends on what reads it.
+    pub undecided: bool,
     /// Set by the checker, if the right-hand side reads a scenario index.
     pub by_scenario: Option<ByScenario>,
     /// Set by the checker: the name, if it stands for one expression of the model, or one family of them.
@@ -210,4 +214,18 @@ pub fn lone_name(rust: &Rust) -> Option<&Ident> {
         Rust::Group(group) => lone_name(&group.expr),
         _ => None,
     }
+}
+
+/// The `x` of `Set::custom(x)`, if it is a name.
+pub fn custom_set(rust: &Rust) -> Option<&Ident> {
+    let Rust::Call(syn::ExprCall { func, args, .. }) = rust else { return None };
+    let Rust::Path(function) = &**func else { return None };
+    let words = function.path.segments.iter().rev().take(2).map(|segment| segment.ident.to_string());
+    args.first().and_then(lone_name).filter(|name| words.eq(["custom", "Set"]) && *name != "self")
+}
+
+/// The entries of `vec![..]`, as an array.
+pub fn vec_entries(call: &syn::Macro) -> Option<Rust> {
+    let entries = &call.tokens;
+    call.path.is_ident("vec").then(|| syn::parse2(quote::quote!([#entries])).ok())?
 }

@@ -5,6 +5,7 @@
 mod ast;
 mod check;
 mod expand;
+mod fractions;
 #[cfg(test)]
 mod fuzz;
 mod parse;

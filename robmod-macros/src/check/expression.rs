@@ -4,7 +4,7 @@ use syn::{Error, Ident, Result};
 
 use super::Checker;
 use super::scenario::Reach;
-use super::scope::{Arity, Meaning};
+use super::scope::{Arity, Meaning, Reading};
 use super::shape::{Bend, Curve, Shape};
 use crate::ast::{Arguments, Expr, Function, Kind, Measure, Over, Rust, Statistic, lone_name};
 
@@ -102,17 +102,19 @@ impl Checker {
 
     /// A name, perhaps indexed, or other Rust data. `as_list` says that it stands for a list.
     fn operand(&mut self, expr: &mut Expr, as_list: bool) -> Result<Shape> {
-        let (base, groups): (&Rust, &[Vec<Rust>]) = match &expr.kind {
+        let (base, groups): (&mut Rust, &[Vec<Rust>]) = match &mut expr.kind {
             Kind::Data(base) => (base, &[]),
             Kind::Indexed(base, groups) => (base, groups),
             _ => return Ok(Shape::default()),
         };
         groups.iter().flatten().try_for_each(|index| self.scope.rust(index))?;
-        let base = if let (Rust::Reference(borrow), true) = (base, as_list) { &borrow.expr } else { base };
-        let Some(name) = lone_name(base).cloned() else {
-            self.scope.rust(base)?;
+        let named = if let (Rust::Reference(borrow), true) = (&*base, as_list) { &borrow.expr } else { &*base };
+        let Some(name) = lone_name(named).cloned() else {
+            self.scope.value(base, Reading::Value)?;
             return Ok(Shape { sign: literal_sign(base), ..Shape::default() });
         };
+        let whole = if as_list { Reading::List } else { Reading::Number };
+        self.scope.note(&name, if groups.is_empty() { whole } else { Reading::Value });
         self.scope.check_in_reach(&name)?;
         let at = |names: &[Ident]| names.iter().map(|other| (other.clone(), name.span())).collect();
         let (arity, shape) = match self.scope.find(&name).cloned() {
@@ -130,7 +132,8 @@ impl Checker {
             ),
             Some(Meaning::Local { arity, shape, scenario }) => {
                 scenario.map_or(Ok(()), |index| self.use_scenario_let(&name, &index))?;
-                (arity, Shape { symbolic: true, ..shape })
+                self.locals_read += 1;
+                (arity, shape)
             }
             Some(Meaning::ScenarioData(index)) => {
                 return self.use_scenario_let(&name, &index).map(|()| Shape::default());
@@ -146,7 +149,7 @@ impl Checker {
                     ),
                 ));
             }
-            Some(Meaning::Undecided { .. } | Meaning::Data) | None => return Ok(Shape::default()),
+            Some(Meaning::Undecided(_) | Meaning::Data) | None => return Ok(Shape::default()),
         };
         let is_local =
             matches!(self.scope.find(&name), Some(Meaning::Local { arity: Some(arity), .. }) if *arity.end() == 0);
@@ -223,12 +226,15 @@ impl Checker {
         let (distribution, sample) = under.ok_or_else(|| {
             Error::new(span, "this needs a distribution: put it inside `sup P in FAMILY, z ~ P:` or `sup P:`")
         })?;
-        if let Measure::Risk(measure) = &statistic.of {
-            self.scope.rust(measure)?;
+        if let Measure::Risk(measure) = &mut statistic.of {
+            self.constructed(measure)?;
         }
         let by_scenario = self.scope.reads_as_index(&statistic.body, &sample, Reach::Everywhere);
         let under = by_scenario.then(|| (distribution.clone(), sample.clone()));
+        self.averaged.push(sample.clone());
         let (shape, by_scenario) = self.for_each_scenario(under, |checker| checker.expr(&mut statistic.body))?;
+        self.check_averaged(&shape, &distribution)?;
+        self.averaged.pop();
         let shape = shape.binding(&sample);
         statistic.by_scenario = by_scenario;
         statistic.distribution = Some(distribution);
@@ -237,6 +243,19 @@ impl Checker {
             Measure::Probability => shape.inside("Pr", span, Bend::Convex),
             Measure::Risk(_) => shape.inside("a risk measure", span, Bend::Convex),
         }
+    }
+
+    /// A statistic is under the innermost distribution alone. In `sup P: sup Q: E[a + b]` it would seem to average the
+    /// random vector of `P` too, which in fact would range over its whole support.
+    fn check_averaged(&self, shape: &Shape, innermost: &Ident) -> Result<()> {
+        let enclosing = self.scope.distributions().filter(|(name, _)| self.distributions.contains(name));
+        let left_out: Vec<_> = enclosing.map(|pair| pair.1).filter(|sample| !self.averaged.contains(sample)).collect();
+        shape.uncertain.iter().find(|(name, _)| left_out.contains(&name)).map_or(Ok(()), |(name, span)| {
+            let message = format!(
+                "this statistic is under the last `{innermost}` only, which is not the distribution of `{name}`; give each distribution its own name, `sup` and statistic, or put both vectors in one family"
+            );
+            Err(Error::new(*span, message))
+        })
     }
 }
 

@@ -1,20 +1,21 @@
 //! Resolves names and catches, at the user's own tokens, what can be known without running.
 
+mod binding;
 mod expression;
 mod scenario;
 mod scope;
 mod shape;
 
 use proc_macro2::Span;
-use syn::{Error, Ident, Pat, Result};
+use syn::{Error, Ident, Result};
 
-use scope::{Meaning, Scope};
+use scope::{Meaning, Reading, Scope};
 use shape::Bend;
 
-use self::scenario::Reach;
 use crate::ast::{
-    Binder, ByScenario, Expr, Imported, Input, Kind, Let, Loop, Objective, Product, Relation, Statement, Var,
+    Binder, ByScenario, Expr, Imported, Input, Loop, Objective, Product, Relation, Rust, Statement, Var, custom_set,
 };
+use crate::fractions;
 
 struct Checker {
     scope: Scope,
@@ -28,6 +29,11 @@ struct Checker {
     distributions: Vec<Ident>,
     /// The enclosing statistics and `let`s that have one value for each scenario, innermost last.
     scenario_loops: Vec<ByScenario>,
+    /// The random vectors of the enclosing statistics.
+    averaged: Vec<Ident>,
+    /// How often a `let` of model arithmetic has been read.
+    locals_read: usize,
+    custom_sets: Vec<Ident>,
 }
 
 pub fn resolve(input: &mut Input, product: Product) -> Result<()> {
@@ -41,6 +47,9 @@ pub fn resolve(input: &mut Input, product: Product) -> Result<()> {
         has_objective: false,
         distributions: Vec::new(),
         scenario_loops: Vec::new(),
+        averaged: Vec::new(),
+        locals_read: 0,
+        custom_sets: Vec::new(),
     };
     if product == Product::Set
         && !matches!(
@@ -50,13 +59,18 @@ pub fn resolve(input: &mut Input, product: Product) -> Result<()> {
     {
         return Err(Error::new(Span::call_site(), "a set starts by declaring its components: `var z[n];`"));
     }
-    checker.statements(&mut input.statements)
+    checker.statements(&mut input.statements)?;
+    input.custom_sets = checker.custom_sets;
+    Ok(())
 }
 
 impl Checker {
     fn statements(&mut self, statements: &mut [Statement]) -> Result<()> {
-        let mark = self.scope.mark();
-        statements.iter_mut().try_for_each(|statement| self.statement(statement))?;
+        let mut marks = Vec::new();
+        for statement in statements.iter_mut() {
+            marks.push(self.scope.mark());
+            self.statement(statement)?;
+        }
         let mut named = Vec::new();
         for statement in statements.iter_mut().rev() {
             // Of the `let`s of one name only the last is still in reach, unless another declaration has taken it.
@@ -68,15 +82,13 @@ impl Checker {
                 });
             }
         }
-        // Only now is it known whether Rust code reads a `let` of plain data.
-        let mut read_as_rust = self.scope.close(mark).into_iter();
-        for statement in statements {
+        // Only now is it known what reads a `let` of plain data. A later one may read an earlier one.
+        for (statement, mark) in statements.iter_mut().zip(marks).rev() {
+            let reading = self.scope.close(mark);
             if let Statement::Let(binding) = statement
-                && binding.rust.is_some()
-                && binding.value.is_ok()
-                && read_as_rust.next() == Some(false)
+                && binding.undecided
             {
-                binding.rust = None;
+                self.decide(binding, reading)?;
             }
         }
         Ok(())
@@ -127,12 +139,8 @@ impl Checker {
                 self.block(body)?;
             }
             Statement::Constraint(constraint) => {
-                constraint
-                    .label
-                    .iter()
-                    .flat_map(|label| &label.key)
-                    .chain(&constraint.via)
-                    .try_for_each(|rust| self.scope.rust(rust))?;
+                constraint.label.iter().flat_map(|label| &label.key).try_for_each(|key| self.scope.rust(key))?;
+                constraint.via.iter_mut().try_for_each(|via| self.constructed(via))?;
                 self.relation(&mut constraint.relation)?;
             }
             Statement::Objective(objective) => self.objective(objective)?,
@@ -156,9 +164,21 @@ impl Checker {
         }
     }
 
-    fn loops(&mut self, loops: &[Loop]) -> Result<()> {
+    /// A set, a family of distributions, a risk measure or a method.
+    fn constructed(&mut self, rust: &mut Rust) -> Result<()> {
+        fractions::for_each_part(rust, true, &mut |part| {
+            // A name with a capital may be a constant or a unit struct, which `let` cannot bind again.
+            let is_local = |name: &&Ident| !name.to_string().starts_with(char::is_uppercase);
+            let outer = custom_set(part).filter(|name| self.scope.find(name).is_none()).filter(is_local);
+            self.custom_sets.extend(outer.cloned());
+        });
+        self.scope.value(rust, Reading::Argument)
+    }
+
+    fn loops(&mut self, loops: &mut [Loop]) -> Result<()> {
         for each in loops {
-            self.scope.rust(&each.domain)?;
+            let is_list = matches!(each.domain, Rust::Array(_));
+            self.scope.value(&mut each.domain, if is_list { Reading::Value } else { Reading::Rust })?;
             each.pattern.iter().for_each(|pattern| self.scope.shadow(pattern));
             each.filter.iter().try_for_each(|filter| self.scope.rust(filter))?;
         }
@@ -168,7 +188,7 @@ impl Checker {
     fn var(&mut self, var: &mut Var) -> Result<()> {
         self.at_top(&var.name)?;
         let mark = self.scope.mark();
-        self.loops(&var.indices)?;
+        self.loops(&mut var.indices)?;
         for bound in var.lower.iter_mut().chain(&mut var.upper) {
             if !self.expr(bound)?.is_data() {
                 return Err(Error::new(bound.span, "a bound is a number; write this as a constraint of its own"));
@@ -184,6 +204,7 @@ impl Checker {
             picks.iter().try_for_each(|pick| self.scope.rust(pick))?;
         }
         self.scope.close(mark);
+        var.via.iter_mut().try_for_each(|via| self.constructed(via))?;
         if let (Some(via), []) = (&var.via, &var.sees[..]) {
             return Err(Error::new_spanned(via, "`via` says how a variable adapts, so it needs `sees` too"));
         }
@@ -194,8 +215,8 @@ impl Checker {
 
     fn binder(&mut self, binder: &mut Binder) -> Result<()> {
         let mark = self.scope.mark();
-        self.scope.rust(&binder.set)?;
-        self.loops(&binder.indices)?;
+        self.constructed(&mut binder.set)?;
+        self.loops(&mut binder.indices)?;
         self.scope.close(mark);
         let arity = if binder.indices.is_empty() { Some(0..=1) } else { scope::arity(&binder.indices) };
         self.declare_uncertain(&binder.name, arity, binder.distribution.as_ref());
@@ -224,58 +245,6 @@ impl Checker {
         Ok(())
     }
 
-    /// A `let` that mentions a declared name, or has indices, is model arithmetic. One that is not arithmetic is Rust.
-    /// Arithmetic on plain data is Rust if Rust code reads it, as an index does, and otherwise makes `1/2` a half.
-    fn binding(&mut self, binding: &mut Let) -> Result<()> {
-        let name = match &binding.pattern {
-            Pat::Ident(simple) => Some(simple.ident.clone()),
-            _ => None,
-        };
-        let plain =
-            binding.rust.as_ref().filter(|rust| binding.indices.is_empty() && !self.scope.mentions_declared(rust));
-        let is_operand = !binding
-            .value
-            .as_ref()
-            .is_ok_and(|value| !matches!(value.kind, Kind::Data(_) | Kind::Indexed(..) | Kind::If(..)));
-        if let Some(rust) = plain.filter(|_| is_operand || name.is_none()) {
-            self.scope.rust(rust)?;
-            binding.value = Err(Error::new(Span::call_site(), "read as Rust"));
-            self.scope.shadow(&binding.pattern);
-            return Ok(());
-        }
-        let name = name.ok_or_else(|| {
-            Error::new_spanned(&binding.pattern, "an expression of the model is given one plain name")
-        })?;
-        let (mark, undecided) = (self.scope.mark(), plain.is_some());
-        let value = binding.value.as_mut().map_err(|error| error.clone())?;
-        let reads = |(_, index): &(&Ident, &Ident)| self.scope.reads_as_index(value, index, Reach::OutsideStatistics);
-        let under = self.scope.distributions().find(reads).map(|(name, index)| (name.clone(), index.clone()));
-        let scenario = under.as_ref().map(|under| under.1.clone());
-        let shape;
-        (shape, binding.by_scenario) = self
-            .for_each_scenario(under, |checker| checker.loops(&binding.indices).and_then(|()| checker.expr(value)))?;
-        self.scope.close(mark);
-        // The language's functions are not Rust's, so only operators can be read both ways.
-        let undecided = undecided && !expression::has_call(value);
-        if undecided {
-            let inputs = binding.rust.as_ref().map(scope::names).unwrap_or_default();
-            self.scope.declare(&name, Meaning::Undecided { inputs, read_as_rust: false });
-        } else if shape.is_data() && binding.indices.is_empty() {
-            // One value of a scenario, such as `returns[s]`, may be a list, so it stays as Rust has it.
-            if scenario.is_some() && binding.rust.is_some() && matches!(value.kind, Kind::Data(_) | Kind::Indexed(..)) {
-                binding.value = Err(Error::new(Span::call_site(), "read as Rust"));
-            } else {
-                binding.rust = None;
-            }
-            self.scope.declare(&name, scenario.map_or(Meaning::Data, Meaning::ScenarioData));
-        } else {
-            binding.rust = None;
-            binding.handle = scenario.is_none().then(|| name.clone());
-            self.scope.declare(&name, Meaning::Local { arity: scope::arity(&binding.indices), shape, scenario });
-        }
-        Ok(())
-    }
-
     fn relation(&mut self, relation: &mut Relation) -> Result<()> {
         let sides: Vec<(&mut Expr, Bend)> = match relation {
             Relation::AtMost(small, large) | Relation::AtLeast(large, small) => {
@@ -298,7 +267,7 @@ impl Checker {
         } else if let Some(key) = objective.label.as_ref().and_then(|label| label.key.first()) {
             return Err(Error::new_spanned(key, "the objective's label has no index"));
         }
-        objective.via.iter().try_for_each(|via| self.scope.rust(via))?;
+        objective.via.iter_mut().try_for_each(|via| self.constructed(via))?;
         let (shape, minimizes) = (self.expr(&mut objective.expr)?, objective.sense == "minimize");
         shape.require(if minimizes { Bend::Convex } else { Bend::Concave })?;
         shape.uncertain.first().map_or(Ok(()), |(name, span)| {

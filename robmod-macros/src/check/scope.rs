@@ -8,7 +8,8 @@ use syn::visit_mut::{self, VisitMut};
 use syn::{Error, Ident, Pat, Result};
 
 use super::shape::Shape;
-use crate::ast::{Loop, Rust};
+use crate::ast::{Loop, Rust, lone_name, vec_entries};
+use crate::fractions;
 
 /// How many indices a family takes, if that is known.
 pub type Arity = Option<RangeInclusive<usize>>;
@@ -24,6 +25,21 @@ pub fn arity(indices: &[Loop]) -> Arity {
         _ => 1,
     };
     Some(indices.len()..=indices.iter().map(width).sum())
+}
+
+/// How a `let` of plain data is read. The last of these that applies decides what its right-hand side means.
+#[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
+pub enum Reading {
+    /// As a number in model arithmetic.
+    Number,
+    /// As a list, which one number may also be, or in a way that the macro cannot see.
+    List,
+    /// As a Rust value in which `1/2` is a half: it is indexed, or is an entry of a list.
+    Value,
+    /// As a set or the argument of one, where `1/2` is a half in calls too.
+    Argument,
+    /// As plain Rust, in an index for example.
+    Rust,
 }
 
 #[derive(Clone)]
@@ -44,11 +60,8 @@ pub enum Meaning {
         /// The scenario index that it reads, if any.
         scenario: Option<Ident>,
     },
-    /// A `let` of arithmetic on the data `inputs`, which is Rust's if Rust code reads it.
-    Undecided {
-        inputs: Vec<Ident>,
-        read_as_rust: bool,
-    },
+    /// A `let` of plain data, and how it has been read so far.
+    Undecided(Option<Reading>),
     /// A `let` of data that differs by this scenario index.
     ScenarioData(Ident),
     /// The scenario index inside a statistic.
@@ -77,12 +90,10 @@ impl Scope {
         self.names.len()
     }
 
-    /// Ends the names since `mark`. Returns, for each undecided `let` among them, whether it was read as Rust.
-    pub fn close(&mut self, mark: usize) -> Vec<bool> {
-        let undecided = |(_, meaning)| {
-            if let Meaning::Undecided { read_as_rust, .. } = meaning { Some(read_as_rust) } else { None }
-        };
-        self.names.drain(mark..).filter_map(undecided).collect()
+    /// Ends the names since `mark`. Returns how the undecided among them were read.
+    pub fn close(&mut self, mark: usize) -> Option<Reading> {
+        let reading = |(_, meaning)| if let Meaning::Undecided(reading) = meaning { reading } else { None };
+        self.names.drain(mark..).filter_map(reading).max()
     }
 
     pub fn declare(&mut self, name: &Ident, meaning: Meaning) {
@@ -94,7 +105,11 @@ impl Scope {
 
     /// Declares a Rust pattern's names as data.
     pub fn shadow(&mut self, pattern: &Pat) {
-        token_names(pattern.to_token_stream()).iter().for_each(|name| self.declare(name, Meaning::Data));
+        self.declare_all(pattern, Meaning::Data);
+    }
+
+    pub fn declare_all(&mut self, pattern: &Pat, meaning: Meaning) {
+        token_names(pattern.to_token_stream()).iter().for_each(|name| self.declare(name, meaning.clone()));
     }
 
     pub fn find(&self, name: &Ident) -> Option<&Meaning> {
@@ -146,7 +161,9 @@ impl Scope {
 
     /// Notes that Rust code reads these names, which therefore must be data.
     pub fn rust(&mut self, rust: &Rust) -> Result<()> {
-        for name in names(rust) {
+        let found = Names::of(rust);
+        found.in_macros.iter().for_each(|name| self.note(name, Reading::List));
+        for name in found.read {
             if self.is_declared(&name) {
                 let message = format!(
                     "`{name}` belongs to the model, so Rust code cannot read it; use `+`, `-`, `*`, `sum`, `dot`, `max`, `min`, `abs`, `square` or a norm"
@@ -160,16 +177,29 @@ impl Scope {
                     if self.names.iter().any(is_random) { message + &hint } else { message },
                 ));
             }
-            self.read_as_rust(&name, self.names.len());
+            self.note(&name, Reading::Rust);
         }
         Ok(())
     }
 
-    fn read_as_rust(&mut self, name: &Ident, before: usize) {
-        let Some(at) = self.names[..before].iter().rposition(|entry| entry.0 == *name) else { return };
-        if let Meaning::Undecided { inputs, read_as_rust: read @ false } = &mut self.names[at].1 {
-            *read = true;
-            inputs.clone().iter().for_each(|input| self.read_as_rust(input, at));
+    /// Like [`rust`](Self::rust), for code whose value is read in this way. Its fractions become real.
+    pub fn value(&mut self, rust: &mut Rust, reading: Reading) -> Result<()> {
+        let (mut rest, through_calls) = (rust.clone(), reading == Reading::Argument);
+        if reading < Reading::Rust {
+            fractions::in_value(rust, through_calls);
+            fractions::for_each_part(&mut rest, through_calls, &mut |part| {
+                if let Some(name) = lone_name(part).filter(|name| !self.is_declared(name)) {
+                    self.note(name, reading);
+                    *part = Rust::PLACEHOLDER;
+                }
+            });
+        }
+        self.rust(&rest)
+    }
+
+    pub fn note(&mut self, name: &Ident, reading: Reading) {
+        if let Some((_, Meaning::Undecided(so_far))) = self.names.iter_mut().rfind(|entry| entry.0 == *name) {
+            *so_far = Some(reading).max(*so_far);
         }
     }
 }
@@ -185,22 +215,40 @@ fn token_names(tokens: TokenStream) -> Vec<Ident> {
 
 /// The plain names that an expression reads, but for those that its own closures and blocks bind.
 pub fn names(rust: &Rust) -> Vec<Ident> {
-    #[derive(Default)]
-    struct Names {
-        read: Vec<Ident>,
-        bound: Vec<Ident>,
+    Names::of(rust).read
+}
+
+#[derive(Default)]
+struct Names {
+    read: Vec<Ident>,
+    bound: Vec<Ident>,
+    /// Every word in the input of a macro.
+    in_macros: Vec<Ident>,
+}
+
+impl Names {
+    fn of(rust: &Rust) -> Names {
+        let mut found = Names::default();
+        found.visit_expr_mut(&mut rust.clone());
+        found.read.retain(|name| !found.bound.contains(name));
+        found
     }
-    impl VisitMut for Names {
-        fn visit_expr_path_mut(&mut self, path: &mut syn::ExprPath) {
-            self.read.extend(path.path.get_ident().cloned());
-        }
-        fn visit_pat_ident_mut(&mut self, pattern: &mut syn::PatIdent) {
-            self.bound.push(pattern.ident.clone());
-            visit_mut::visit_pat_ident_mut(self, pattern);
+}
+
+impl VisitMut for Names {
+    fn visit_expr_path_mut(&mut self, path: &mut syn::ExprPath) {
+        self.read.extend(path.path.get_ident().cloned());
+    }
+
+    fn visit_pat_ident_mut(&mut self, pattern: &mut syn::PatIdent) {
+        self.bound.push(pattern.ident.clone());
+        visit_mut::visit_pat_ident_mut(self, pattern);
+    }
+
+    fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
+        self.in_macros.extend(token_names(call.tokens.clone()));
+        if let Some(Rust::Repeat(mut repeat)) = vec_entries(call) {
+            self.visit_expr_mut(&mut repeat.len);
         }
     }
-    let mut found = Names::default();
-    found.visit_expr_mut(&mut rust.clone());
-    found.read.retain(|name| !found.bound.contains(name));
-    found.read
 }

@@ -6,7 +6,8 @@ use syn::spanned::Spanned;
 use syn::visit_mut::{self, VisitMut};
 
 use super::{Expander, hidden};
-use crate::ast::{Rust, lone_name};
+use crate::ast::{Rust, custom_set, lone_name};
+use crate::fractions;
 
 fn is_place(rust: &Rust) -> bool {
     match rust {
@@ -22,31 +23,30 @@ fn text(tokens: &TokenStream) -> String {
     tokens.to_string().replace(" [", "[").replace(" ,", ",").replace(" . ", ".").replace(" (", "(")
 }
 
-fn integer_literal(rust: &Rust) -> Option<u128> {
-    match rust {
-        Rust::Lit(syn::ExprLit { lit: syn::Lit::Int(whole), .. }) => whole.base10_parse().ok(),
-        Rust::Unary(syn::ExprUnary { op: syn::UnOp::Neg(_), expr, .. }) => integer_literal(expr),
-        _ => None,
-    }
-}
-
-/// Whether this is a quotient such as `1/2`, which nobody writes to mean 0.
-fn is_fraction(binary: &syn::ExprBinary) -> bool {
-    let remainder = || integer_literal(&binary.left)?.checked_rem(integer_literal(&binary.right)?);
-    matches!(binary.op, syn::BinOp::Div(_)) && remainder().is_some_and(|remainder| remainder > 0)
-}
-
 /// Rewrites the indexing, the differences and the call arguments in an expression, down to its closures and blocks.
 struct Rewriter<'a> {
     expander: &'a Expander<'a>,
-    /// Whether arguments of calls are borrowed where they cannot be copied, as those of a set are.
+    /// Whether the arguments of calls are kept from moving, as those of a set are.
     borrows_arguments: bool,
 }
 
 impl VisitMut for Rewriter<'_> {
     fn visit_expr_mut(&mut self, rust: &mut Rust) {
+        if matches!(rust, Rust::Array(_) | Rust::Repeat(_) | Rust::Macro(_)) {
+            fractions::in_list(rust);
+        }
+        let custom = custom_set(rust).filter(|_| self.borrows_arguments).map(|name| self.expander.owned(name));
         match rust {
             Rust::Closure(_) | Rust::Block(_) | Rust::Async(_) | Rust::Const(_) | Rust::Repeat(_) => {}
+            Rust::If(choice) => {
+                visit_mut::visit_expr_if_mut(self, choice);
+                // The last branch is a block only in form.
+                if let Some(Rust::Block(last)) = choice.else_branch.as_mut().map(|branch| &mut *branch.1)
+                    && let [syn::Stmt::Expr(value, None)] = &mut last.block.stmts[..]
+                {
+                    Rewriter { borrows_arguments: false, ..*self }.visit_expr_mut(value);
+                }
+            }
             Rust::Index(index) => {
                 let (base, written) = (self.expander.rust(&index.expr), index.to_token_stream());
                 *rust = Rust::Verbatim(self.expander.subscript(
@@ -56,10 +56,6 @@ impl VisitMut for Rewriter<'_> {
                     written.span(),
                 ));
             }
-            Rust::Binary(quotient) if self.borrows_arguments && is_fraction(quotient) => {
-                let (left, right) = (&quotient.left, &quotient.right);
-                *rust = Rust::Verbatim(quote_spanned!(quotient.span()=> (#left as f64 / #right as f64)));
-            }
             Rust::Binary(syn::ExprBinary { op: syn::BinOp::Sub(_), .. }) => {
                 let written = rust.to_token_stream();
                 visit_mut::visit_expr_mut(self, rust);
@@ -67,7 +63,10 @@ impl VisitMut for Rewriter<'_> {
                     *rust = Rust::Verbatim(self.expander.difference(difference, &written));
                 }
             }
-            Rust::Call(syn::ExprCall { args, .. }) if self.borrows_arguments => self.borrow(args.iter_mut()),
+            Rust::Call(syn::ExprCall { args, .. }) if self.borrows_arguments => match custom {
+                Some(set) => args[0] = Rust::Verbatim(set),
+                None => self.borrow(args.iter_mut()),
+            },
             Rust::Tuple(tuple) if self.borrows_arguments => self.borrow(tuple.elems.iter_mut()),
             Rust::MethodCall(call) if self.borrows_arguments => {
                 self.visit_expr_mut(&mut call.receiver);
@@ -82,7 +81,7 @@ impl Rewriter<'_> {
     fn borrow<'r>(&mut self, arguments: impl Iterator<Item = &'r mut Rust>) {
         for argument in arguments {
             if is_place(argument) {
-                *argument = Rust::Verbatim(self.expander.passed(argument))
+                *argument = Rust::Verbatim(self.expander.argument(argument))
             } else {
                 self.visit_expr_mut(argument)
             }
@@ -121,6 +120,23 @@ impl Expander<'_> {
             }
             _ => value,
         }
+    }
+
+    /// A place as its parameter needs it: copied, borrowed or cloned.
+    fn argument(&self, place: &Rust) -> TokenStream {
+        let (krate, value, argument) = (self.krate, self.rust(place), hidden("argument"));
+        quote_spanned!(place.span()=> match #krate::macro_support::Argument::new(&#value) {
+            #argument => if false { #argument.parameter() } else { (&&&&&&#argument).robmod_argument() }
+        })
+    }
+
+    /// A clone of a set of the user's own, or the set itself if it has none.
+    pub(super) fn owned(&self, name: &syn::Ident) -> TokenStream {
+        let (krate, clone, way) = (self.krate, hidden("clone"), hidden("way"));
+        quote_spanned!(name.span()=> match (&&&#krate::macro_support::Borrowed(&#name)).robmod_own() {
+            ::core::result::Result::Ok(#clone) => #clone,
+            ::core::result::Result::Err(#way) => { #way.begin(); #way.take(#name) }
+        })
     }
 
     fn subscript(&self, base: TokenStream, index: TokenStream, text: &str, span: Span) -> TokenStream {

@@ -34,9 +34,9 @@ impl Expander<'_> {
             Kind::Indexed(base, groups) => number(self.indexed(base, groups, span)),
             Kind::Entry(name, indices) | Kind::Family(name, indices) => {
                 let key = self.key(indices);
-                quote_spanned!(span=> #name.at(#key))
+                evaluated(quote_spanned!(span=> #name.at(#key)))
             }
-            Kind::Local(name) => quote!(#krate::Expr::from(&#name)),
+            Kind::Local(name) => evaluated(quote!(#krate::Expr::from(&#name))),
             Kind::Negate(inner) => {
                 let inner = self.value(inner);
                 quote!((-#inner))

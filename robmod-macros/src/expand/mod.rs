@@ -32,7 +32,10 @@ fn hidden(name: &str) -> Ident {
 
 pub fn input(input: &Input, product: Product) -> TokenStream {
     let (krate, model, room) = (&input.krate, hidden("model"), hidden("room"));
-    let body = Expander { krate }.statements(&input.statements);
+    let expander = Expander { krate };
+    let body = expander.statements(&input.statements);
+    // The closure below takes what it might move, so it is given a clone where there can be one.
+    let (custom, owned) = (&input.custom_sets, input.custom_sets.iter().map(|name| expander.owned(name)));
     let start = match &input.base {
         Some(base) => quote!(<#krate::Model as ::core::clone::Clone>::clone(&#base)),
         None => quote!(#krate::Model::new()),
@@ -43,14 +46,17 @@ pub fn input(input: &Input, product: Product) -> TokenStream {
     };
     let built = quote!({
         #items
-        #[allow(non_snake_case, unused_parens, unused_braces, unused_imports, unused_mut, clippy::all)]
-        let built = #krate::macro_support::build(|| {
+        #[allow(non_snake_case, unused_parens, unused_braces, unused_imports, unused_mut, unreachable_code, clippy::all)]
+        let built = {
             use #krate::macro_support::{prelude::*, root as __robmod};
-            let mut #model = #start;
-            let #room = #krate::macro_support::Room::of(&#model);
-            #body
-            ::core::result::Result::Ok(#result)
-        });
+            #(let #custom = #owned;)*
+            #krate::macro_support::build(|| {
+                let mut #model = #start;
+                let #room = #krate::macro_support::Room::of(&#model);
+                #body
+                ::core::result::Result::Ok(#result)
+            })
+        };
         built
     });
     if product == Product::Set { quote!(#krate::macro_support::set(#built)) } else { built }

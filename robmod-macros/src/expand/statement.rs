@@ -67,6 +67,7 @@ impl Expander<'_> {
         let entries = self.keyed_loops(&var.indices, |key| quote!(#family.push(#key, #lower, #upper); #(#sees)*));
         let added = quote_spanned!(name.span()=> #model.#add(#family)?);
         quote! {
+            #[allow(unused_variables)]
             let #name = {
                 let mut #family = #krate::Variables::#new(#label) #(.#domain())* #via;
                 #entries
@@ -87,6 +88,11 @@ impl Expander<'_> {
             },
             None => {
                 let krate = self.located(span);
+                let set = if matches!(binder.set, Rust::Call(_) | Rust::MethodCall(_)) {
+                    set
+                } else {
+                    quote_spanned!(span=> (&&#krate::macro_support::Borrowed(#set)).robmod_set())
+                };
                 quote_spanned!(span=> let #name = #model.add_uncertain(#label, #krate::sets::ToSet::to_set(#set))?;)
             }
         };
@@ -107,7 +113,7 @@ impl Expander<'_> {
         let (pattern, entries) = (&binding.pattern, hidden("entries"));
         let value = match (&binding.rust, &binding.value) {
             (Some(rust), _) => self.passed(rust),
-
+            (None, Ok(value)) if binding.indices.is_empty() && binding.handle.is_some() => self.expr(value),
             (None, Ok(value)) if binding.indices.is_empty() => self.value(value),
             (None, Ok(value)) => {
                 let (krate, label, value) =

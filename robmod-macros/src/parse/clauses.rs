@@ -1,16 +1,11 @@
 //! The pieces that several statements and expressions share: loops, binders, indices and `via`.
 
-use syn::parse::{Parse, ParseStream};
+use syn::parse::ParseStream;
 use syn::punctuated::Punctuated;
 use syn::{Error, Ident, Pat, Result, Token, bracketed, token};
 
-use super::peek_word;
+use super::{peek_word, rust};
 use crate::ast::{Binder, Loop, Rust};
-
-/// A Rust expression that a block may follow.
-pub fn rust(input: ParseStream) -> Result<Rust> {
-    Rust::parse_without_eager_brace(input)
-}
 
 pub fn starts_loop(input: ParseStream) -> bool {
     let ahead = input.fork();
@@ -24,8 +19,8 @@ fn one_loop(input: ParseStream, needs_pattern: bool) -> Result<Loop> {
     } else {
         None
     };
-    let domain = rust(input)?;
-    let filter = if input.parse::<Option<Token![if]>>()?.is_some() { Some(rust(input)?) } else { None };
+    let domain = rust::before_block(input)?;
+    let filter = if input.parse::<Option<Token![if]>>()?.is_some() { Some(rust::before_block(input)?) } else { None };
     Ok(Loop { pattern, domain, filter })
 }
 
@@ -65,7 +60,7 @@ pub fn declared_indices(input: ParseStream) -> Result<Vec<Loop>> {
 
 /// `[i, j]`, if it is there.
 pub fn indices(input: ParseStream) -> Result<Vec<Rust>> {
-    in_brackets(input, Rust::parse)
+    in_brackets(input, rust::expression)
 }
 
 /// `z in SET`, `z ~ P in FAMILY`, or `P in FAMILY, z ~ P`.
@@ -75,7 +70,7 @@ pub fn binder(input: ParseStream) -> Result<Binder> {
     if input.parse::<Option<Token![in]>>()?.is_none() {
         return Err(Error::new(name.span(), format!("say where `{name}` lies: `{name} in SET`")));
     }
-    let set = rust(input)?;
+    let set = rust::before_block(input)?;
     let is_sample = |ahead: ParseStream| ahead.peek(Ident) && (ahead.peek2(Token![~]) || ahead.peek3(Token![~]));
     if distribution.is_some() || !comma_then(input, is_sample) {
         return Ok(Binder { name, indices, distribution, set });
@@ -93,5 +88,7 @@ pub fn via(input: ParseStream) -> Result<Option<Rust>> {
         return Ok(None);
     }
     let word: Ident = input.parse()?;
-    input.parse().map(Some).map_err(|_| Error::new(word.span(), "name a method after `via`, such as `via Cuts`"))
+    rust::expression(input)
+        .map(Some)
+        .map_err(|_| Error::new(word.span(), "name a method after `via`, such as `via Cuts`"))
 }

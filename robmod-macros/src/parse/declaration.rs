@@ -1,13 +1,14 @@
 //! `var`, `let` and `use`.
 
+use quote::ToTokens;
 use syn::parse::ParseStream;
 use syn::parse::discouraged::Speculative;
 use syn::{Error, Ident, Pat, Result, Token};
 
 use super::clauses::{self, comma_then};
 use super::expression::expr;
-use super::{keyword, peek_word};
-use crate::ast::{Expr, Imported, Let, Rust, Statement, Var};
+use super::{keyword, peek_word, rust};
+use crate::ast::{Expr, Imported, Let, Statement, Var};
 
 pub fn var(input: ParseStream) -> Result<Var> {
     let (name, indices) = (input.parse()?, clauses::declared_indices(input)?);
@@ -15,7 +16,7 @@ pub fn var(input: ParseStream) -> Result<Var> {
     loop {
         comma_then(input, |ahead| ahead.peek(Token![<=]) || ahead.peek(Token![>=]));
         if input.parse::<Option<Token![:]>>()?.is_some() {
-            var.domain = domain(input)?;
+            domain(input, &mut var.domain)?;
         } else if input.parse::<Option<Token![>=]>>()?.is_some() {
             bound(input, &mut var.lower)?;
         } else if input.parse::<Option<Token![<=]>>()?.is_some() {
@@ -28,7 +29,12 @@ pub fn var(input: ParseStream) -> Result<Var> {
                 var.sees.push((input.parse()?, clauses::indices(input)?));
             }
         } else if peek_word(input, "via") {
-            var.via = clauses::via(input)?;
+            let text = |method: &Option<_>| method.to_token_stream().to_string();
+            let method = clauses::via(input)?;
+            if var.via.is_some() && text(&var.via) != text(&method) {
+                return Err(Error::new_spanned(method, "this variable has a method already; keep one `via`"));
+            }
+            var.via = method;
         } else if input.peek(Token![<]) || input.peek(Token![>]) {
             return Err(input.error("a bound cannot be strict: write `<=` or `>=`"));
         } else if input.peek(Token![,]) {
@@ -38,18 +44,25 @@ pub fn var(input: ParseStream) -> Result<Var> {
         } else if input.peek(syn::token::Paren) {
             return Err(input.error("indices go in square brackets: `x[n]`"));
         } else {
+            var.domain.take_if(|domain| domain == "continuous");
             return Ok(var);
         }
     }
 }
 
-fn domain(input: ParseStream) -> Result<Option<Ident>> {
+/// A variable that is both `integer` and `binary` is binary.
+fn domain(input: ParseStream, slot: &mut Option<Ident>) -> Result<()> {
     let span = input.span();
-    match input.parse::<Ident>() {
-        Ok(word) if word == "continuous" => Ok(None),
-        Ok(word) if word == "integer" || word == "binary" => Ok(Some(word)),
-        _ => Err(Error::new(span, "expected `binary`, `integer` or `continuous`")),
+    let word = input.parse().ok().filter(|word: &Ident| word == "continuous" || word == "integer" || word == "binary");
+    let word = word.ok_or_else(|| Error::new(span, "expected `binary`, `integer` or `continuous`"))?;
+    match slot {
+        Some(first) if (first == "continuous") != (word == "continuous") => {
+            return Err(Error::new(span, format!("this variable is `{first}` already; keep one type")));
+        }
+        Some(first) if first == "binary" => {}
+        _ => *slot = Some(word),
     }
+    Ok(())
 }
 
 fn bound(input: ParseStream, slot: &mut Option<Expr>) -> Result<()> {
@@ -85,7 +98,7 @@ pub fn binding(input: ParseStream) -> Result<Let> {
     input.parse::<Token![=]>()?;
     let (as_model, as_rust) = (input.fork(), input.fork());
     let ends = |ahead: ParseStream| ahead.is_empty() || ahead.peek(Token![;]);
-    let rust = as_rust.parse::<Rust>().ok().filter(|_| ends(&as_rust));
+    let rust = rust::expression(&as_rust).ok().filter(|_| ends(&as_rust));
     let mut value = expr(&as_model);
     if rust.is_some() {
         value = value.and_then(|value| {
@@ -96,7 +109,7 @@ pub fn binding(input: ParseStream) -> Result<Let> {
         value = Ok(value?);
         input.advance_to(&as_model);
     }
-    Ok(Let { pattern, indices, value, rust, by_scenario: None, handle: None })
+    Ok(Let { pattern, indices, value, rust, undecided: false, by_scenario: None, handle: None })
 }
 
 /// `use var x, y`, `use adaptive q`, `use uncertain d` or `use uncertain d ~ P`.

@@ -6,7 +6,7 @@ use syn::ext::IdentExt;
 use syn::parse::ParseStream;
 use syn::{Error, Ident, Result, Token, braced, parenthesized, token};
 
-use super::{clauses, function, keyword};
+use super::{clauses, function, keyword, peek_word, rust};
 use crate::ast::{Expr, Kind, Over, Rust};
 
 pub fn expr(input: ParseStream) -> Result<Expr> {
@@ -54,7 +54,7 @@ fn unary(input: ParseStream) -> Result<Expr> {
     let span = input.span();
     if input.parse::<Option<Token![-]>>()?.is_some() {
         Ok(unary(input)?.negated())
-    } else if let Some(word) = keyword(input, "sup").or_else(|| keyword(input, "inf")) {
+    } else if let Some(word) = extreme(input) {
         let over = if input.peek2(Token![:]) {
             Over::Declared(input.parse()?)
         } else {
@@ -79,13 +79,21 @@ fn unary(input: ParseStream) -> Result<Expr> {
     }
 }
 
+/// Takes `sup` or `inf`, unless it is data that a clause follows, as in `0..=inf sees d`.
+fn extreme(input: ParseStream) -> Option<Ident> {
+    let ahead = input.fork();
+    ahead.parse::<TokenTree>().ok()?;
+    let is_data = (peek_word(&ahead, "sees") || peek_word(&ahead, "via")) && ahead.peek2(Ident);
+    ["sup", "inf"].into_iter().filter(|_| !is_data).find_map(|word| keyword(input, word))
+}
+
 fn conditional(input: ParseStream) -> Result<Expr> {
     let branch = |input: ParseStream| {
         let inside;
         braced!(inside in input);
         whole(&inside)
     };
-    let (span, condition, then) = (input.parse::<Token![if]>()?.span, clauses::rust(input)?, branch(input)?);
+    let (span, condition, then) = (input.parse::<Token![if]>()?.span, rust::before_block(input)?, branch(input)?);
     input.parse::<Token![else]>().map_err(|_| Error::new(span, "an `if` inside an expression needs an `else`"))?;
     let otherwise = if input.peek(Token![if]) { conditional(input)? } else { branch(input)? };
     Ok(Expr::new(span, Kind::If(Box::new(condition), Box::new(then), Box::new(otherwise))))
@@ -143,7 +151,7 @@ fn operand(input: ParseStream) -> Result<Expr> {
             syn::AngleBracketedGenericArguments::parse_turbofish(input)?.to_tokens(&mut tokens);
         }
     }
-    let rust: Rust = syn::parse2(tokens)?;
+    let rust = rust::whole(tokens)?;
     let has_odd_suffix =
         |lit: &syn::Lit| !lit.suffix().is_empty() && !lit.suffix()[1..].starts_with(['1', '3', '6', '8', 's']);
     let is_number = |rust: &Rust| matches!(rust, Rust::Lit(_));

@@ -6,7 +6,7 @@ use syn::punctuated::Punctuated;
 use syn::{Error, Ident, Result, Token, bracketed, parenthesized, parse_quote_spanned, token};
 
 use super::expression::{expr, whole};
-use super::{clauses, peek_word};
+use super::{clauses, peek_word, rust};
 use crate::ast::{Arguments, Expr, Function, Kind, Measure, Rust, Statistic};
 
 /// The risk measures that `robmod` has. Any other name is taken for one when `loss =` or `reward =` follows.
@@ -177,16 +177,14 @@ fn risk(input: ParseStream, word: &str) -> Result<Option<Kind>> {
     let (ahead, mut measure) = (input.fork(), Vec::new());
     let names_side = |stream: ParseStream| {
         let side = stream.cursor().group(Delimiter::Bracket).and_then(|(inside, ..)| inside.ident());
-        side.is_some_and(|(_, after)| {
-            after.punct().is_some_and(|(sign, _)| {
-                sign.as_char() == '=' && sign.spacing() == proc_macro2::Spacing::Alone || is_signed(after)
-            })
-        })
+        let first = side.and_then(|(_, after)| after.punct()).filter(|(sign, _)| sign.as_char() == '=');
+        first.is_some_and(|(_, after)| after.punct().is_none_or(|(second, _)| second.as_char() != '='))
     };
+    let is_call = |measure: &[TokenTree]| matches!(measure, [_, TokenTree::Group(group), ..] if group.delimiter() == Delimiter::Parenthesis);
     while !names_side(&ahead) {
         match ahead.parse::<TokenTree>() {
             Ok(TokenTree::Group(group))
-                if group.delimiter() == Delimiter::Bracket && MEASURES.contains(&word) && measure.len() > 1 =>
+                if group.delimiter() == Delimiter::Bracket && MEASURES.contains(&word) && is_call(&measure) =>
             {
                 return Err(Error::new(group.span(), "say which way is bad: `[loss = ..]` or `[reward = ..]`"));
             }
@@ -195,7 +193,7 @@ fn risk(input: ParseStream, word: &str) -> Result<Option<Kind>> {
             Err(_) => return Ok(None),
         }
     }
-    let Ok(rust) = syn::parse2::<Rust>(measure.iter().cloned().collect()) else { return Ok(None) };
+    let Ok(rust) = rust::whole(measure.iter().cloned().collect()) else { return Ok(None) };
     measure.iter().try_for_each(|_| input.parse::<TokenTree>().map(drop))?;
     let inside;
     bracketed!(inside in input);
@@ -205,11 +203,4 @@ fn risk(input: ParseStream, word: &str) -> Result<Option<Kind>> {
         "reward" => Ok(Some(statistic(Measure::Risk(rust), body.negated()))),
         _ => Err(Error::new(side.span(), "expected `loss` or `reward`")),
     }
-}
-
-/// Whether this is `=-`, which arrives as two joined signs.
-fn is_signed(cursor: syn::buffer::Cursor<'_>) -> bool {
-    cursor.punct().is_some_and(|(first, after)| {
-        first.as_char() == '=' && after.punct().is_some_and(|(second, _)| second.as_char() == '-')
-    })
 }

@@ -4,6 +4,7 @@ mod clauses;
 mod declaration;
 mod expression;
 mod function;
+mod rust;
 mod statement;
 
 use proc_macro2::{Span, TokenStream, TokenTree};
@@ -22,11 +23,11 @@ pub fn input(tokens: TokenStream) -> Result<Input> {
     let parser = |input: ParseStream| {
         let krate = input.parse()?;
         let base = if keyword(input, "extend").is_some() {
-            Some((input.parse()?, semicolon(input, input.span())?).0)
+            Some((rust::expression(input)?, semicolon(input, input.span())?).0)
         } else {
             None
         };
-        Ok(Input { krate, base, statements: statement::block(input)? })
+        Ok(Input { krate, base, statements: statement::block(input)?, custom_sets: Vec::new() })
     };
     parser.parse2(tokens)
 }

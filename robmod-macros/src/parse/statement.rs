@@ -2,11 +2,12 @@
 
 use proc_macro2::{Span, TokenTree};
 use syn::parse::ParseStream;
+use syn::parse::discouraged::Speculative;
 use syn::{Error, Ident, Result, Token, braced, token};
 
 use super::clauses::{self, comma_then};
 use super::expression::expr;
-use super::{declaration, keyword, peek_word, semicolon};
+use super::{declaration, keyword, peek_word, rust, semicolon};
 use crate::ast::{Constraint, Label, Objective, Relation, Statement};
 
 pub fn block(input: ParseStream) -> Result<Vec<Statement>> {
@@ -18,7 +19,7 @@ pub fn block(input: ParseStream) -> Result<Vec<Statement>> {
         } else if input.parse::<Option<Token![for]>>()?.is_some() {
             statements.push(Statement::For(clauses::loops(input)?, body(input)?));
         } else if input.peek(Token![if]) {
-            statements.push(conditional(input)?);
+            statements.extend(or_constraint(input, None, |input| Ok(vec![conditional(input)?]))?);
         } else if input.parse::<Option<Token![use]>>()?.is_some() {
             statements.extend(declaration::imports(input)?);
             semicolon(input, start)?;
@@ -58,13 +59,35 @@ fn body(input: ParseStream) -> Result<Vec<Statement>> {
 
 fn conditional(input: ParseStream) -> Result<Statement> {
     input.parse::<Token![if]>()?;
-    let (condition, then) = (clauses::rust(input)?, body(input)?);
+    let (condition, then) = (rust::before_block(input)?, body(input)?);
     let otherwise = match input.parse::<Option<Token![else]>>()? {
         Some(_) if input.peek(Token![if]) => vec![conditional(input)?],
         Some(_) => body(input)?,
         None => Vec::new(),
     };
     Ok(Statement::If(Box::new(condition), then, otherwise))
+}
+
+/// What `first` parses, or else a constraint that starts alike: `if a { x } else { y } <= 1;`, `{ n % 2 } * x <= 1;`.
+fn or_constraint(
+    input: ParseStream,
+    label: Option<Label>,
+    first: impl FnOnce(ParseStream) -> Result<Vec<Statement>>,
+) -> Result<Vec<Statement>> {
+    let ahead = input.fork();
+    match first(&ahead) {
+        Ok(statements) => {
+            input.advance_to(&ahead);
+            Ok(statements)
+        }
+        Err(_) if starts_constraint(input) => Ok(vec![labelled(input, label)?]),
+        Err(error) => Err(error),
+    }
+}
+
+fn starts_constraint(input: ParseStream) -> bool {
+    let ahead = input.fork();
+    expr(&ahead).is_ok() && !matches!(sign(&ahead), Ok(None))
 }
 
 fn label(input: ParseStream) -> Result<Option<Label>> {
@@ -86,13 +109,20 @@ fn labelled(input: ParseStream, outer: Option<Label>) -> Result<Statement> {
     if keyword(input, "forall").is_some() {
         let mut binders = vec![clauses::binder(input)?];
         while comma_then(input, |ahead| ahead.peek(Ident)) {
-            binders.push(clauses::binder(input)?);
+            let binder = clauses::binder(input)?;
+            if binders.iter().any(|earlier| earlier.name == binder.name) {
+                let message = format!("`{}` is bound twice; for both sets write `A.intersect(B)`", binder.name);
+                return Err(Error::new(binder.name.span(), message));
+            }
+            binders.push(binder);
         }
         let statements = match (input.parse::<Option<Token![:]>>()?, label) {
             (Some(_), label) if !input.peek(token::Brace) => vec![labelled(input, label)?],
             (_, Some(label)) if input.peek(token::Brace) => {
-                return Err(Error::new(label.name.span(), "a block has no label; label the constraints in it"));
+                let refusal = Error::new(label.name.span(), "a block has no label; label the constraints in it");
+                or_constraint(input, Some(label), |_| Err(refusal))?
             }
+            (Some(_), None) => or_constraint(input, None, body)?,
             _ if input.peek(token::Brace) => body(input)?,
             _ => return Err(input.error("expected `:` and a constraint, or a block, after the set")),
         };

@@ -5,12 +5,14 @@
 
 #![allow(missing_docs)]
 
+mod argument;
 mod difference;
 mod lookup;
 mod room;
 
 use std::ops::Range;
 
+pub use argument::*;
 pub use difference::*;
 pub use lookup::*;
 pub use robmod_macros::{expand_model, expand_set};
@@ -24,6 +26,7 @@ use crate::sets::Set;
 
 /// The traits whose methods the expansions call.
 pub mod prelude {
+    pub use super::rules::*;
     pub use super::{AtChecked as _, AtIndex as _, AtPointee as _, AtRebuiltKey as _, ByCopy as _, ByReference as _};
     pub use super::{
         OfIntegers as _, OfOthers as _, OverClone as _, OverCount as _, OverItems as _, OverOtherCount as _,

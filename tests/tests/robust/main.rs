@@ -14,6 +14,7 @@ mod language;
 mod limits;
 mod maxima;
 mod pitfalls;
+mod reading;
 mod reference;
 mod snapshots;
 mod sweeps;
