@@ -4,6 +4,7 @@
 
 mod programs;
 mod storage;
+mod version_one;
 
 use robmod_tests::whole::{Tally, check};
 
