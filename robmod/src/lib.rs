@@ -73,8 +73,8 @@ pub use {nalgebra, petgraph};
 /// MPS, LP and CBF files, and the solution files of outside solvers.
 pub mod formats {
     pub use robmod_backends::formats::{
-        Format, FormatError, Location, WriteOptions, read, read_from, read_solution, read_solution_from, write,
-        write_to, write_with,
+        Format, FormatError, Location, ReadOptions, Reading, WriteOptions, read, read_from, read_from_with,
+        read_solution, read_solution_from, read_with, write, write_to, write_with,
     };
 }
 

@@ -70,6 +70,13 @@ fn data_may_look_like_a_keyword_or_a_block() {
 }
 
 #[test]
+fn a_constraint_may_open_with_a_name_minus_a_number() {
+    let n = 3;
+    assert_close(least!(x; x - 1 >= 2;), 3.0);
+    assert_close(least!(x; named: forall z in Ball(1, 1): n - 0.5 <= x + z <= 9;), 3.5);
+}
+
+#[test]
 fn a_variable_with_two_types_has_both() {
     assert_close(least!(x; var y: binary: integer; x >= -y;), -1.0);
     assert_close(least!(x; var y: integer: binary; x >= -y;), -1.0);

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum, ValueHint};
 use robmod::Sense;
+use robmod::formats::{self, ReadOptions};
 use robmod::robustify::{Deviation, Entries, UncertainProgram, Uncertainty};
-use robmod_backends::formats::{self, ReadOptions};
 
 use crate::failure::Failure;
 use crate::flags::MeasureFlags;
