@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::Ident;
 
 use super::loops::words;
-use super::{Expander, hidden};
+use super::{Expander, hidden, in_every_scenario};
 use crate::ast::{Arguments, ByScenario, Expr, Function, Kind, Measure, Over, Statistic};
 
 impl Expander<'_> {
@@ -155,11 +155,11 @@ impl Expander<'_> {
     /// The value, or a `Vec` of it in each scenario.
     pub(super) fn by_scenario(&self, over: Option<&ByScenario>, value: TokenStream, span: Span) -> TokenStream {
         let Some(ByScenario { index, distribution, lets }) = over else { return value };
-        let values = hidden("values");
+        let (values, every) = (hidden("values"), lets.iter().map(in_every_scenario));
         quote_spanned!(span=> {
             let mut #values = ::std::vec::Vec::new();
             for #index in 0..#distribution.scenario_count()? {
-                #(let #lets = ::core::clone::Clone::clone(&#lets[#index]);)*
+                #(let #lets = ::core::clone::Clone::clone(&#every[#index]);)*
                 #values.push(#value);
             }
             #values

@@ -30,6 +30,11 @@ fn hidden(name: &str) -> Ident {
     Ident::new(name, Span::mixed_site())
 }
 
+/// The `Vec` of a `let`'s values. Inside a loop over scenarios the name itself stands for one of them.
+fn in_every_scenario(name: &Ident) -> Ident {
+    hidden(&format!("_every_{}", syn::ext::IdentExt::unraw(name)))
+}
+
 pub fn input(input: &Input, product: Product) -> TokenStream {
     let (krate, model, room) = (&input.krate, hidden("model"), hidden("room"));
     let expander = Expander { krate };

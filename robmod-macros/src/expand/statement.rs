@@ -6,7 +6,7 @@ use syn::Ident;
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 
-use super::{Expander, hidden};
+use super::{Expander, hidden, in_every_scenario};
 use crate::ast::{Binder, Constraint, Imported, Let, Objective, Relation, Rust, Statement, Var};
 
 fn text(name: &Ident) -> String {
@@ -125,7 +125,13 @@ impl Expander<'_> {
             (None, Err(error)) => error.to_compile_error(),
         };
         let value = self.by_scenario(binding.by_scenario.as_ref(), value, pattern.span());
-        quote!(let #pattern = #value;)
+        match (pattern, &binding.by_scenario) {
+            (syn::Pat::Ident(name), Some(_)) => {
+                let every = in_every_scenario(&name.ident);
+                quote!(let #every = #value;)
+            }
+            _ => quote!(let #pattern = #value;),
+        }
     }
 
     fn constraint(&self, constraint: &Constraint) -> TokenStream {

@@ -86,6 +86,16 @@ impl Uncertain {
         Expr::param(self.source.params.start + position as u32).owned_by(self.owner)
     }
 
+    /// A scenario index has no components, but its sum is not zero either.
+    fn as_index(&self) -> Option<Expr> {
+        self.source.law.as_ref()?.scenarios()?;
+        let cause = format!("`{}` is a scenario index, and no list of numbers", self.name());
+        Some(Expr::faulty(crate::data::check::invalid(
+            cause,
+            format!("index data by it, as in `demand[{}]`", self.name()),
+        )))
+    }
+
     fn bind(&self, atom: Atom) -> Expr {
         Expr::default().owned_by(self.owner) + Expr::from(atom)
     }
@@ -121,7 +131,7 @@ impl Terms {
 }
 
 macro_rules! families {
-    ($([$($generics:tt)*] $family:ty $(: $open_keys:ident)?),*) => {$(
+    ($([$($generics:tt)*] $family:ty $(: $open_keys:ident)? $(= $misuse:ident)?),*) => {$(
         impl<$($generics)*> $family {
             /// The family's name.
             pub fn name(&self) -> &str {
@@ -167,7 +177,9 @@ macro_rules! families {
 
         impl<$($generics)*> Vector for $family {
             fn exprs(&self) -> impl ExactSizeIterator<Item = Expr> {
-                (0..self.len()).map(|position| self.entry(position))
+                let misuse: Option<Expr> = None $(.or(self.$misuse()))?;
+                let count = self.len().max(usize::from(misuse.is_some()));
+                (0..count).map(move |position| misuse.clone().unwrap_or_else(|| self.entry(position)))
             }
 
             fn labels(&self, _: Sealed) -> Option<Cow<'_, [Key]>> {
@@ -184,7 +196,7 @@ macro_rules! families {
         }
     )*};
 }
-families!([K] Vars<K>, [] Uncertain, [] Terms: open_keys);
+families!([K] Vars<K>, [] Uncertain = as_index, [] Terms: open_keys);
 
 /// The unknown distribution `P` of a random vector or scenario index.
 ///

@@ -127,3 +127,18 @@ fn a_decision_by_scenario_is_never_read_as_one_number() {
     let sliced = robust_model! { uncertain s ~ P in EquallyLikely(4); var spot sees s[..2]; };
     assert_eq!(sliced.unwrap_err().kind(), ErrorKind::InvalidParameter);
 }
+
+#[test]
+fn a_let_by_scenario_is_read_afresh_in_an_inner_statistic() {
+    let table = [[1.0, 2.0], [3.0, 4.0]];
+    let m = robust_model! {
+        uncertain s ~ P in EquallyLikely(2);
+        let row = table[s];
+        var x;
+        minimize x;
+        sup P: E[sum(row) + (sup P: E[sum(row)])] <= x;
+    };
+    assert_close(certified(&m.unwrap()).objective(), 10.0);
+    let summed = robust_model! { uncertain s ~ P in EquallyLikely(2); var x; sum(s) <= x; };
+    assert!(summed.unwrap_err().to_string().contains("scenario index"));
+}
