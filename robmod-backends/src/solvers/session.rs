@@ -144,7 +144,7 @@ impl Session {
             })
             .and_then(|answer| verify::check(route.first, program, answer, &clock));
             match result {
-                Ok(outcome) if !outcome.status.is_doubtful() => {
+                Ok(outcome) if !outcome.status.is_doubtful() && !branching::went_wide(program, &outcome) => {
                     return Ok(with_advice(outcome, program));
                 }
                 _ => self.warm = None,

@@ -1,7 +1,7 @@
 //! Integers that do not fit in 32 bits.
 
 use fastrand::Rng;
-use robmod_backends::solvers::{Solver, Status};
+use robmod_backends::solvers::Status;
 use robmod_backends::{Affine, Column, ConeKind, Program, Sense};
 
 use crate::support::*;
@@ -77,9 +77,7 @@ fn shifted_programs_match_enumeration() {
             let outcome = run(&far, &solver);
             // An objective that is the difference of huge terms may be called only nearly optimal.
             assert_eq!(outcome.objective, best, "{outcome:?}\n{far:?}");
-            // CBC's "infeasible" needs a certificate, which sides of this size may not allow.
-            let unconfirmed = matches!(solver, Solver::Cbc) && outcome.status == Status::NumericalTrouble;
-            assert_eq!(outcome.status == Status::Infeasible || unconfirmed, best.is_none(), "{outcome:?}\n{far:?}");
+            assert_eq!(outcome.status == Status::Infeasible, best.is_none(), "{outcome:?}\n{far:?}");
         }
     }
 }

@@ -27,12 +27,34 @@ use crate::{Column, Program, Sense};
 
 /// Whether `backend` cannot be trusted with `program` as it stands.
 pub(super) fn is_needed(backend: &dyn Backend, program: &Program) -> bool {
-    let too_wide = microlp::is_behind(backend) && program.columns().iter().any(exceeds_i32);
-    too_wide || (program.has_integers() && BigM::all(program, LARGE).next().is_some())
+    is_too_wide(backend, program) || (program.has_integers() && BigM::all(program, LARGE).next().is_some())
+}
+
+/// microlp cannot take an integer that may pass 32 bits. Other solvers lose optima among integers that do.
+fn is_too_wide(backend: &dyn Backend, program: &Program) -> bool {
+    let must_pass = |column: &Column| column.lower > INTEGER_RANGE.1 || column.upper < INTEGER_RANGE.0;
+    let is_narrow = microlp::is_behind(backend);
+    program.columns().iter().any(|column| exceeds_i32(column) && (is_narrow || must_pass(column)))
+}
+
+/// Whether `outcome` is an optimum with an integer past 32 bits.
+pub(super) fn went_wide(program: &Program, outcome: &Outcome) -> bool {
+    let mut values = program.columns().iter().zip(outcome.values.iter().flatten());
+    outcome.status == Status::Optimal && values.any(|(column, x)| column.integer && x.abs() > INTEGER_RANGE.1)
 }
 
 /// Solves from scratch on one backend, and checks the answer.
 pub(super) fn solve(backend: &dyn Backend, program: &Program, clock: &Clock) -> Result<Outcome, SolverError> {
+    if !is_too_wide(backend, program) {
+        let outcome = solve_at_any_width(backend, program, clock)?;
+        if !went_wide(program, &outcome) {
+            return Ok(outcome);
+        }
+    }
+    Search { within_32_bits: true, ..Search::new(backend, program, clock) }.run()
+}
+
+fn solve_at_any_width(backend: &dyn Backend, program: &Program, clock: &Clock) -> Result<Outcome, SolverError> {
     if is_needed(backend, program) {
         return Search::new(backend, program, clock).run();
     }
@@ -59,6 +81,8 @@ struct Search<'a> {
     /// The rows, and last the cutoff if there is an incumbent.
     inequalities: Vec<Inequality>,
     unsafe_ratio: f64,
+    /// Whether the backend is given only integers that fit in 32 bits.
+    within_32_bits: bool,
     /// The best point so far, and its cost.
     incumbent: Option<(Vec<f64>, f64)>,
     nodes: usize,
@@ -78,6 +102,7 @@ impl<'a> Search<'a> {
             clock,
             inequalities,
             unsafe_ratio,
+            within_32_bits: false,
             incumbent: None,
             nodes: 0,
             lacks_bound: false,
@@ -120,8 +145,7 @@ impl<'a> Search<'a> {
     }
 
     fn wide_integers(&self, program: &Program) -> Vec<usize> {
-        let is_narrow = microlp::is_behind(self.backend);
-        (0..program.columns().len()).filter(|&j| is_narrow && exceeds_i32(&program.columns()[j])).collect()
+        (0..program.columns().len()).filter(|&j| self.within_32_bits && exceeds_i32(&program.columns()[j])).collect()
     }
 
     fn is_safe(&self, bounds: &Bounds) -> bool {
