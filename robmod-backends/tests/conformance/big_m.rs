@@ -188,6 +188,16 @@ fn large_and_small_demands_together() {
 }
 
 #[test]
+fn a_branch_with_fixed_binaries_is_not_called_infeasible() {
+    // HiGHS's integer presolve loses the optimum here once the last site is closed.
+    let mut program = one_huge_customer(&mut Rng::with_seed(111), 5, 1e9);
+    for (row, demand) in [3.625, 2.5625, 3.6875, 0.5625, 703125000.0].into_iter().enumerate() {
+        program.set_row_bounds(row, 1.1 * demand, INF);
+    }
+    assert_best_of(&program, enumerate(&program).into_iter());
+}
+
+#[test]
 fn lot_sizes() {
     matches_enumeration(lot_sizing, 6, 12);
 }

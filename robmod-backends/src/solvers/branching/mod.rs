@@ -13,6 +13,8 @@ mod offender;
 mod propagation;
 mod tree;
 
+use std::collections::BTreeSet;
+
 use self::big_m::{BigM, LARGE, tightened, unsafe_ratio};
 use self::propagation::{Bounds, Inequality, propagate};
 use self::tree::Verdict;
@@ -138,10 +140,11 @@ impl<'a> Search<'a> {
         propagate(self.program, &self.inequalities, bounds)
     }
 
-    /// The integer columns of `program` that the backend cannot be trusted to keep whole.
+    /// The integer columns of `program` that the backend cannot be trusted to keep whole, ascending.
     fn unsafe_columns(&self, program: &Program) -> Vec<usize> {
         let switches = BigM::all(program, self.unsafe_ratio).flat_map(|row| row.large).map(|term| term.0);
-        switches.chain(self.wide_integers(program)).collect()
+        let columns: BTreeSet<usize> = switches.chain(self.wide_integers(program)).collect();
+        columns.into_iter().collect()
     }
 
     fn wide_integers(&self, program: &Program) -> Vec<usize> {

@@ -9,11 +9,16 @@ pub(super) fn rounded(program: &Program, point: &[f64]) -> Vec<f64> {
     program.columns().iter().zip(point).map(|(column, &x)| if column.integer { x.round() } else { x }).collect()
 }
 
-/// The integer column whose rounding breaks a row most, or else moves the objective most.
-pub(super) fn offender(program: &Program, bounds: &Bounds, point: &[f64]) -> Option<usize> {
+/// The candidate whose rounding breaks a row most, or else moves the objective most.
+pub(super) fn offender(
+    program: &Program,
+    bounds: &Bounds,
+    point: &[f64],
+    is_candidate: &dyn Fn(usize) -> bool,
+) -> Option<usize> {
     let whole = rounded(program, point);
     let is_free = |&(j, _): &(usize, f64)| {
-        program.columns()[j].integer && bounds[j].0 < bounds[j].1 && point[j].abs() < LARGEST_WHOLE
+        is_candidate(j) && program.columns()[j].integer && bounds[j].0 < bounds[j].1 && point[j].abs() < LARGEST_WHOLE
     };
     let shift = |(j, value): (usize, f64), least: f64| (j, value.abs() * (point[j] - whole[j]).abs().max(least));
     let by_size = |a: &(usize, f64), b: &(usize, f64)| a.1.total_cmp(&b.1);

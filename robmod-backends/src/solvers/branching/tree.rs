@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Search;
-use super::big_m::tightened;
+use super::big_m::{BigM, tightened};
 use super::offender::{offender, rounded};
 use super::propagation::{Bounds, Inequality, LARGEST_WHOLE};
 use crate::Program;
@@ -107,7 +107,10 @@ impl Search<'_> {
         };
         let mut part = tightened(self.program, &bounds);
         let relaxed = self.unsafe_columns(&part);
+        // An integer presolve errs beside a big-M even if its column is continuous, so such a part is linear.
+        let is_linear = BigM::all(&part, self.unsafe_ratio).next().is_some();
         relaxed.iter().for_each(|&column| part.columns_mut()[column].integer = false);
+        part.columns_mut().iter_mut().for_each(|column| column.integer &= !is_linear && column.lower < column.upper);
         let (outcome, raw, bound) = self.solve_part(&part)?;
         let bound = node.bound.max(bound);
         let cost = outcome.values.as_deref().and_then(|point| self.offer(point));
@@ -151,14 +154,18 @@ impl Search<'_> {
         Ok((outcome, raw, bound))
     }
 
-    /// The offender at the backend's point. Failing that, the middle of an unsafe column.
+    /// Unsafe columns come first, offending or not, for once they are fixed the backend can do the rest.
     fn branching_point(&self, bounds: &Bounds, raw: Option<&[f64]>, relaxed: &[usize]) -> Option<(usize, f64)> {
-        let found = raw.and_then(|point| offender(self.program, bounds, point).map(|column| (column, point[column])));
+        let among = |is_candidate: &dyn Fn(usize) -> bool| {
+            let point = raw?;
+            offender(self.program, bounds, point, is_candidate).map(|column| (column, point[column]))
+        };
         let middle = |&column: &usize| {
             let (lower, upper) = bounds[column];
             (lower < upper && lower.abs().max(upper.abs()) < LARGEST_WHOLE).then(|| (column, lower.midpoint(upper)))
         };
-        found.or_else(|| relaxed.iter().find_map(middle))
+        let is_unsafe = |column| relaxed.binary_search(&column).is_ok();
+        among(&is_unsafe).or_else(|| relaxed.iter().find_map(middle)).or_else(|| among(&|_| true))
     }
 
     /// Keeps the rounded `point` if it is the best so far. If it is feasible, returns its cost and the gap allowed there.
