@@ -1,6 +1,6 @@
 //! Programs derived from a given one.
 
-use crate::{Column, Program};
+use crate::{Affine, Column, Program};
 
 /// The continuous program left when the integers are fixed at the rounded `point`.
 pub(super) fn with_integers_fixed(program: &Program, point: &[f64]) -> Program {
@@ -23,6 +23,24 @@ pub(super) fn relaxed(program: &Program) -> Program {
         column.integer = false;
     }
     relaxed
+}
+
+/// The same program in the columns `x − origin`.
+pub(super) fn translated(program: &Program, origin: &[f64]) -> Program {
+    let mut moved = program.clone();
+    moved.set_offset(program.objective(origin));
+    for (column, shift) in moved.columns_mut().iter_mut().zip(origin) {
+        (column.lower, column.upper) = (column.lower - shift, column.upper - shift);
+    }
+    for (index, row) in program.rows().enumerate() {
+        let shift = row.activity(origin);
+        moved.set_row_bounds(index, row.lower - shift, row.upper - shift);
+    }
+    for cone in moved.take_cones() {
+        let entries = cone.entries.into_iter().map(|entry| Affine { constant: entry.value(origin), ..entry });
+        moved.add_cone(cone.kind, entries.collect());
+    }
+    moved
 }
 
 /// The same constraints with nothing to optimise.

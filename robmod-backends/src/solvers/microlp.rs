@@ -16,10 +16,8 @@ use crate::{Column, Program};
 const NAME: &str = "microlp";
 /// microlp has no interrupt, but it resumes: a solve that can be cancelled runs in such slices.
 const SLICE: Duration = Duration::from_millis(50);
-/// Integer bounds are `i32`.
-pub(super) const INTEGER_RANGE: (f64, f64) = (i32::MIN as f64, i32::MAX as f64);
-/// An integer with this many values is as good as unbounded.
-const OPEN_WIDTH: f64 = 1e9;
+/// Integer bounds are `i32`. These leave the search room within that range.
+pub(super) const INTEGER_RANGE: (f64, f64) = (-1e9, 1e9);
 /// Branching on unbounded integers need never end. Without a time limit, the search is given up
 /// if this many nodes bring no feasible point.
 const FRUITLESS_NODES: u64 = 20_000;
@@ -41,10 +39,10 @@ impl Backend for Microlp {
         if !program.has_integers() {
             return solve_continuous(program, &clock);
         }
-        if program.columns().iter().any(exceeds_i32) {
+        if program.columns().iter().any(is_wide) {
             return Ok(Answer::trouble("microlp holds integers in 32 bits, too few here"));
         }
-        let is_open = |column: &Column| column.upper - column.lower >= OPEN_WIDTH;
+        let is_open = |column: &Column| column.upper - column.lower >= INTEGER_RANGE.1 / 2.0;
         let open_integers = program.columns().iter().any(|column| column.integer && is_open(column));
         // The search stays on this thread, for giving up on it would lose its best point.
         search(translate(program), open_integers, &clock)
@@ -56,7 +54,7 @@ pub(super) fn is_behind(backend: &dyn Backend) -> bool {
     matches!(backend.name(), NAME | "good_lp (Microlp)")
 }
 
-pub(super) fn exceeds_i32(column: &Column) -> bool {
+pub(super) fn is_wide(column: &Column) -> bool {
     column.integer && (column.lower < INTEGER_RANGE.0 || column.upper > INTEGER_RANGE.1)
 }
 

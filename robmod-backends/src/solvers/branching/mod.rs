@@ -19,7 +19,7 @@ use self::big_m::{BigM, LARGE, tightened, unsafe_ratio};
 use self::propagation::{Bounds, Inequality, propagate};
 use self::tree::Verdict;
 use super::derived::{relaxed, without_costs};
-use super::microlp::{self, INTEGER_RANGE, exceeds_i32};
+use super::microlp::{self, INTEGER_RANGE, is_wide};
 use super::residual::is_nearly_whole;
 use super::screen::objective_is_open;
 use super::settings::Clock;
@@ -32,17 +32,18 @@ pub(super) fn is_needed(backend: &dyn Backend, program: &Program) -> bool {
     is_too_wide(backend, program) || (program.has_integers() && BigM::all(program, LARGE).next().is_some())
 }
 
-/// microlp cannot take an integer that may pass 32 bits. Other solvers lose optima among integers that do.
+/// microlp cannot take an integer that may leave [`INTEGER_RANGE`]. Other solvers lose optima among integers that do.
 fn is_too_wide(backend: &dyn Backend, program: &Program) -> bool {
     let must_pass = |column: &Column| column.lower > INTEGER_RANGE.1 || column.upper < INTEGER_RANGE.0;
     let is_narrow = microlp::is_behind(backend);
-    program.columns().iter().any(|column| exceeds_i32(column) && (is_narrow || must_pass(column)))
+    program.columns().iter().any(|column| is_wide(column) && (is_narrow || must_pass(column)))
 }
 
-/// Whether `outcome` is an optimum with an integer past 32 bits.
+/// Whether `outcome` claims an optimum with an integer outside that range.
 pub(super) fn went_wide(program: &Program, outcome: &Outcome) -> bool {
     let mut values = program.columns().iter().zip(outcome.values.iter().flatten());
-    outcome.status == Status::Optimal && values.any(|(column, x)| column.integer && x.abs() > INTEGER_RANGE.1)
+    matches!(outcome.status, Status::Optimal | Status::NearlyOptimal)
+        && values.any(|(column, x)| column.integer && x.abs() > INTEGER_RANGE.1)
 }
 
 /// Solves from scratch on one backend, and checks the answer.
@@ -148,7 +149,7 @@ impl<'a> Search<'a> {
     }
 
     fn wide_integers(&self, program: &Program) -> Vec<usize> {
-        (0..program.columns().len()).filter(|&j| self.within_32_bits && exceeds_i32(&program.columns()[j])).collect()
+        (0..program.columns().len()).filter(|&j| self.within_32_bits && is_wide(&program.columns()[j])).collect()
     }
 
     fn is_safe(&self, bounds: &Bounds) -> bool {
@@ -195,11 +196,17 @@ impl<'a> Search<'a> {
         self.propagate(bounds)
     }
 
+    /// Among huge integers, the usual allowance for terms that cancel would hide whole units.
+    fn allowed_gap(&self, point: &[f64]) -> f64 {
+        let (gap, size) = (self.clock.settings().gap, self.program.objective(point).abs());
+        allowed_gap(self.program, point, gap).min(gap * size + 1e-6 * size.max(1.0))
+    }
+
     fn conclude(self, Verdict { bound, stop, doubt }: Verdict) -> Result<Outcome, SolverError> {
-        let (sign, gap) = (self.program.sense().sign(), self.clock.settings().gap);
+        let sign = self.program.sense().sign();
         let status = match (&self.incumbent, stop) {
             (_, Some(Status::Unbounded)) => return Ok(Outcome::bare(Status::Unbounded, self.backend.name())),
-            (Some((point, cost)), _) if cost - bound <= allowed_gap(self.program, point, gap) => Status::Optimal,
+            (Some((point, cost)), _) if cost - bound <= self.allowed_gap(point) => Status::Optimal,
             (_, Some(reason)) => reason,
             (Some(_), None) => Status::NearlyOptimal,
             (None, None) if bound == f64::INFINITY => Status::Infeasible,

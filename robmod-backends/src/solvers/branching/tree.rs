@@ -7,9 +7,10 @@ use super::big_m::{BigM, tightened};
 use super::offender::{offender, rounded};
 use super::propagation::{Bounds, Inequality, LARGEST_WHOLE};
 use crate::Program;
+use crate::solvers::derived::translated;
 use crate::solvers::residual::{accept, is_nearly_whole};
 use crate::solvers::screen::settle;
-use crate::solvers::verify::{allowed_gap, ask, check};
+use crate::solvers::verify::{ask, check};
 use crate::solvers::{Answer, Outcome, SolverError, Status};
 
 /// Without a time limit the search ends here, for with unbounded integers it need never end.
@@ -107,13 +108,18 @@ impl Search<'_> {
         };
         let mut part = tightened(self.program, &bounds);
         let relaxed = self.unsafe_columns(&part);
+        // Tolerances that are relative would span whole units, so wide columns are measured from their bound.
+        let mut origin = vec![0.0; bounds.len()];
+        self.wide_integers(&part).into_iter().for_each(|j| origin[j] = 0f64.clamp(bounds[j].0, bounds[j].1));
+        let restored = |point: &[f64]| point.iter().zip(&origin).map(|(x, shift)| x + shift).collect::<Vec<_>>();
         // An integer presolve errs beside a big-M even if its column is continuous, so such a part is linear.
         let is_linear = BigM::all(&part, self.unsafe_ratio).next().is_some();
         relaxed.iter().for_each(|&column| part.columns_mut()[column].integer = false);
         part.columns_mut().iter_mut().for_each(|column| column.integer &= !is_linear && column.lower < column.upper);
-        let (outcome, raw, bound) = self.solve_part(&part)?;
+        let (outcome, raw, bound) = self.solve_part(&translated(&part, &origin))?;
+        let raw = raw.as_deref().map(restored);
         let bound = node.bound.max(bound);
-        let cost = outcome.values.as_deref().and_then(|point| self.offer(point));
+        let cost = outcome.values.as_deref().and_then(|point| self.offer(&restored(point)));
         let is_closed = |(cost, allowed): (f64, f64)| outcome.status == Status::Optimal && cost - bound <= allowed;
         if outcome.status == Status::Infeasible {
             node.bound = f64::INFINITY;
@@ -172,7 +178,7 @@ impl Search<'_> {
     fn offer(&mut self, point: &[f64]) -> Option<(f64, f64)> {
         let point = accept(self.program, &rounded(self.program, point)).ok()?;
         let cost = self.program.sense().sign() * self.program.objective(&point);
-        let allowed = allowed_gap(self.program, &point, self.clock.settings().gap);
+        let allowed = self.allowed_gap(&point);
         if self.incumbent.as_ref().is_none_or(|(_, best)| cost < *best) {
             if self.incumbent.replace((point, cost)).is_some() {
                 self.inequalities.pop();
