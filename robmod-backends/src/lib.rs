@@ -4,8 +4,14 @@
 
 #![allow(mixed_script_confusables, reason = "Clarabel has a field with a Greek name")]
 
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod cones;
 pub mod formats;
 mod program;
 pub mod solvers;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod tolerances;
 
 pub use program::{Affine, Column, Cone, ConeKind, NamedProgram, Program, Row, Sense};

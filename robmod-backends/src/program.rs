@@ -136,7 +136,8 @@ impl Affine {
 }
 
 /// The shape of a [`Cone`] with entries `e`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ConeKind {
     /// `e₀ ≥ ‖(e₁, e₂, …)‖₂`.
@@ -164,20 +165,6 @@ impl Cone {
         let (ConeKind::SecondOrder, [sum, difference, _, ..]) = (self.kind, &self.entries[..]) else { return None };
         let is_shared = |term: &(usize, f64)| sum.terms.binary_search_by_key(&term.0, |own| own.0).is_ok();
         difference.terms.iter().any(is_shared).then(|| [0.5, -0.5].map(|weight| sum.mixed(0.5, difference, weight)))
-    }
-
-    /// What is wrong with the number of entries or the exponent, as in "the cone has …".
-    pub(crate) fn shape_fault(&self) -> Option<String> {
-        match (self.kind, self.entries.len()) {
-            (ConeKind::SecondOrder, 0) => Some("no entries".to_owned()),
-            (ConeKind::Exponential | ConeKind::Power(_), count) if count != 3 => {
-                Some(format!("{count} entries instead of 3"))
-            }
-            (ConeKind::Power(alpha), _) if !(alpha > 0.0 && alpha < 1.0) => {
-                Some(format!("the exponent {alpha}, which is not strictly between 0 and 1"))
-            }
-            _ => None,
-        }
     }
 }
 

@@ -3,16 +3,13 @@
 use super::error::quoted;
 use super::number::are_sides;
 use super::{Format, FormatError};
-use crate::{Cone, ConeKind, NamedProgram};
+use crate::{Cone, ConeKind, NamedProgram, cones};
 
 pub(super) fn writable(model: &NamedProgram, format: Format) -> Result<(), FormatError> {
     valid(model)?;
     let mut kinds = model.program.cones().iter().map(|cone| cone.kind);
-    let kind = match kinds.find(|&kind| kind != ConeKind::SecondOrder) {
-        Some(ConeKind::Exponential) if format != Format::Cbf => "exponential",
-        Some(ConeKind::Power(_)) if format != Format::Cbf => "power",
-        _ => return Ok(()),
-    };
+    let Some(kind) = kinds.find(|&kind| kind != ConeKind::SecondOrder && format != Format::Cbf) else { return Ok(()) };
+    let kind = cones::rules(kind).name();
     Err(FormatError::Program {
         message: format!("a .{format} file cannot hold {kind} cones; write a .cbf file, or a linear counterpart"),
     })
@@ -75,5 +72,8 @@ fn cone_fault(cone: &Cone, columns: usize) -> Option<String> {
         let constant = (!entry.constant.is_finite()).then(|| format!("has the constant {}", entry.constant));
         constant.or_else(|| terms_fault(entry.terms.iter().copied(), columns))
     };
-    cone.shape_fault().map(|fault| format!("has {fault}")).or_else(|| cone.entries.iter().find_map(entry_fault))
+    cones::rules(cone.kind)
+        .shape_fault(cone.entries.len())
+        .map(|fault| format!("has {fault}"))
+        .or_else(|| cone.entries.iter().find_map(entry_fault))
 }

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use coin_cbc::raw::{Model, Sense};
 
-use super::scaling::{cost_factor, row_factor};
 use super::screen::restricts;
 use super::settings::Clock;
+use super::sizes::{cost_factor, row_factor};
 use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status};
 use crate::Program;
 

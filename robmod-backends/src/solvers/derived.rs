@@ -1,6 +1,7 @@
 //! Programs derived from a given one.
 
-use crate::{Affine, Column, Program};
+use super::sizes::largest;
+use crate::{Affine, Column, Program, Sense};
 
 /// The continuous program left when the integers are fixed at the rounded `point`.
 pub(super) fn with_integers_fixed(program: &Program, point: &[f64]) -> Program {
@@ -48,4 +49,20 @@ pub(super) fn without_costs(mut program: Program) -> Program {
     program.set_offset(0.0);
     program.columns_mut().iter_mut().for_each(|column| column.cost = 0.0);
     program
+}
+
+/// The least `t ≥ 0` by which the rows, each in the unit of its largest number, must give way to leave a point.
+pub(super) fn with_slack(program: &Program) -> Program {
+    let mut loose = Program::new(Sense::Minimize);
+    program.columns().iter().for_each(|column| _ = loose.add_column(column.with_cost(0.0)));
+    let slack = loose.add_column(Column::NONNEGATIVE.with_cost(1.0));
+    for row in program.rows() {
+        for (sign, side) in [(1.0, row.upper), (-1.0, row.lower)].into_iter().filter(|side| side.1.is_finite()) {
+            let unit = largest(row.terms().map(|term| term.1).chain([side]));
+            let terms = row.terms().map(|(column, value)| (column, sign * value));
+            loose.add_row(f64::NEG_INFINITY, sign * side, terms.chain([(slack, -unit)]));
+        }
+    }
+    program.cones().iter().for_each(|cone| _ = loose.add_cone(cone.kind, cone.entries.clone()));
+    loose
 }

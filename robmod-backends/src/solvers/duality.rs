@@ -6,14 +6,11 @@
 //! `Gx + h` are the cones' entries.
 
 use super::Status;
-use super::residual::{CERTIFICATE, NOISE_LEVELS};
-use super::scaling::{largest, largest_cost, natural_sizes};
-use crate::{Affine, ConeKind, Program};
-
-/// The relative error in the objective up to which a point is optimal.
-const OPTIMAL: f64 = 1e-7;
-/// The same for nearly optimal.
-const NEARLY_OPTIMAL: f64 = 1e-4;
+use super::residual::NOISE_LEVELS;
+use super::sizes::{largest, largest_cost, natural_sizes};
+use crate::cones::rules;
+use crate::tolerances::{NEAR_OPTIMALITY, OPTIMALITY, PROOF};
+use crate::{Affine, Program};
 
 /// Multipliers for the program as one to minimise.
 #[derive(Clone, Debug, Default)]
@@ -57,9 +54,9 @@ pub(super) fn objective_scale(program: &Program, point: &[f64]) -> f64 {
 
 /// The status that a relative error from [`Multipliers::error_at`] deserves.
 pub(super) fn grade(error: f64) -> Status {
-    if error <= OPTIMAL {
+    if error <= OPTIMALITY {
         Status::Optimal
-    } else if error <= NEARLY_OPTIMAL {
+    } else if error <= NEAR_OPTIMALITY {
         Status::NearlyOptimal
     } else {
         Status::NumericalTrouble
@@ -118,7 +115,7 @@ impl Multipliers {
             let share = r.value.abs() / (r.size + cost_floor);
             // A reduced cost that points at a far or absent bound should be zero. If it is noise,
             // it is charged only over the column's own size.
-            if distance.is_infinite() || (distance > reach && share <= 0.1 * OPTIMAL) {
+            if distance.is_infinite() || (distance > reach && share <= 0.1 * OPTIMALITY) {
                 infeasibility = infeasibility.max(share);
                 gap += r.value.abs() * x.abs();
             } else {
@@ -127,7 +124,7 @@ impl Multipliers {
         }
         let error = gap / objective_scale(program, point);
         // Dual infeasibility hides an error of unknown size, so it is soon held against the point.
-        if infeasibility > OPTIMAL {
+        if infeasibility > OPTIMALITY {
             infeasibility *= 100.0;
         }
         if error.is_nan() { f64::INFINITY } else { error.max(infeasibility) }
@@ -154,14 +151,7 @@ impl Multipliers {
         let clean = |&value: &f64| if value.abs() < noise { 0.0 } else { value };
         let cones = program.cones().iter().zip(&self.cones).map(|(cone, z)| {
             let cleaned: Vec<f64> = z.iter().map(clean).collect();
-            let stays_in_dual_cone = match (cone.kind, &cleaned[..]) {
-                (ConeKind::Exponential, &[u, v, w]) => {
-                    (u == 0.0 && v >= 0.0) || (u < 0.0 && -u * (v / u - 1.0).exp() <= w)
-                }
-                (ConeKind::Power(_), &[u, v, w]) => w == 0.0 || (u > 0.0 && v > 0.0),
-                _ => true,
-            };
-            if stays_in_dual_cone { cleaned } else { z.clone() }
+            if rules(cone.kind).stays_dual(&cleaned) { cleaned } else { z.clone() }
         });
         Multipliers { rows: self.rows.iter().map(clean).collect(), cones: cones.collect() }
     }
@@ -173,10 +163,10 @@ impl Multipliers {
             cone.entries.iter().zip(z).for_each(|(entry, z)| total.add(-z * entry.constant));
         }
         for (column, r) in program.columns().iter().zip(self.reduced_costs(program, 0.0)) {
-            if r.value.is_nan() || r.value.abs() > CERTIFICATE * r.size {
+            if r.value.is_nan() || r.value.abs() > PROOF * r.size {
                 total.add(r.value * binding(r.value, column.lower, column.upper));
             }
         }
-        total.value > 10.0 * CERTIFICATE * total.size
+        total.value > 10.0 * PROOF * total.size
     }
 }

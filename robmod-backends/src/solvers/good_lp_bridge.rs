@@ -8,9 +8,9 @@ use good_lp::{
 };
 
 use super::derived::relaxed;
-use super::scaling::{cost_factor, row_factor};
 use super::screen::{objective_is_open, restricts};
 use super::settings::Clock;
+use super::sizes::{cost_factor, row_factor};
 use super::verify::allowed_gap;
 use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status, solve};
 use crate::{Column, Program};

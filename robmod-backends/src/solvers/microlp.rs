@@ -6,9 +6,9 @@ use microlp::{
     ComparisonOp, Error, OptimizationDirection, Problem, ResumeOptions, SolveOptions, TerminationReason, Variable,
 };
 
-use super::scaling::{cost_factor, row_factor};
 use super::screen::restricts;
 use super::settings::Clock;
+use super::sizes::{cost_factor, row_factor};
 use super::worker::until_expiry;
 use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status};
 use crate::{Column, Program};

@@ -33,6 +33,7 @@ mod scaling;
 mod screen;
 mod session;
 mod settings;
+mod sizes;
 mod solver;
 mod verify;
 mod worker;
@@ -46,6 +47,8 @@ pub use self::session::Session;
 pub use self::settings::Settings;
 pub use self::solver::Solver;
 
+use self::outcome::Merit;
+use self::scaling::Units;
 use self::settings::Clock;
 use self::solver::Route;
 use crate::Program;
@@ -64,18 +67,29 @@ pub fn solve(program: &Program, solver: &Solver, settings: &Settings) -> Result<
     let route = solver.route(program, settings)?;
     match screen::settle(program) {
         Some(outcome) => Ok(outcome),
-        None => solve_routed(program, route, &clock),
+        None => solve_routed(program, route, &mut Units::Untried, &clock),
     }
 }
 
-fn solve_routed(program: &Program, route: Route, clock: &Clock) -> Result<Outcome, SolverError> {
+/// Solves with `solver` if that can take the program, and otherwise with one that can.
+#[doc(hidden)]
+pub fn solve_preferring(program: &Program, solver: &Solver, settings: &Settings) -> Result<Outcome, SolverError> {
+    solve(program, if solver.route(program, settings).is_ok() { solver } else { &Solver::Auto }, settings)
+}
+
+fn solve_routed(program: &Program, route: Route, units: &mut Units, clock: &Clock) -> Result<Outcome, SolverError> {
+    let outcome = scaling::in_best_units(program, units, clock, |program| solve_as_given(program, &route, clock))?;
+    Ok(with_advice(outcome, program))
+}
+
+fn solve_as_given(program: &Program, route: &Route, clock: &Clock) -> Result<Outcome, SolverError> {
     if !route.first.capabilities().has_cones_of(program) {
-        let outcome = outer::solve(program, route.solver, route.first.name(), clock)?;
-        return Ok(with_advice(outcome, program));
+        return outer::solve(program, route.solver, route.first.name(), clock);
     }
+    let merit = |result: &Result<Outcome, SolverError>| result.as_ref().ok().map(Outcome::merit);
     let mut best = branching::solve(route.first, program, clock);
-    for backend in route.fallbacks {
-        if merit(&best) == Merit::Decided || clock.expired().is_some() {
+    for &backend in &route.fallbacks {
+        if merit(&best) == Some(Merit::Decided) || clock.expired().is_some() {
             break;
         }
         let next = branching::solve(backend, program, clock);
@@ -83,27 +97,7 @@ fn solve_routed(program: &Program, route: Route, clock: &Clock) -> Result<Outcom
             best = next;
         }
     }
-    best.map(|outcome| with_advice(outcome, program))
-}
-
-/// How much the result of one backend is worth beside another's.
-#[derive(PartialEq, PartialOrd)]
-enum Merit {
-    Failed,
-    Nothing,
-    FeasiblePoint,
-    NearlyOptimal,
-    Decided,
-}
-
-fn merit(result: &Result<Outcome, SolverError>) -> Merit {
-    match result.as_ref().map(|outcome| (outcome.status, &outcome.values)) {
-        Ok((Status::Optimal | Status::Infeasible | Status::Unbounded, _)) => Merit::Decided,
-        Ok((Status::NearlyOptimal, _)) => Merit::NearlyOptimal,
-        Ok((_, Some(_))) => Merit::FeasiblePoint,
-        Ok((_, None)) => Merit::Nothing,
-        Err(_) => Merit::Failed,
-    }
+    best
 }
 
 /// Completes the detail of an undecided outcome with the way out.

@@ -72,7 +72,25 @@ pub struct Outcome {
     pub detail: Option<String>,
 }
 
+/// How much one outcome is worth beside another.
+#[derive(PartialEq, PartialOrd)]
+pub(super) enum Merit {
+    Nothing,
+    FeasiblePoint,
+    NearlyOptimal,
+    Decided,
+}
+
 impl Outcome {
+    pub(super) fn merit(&self) -> Merit {
+        match (self.status, &self.values) {
+            (Status::Optimal | Status::Infeasible | Status::Unbounded, _) => Merit::Decided,
+            (Status::NearlyOptimal, _) => Merit::NearlyOptimal,
+            (_, Some(_)) => Merit::FeasiblePoint,
+            (_, None) => Merit::Nothing,
+        }
+    }
+
     /// An outcome without a point.
     pub(super) fn bare(status: Status, solver: &str) -> Self {
         Outcome {

@@ -1,37 +1,18 @@
 //! Whether a point, or a direction, meets a program's constraints.
 
-use super::scaling::largest;
-use crate::{Affine, Column, Cone, ConeKind, Program};
+use super::sizes::largest;
+use crate::cones::{Measured, rules};
+use crate::tolerances::{FEASIBILITY, INTEGRALITY, PROOF, RELATIVE_FEASIBILITY};
+use crate::{Affine, Column, Cone, Program};
 
-/// The violation allowed of a constraint whose largest coefficient is 1 or more.
-const ABSOLUTE: f64 = 1e-6;
-/// The further violation allowed, as a share of the continuous terms `Σ|aⱼxⱼ|`.
-const RELATIVE: f64 = 1e-9;
 /// The same for integer terms, which carry round-off only.
 const RELATIVE_INTEGER: f64 = 1e-14;
 /// That further violation is at most this share of the program's largest side or bound. A point
 /// far larger than the data can seem to meet rows that contradict one another.
 const CEILING: f64 = 1e-4;
-/// How far from whole a solver may leave an integer.
-const INTEGRALITY: f64 = 1e-5;
-/// A certificate must be exact for coefficients changed by at most this share.
-pub(super) const CERTIFICATE: f64 = 1e-8;
 /// Shares of a certificate's largest entry below which entries are tried as zero. Interior-point
 /// methods leave noise where the exact certificate has none.
 pub(super) const NOISE_LEVELS: [f64; 6] = [0.0, 1e-13, 1e-10, 1e-8, 1e-6, 1e-4];
-
-/// A linear function's value, and the error that is forgiven in it.
-#[derive(Clone, Copy)]
-struct Measured {
-    value: f64,
-    slack: f64,
-}
-
-impl Measured {
-    fn within(self, lower: f64, upper: f64) -> bool {
-        self.value + self.slack >= lower && self.value - self.slack <= upper
-    }
-}
 
 /// Whether `point` has a finite value for each column, and its integers are whole to a solver's eye.
 pub(super) fn is_nearly_whole(program: &Program, point: &[f64]) -> bool {
@@ -42,6 +23,14 @@ pub(super) fn is_nearly_whole(program: &Program, point: &[f64]) -> bool {
 
 /// Rounds the integers and returns the point if it then passes; else says what it violates.
 pub(super) fn accept(program: &Program, point: &[f64]) -> Result<Vec<f64>, String> {
+    // Huge bounds usually stand for none, so they say nothing of the data's size.
+    let bounds = program.columns().iter().flat_map(|column| [column.lower, column.upper]).filter(|end| end.abs() < 1e8);
+    let sides = program.rows().flat_map(|row| [row.lower, row.upper]).filter(|side| side.is_finite());
+    accept_within(program, point, CEILING * largest(sides.chain(bounds)).max(1.0))
+}
+
+/// The same, with no row violated by more than `ceiling`.
+pub(super) fn accept_within(program: &Program, point: &[f64], ceiling: f64) -> Result<Vec<f64>, String> {
     let columns = program.columns();
     if point.len() != columns.len() {
         return Err(format!("has {} values for {} columns", point.len(), columns.len()));
@@ -54,7 +43,7 @@ pub(super) fn accept(program: &Program, point: &[f64]) -> Result<Vec<f64>, Strin
             return Err(format!("is fractional in column {index}"));
         }
         let (lower, upper) = column.bounds();
-        let slack = if column.integer { 0.0 } else { ABSOLUTE + RELATIVE * value.abs() };
+        let slack = if column.integer { 0.0 } else { FEASIBILITY + RELATIVE_FEASIBILITY * value.abs() };
         if !(value.is_finite() && Measured { value, slack }.within(lower, upper)) {
             return Err(format!("violates the bounds of column {index}"));
         }
@@ -62,20 +51,16 @@ pub(super) fn accept(program: &Program, point: &[f64]) -> Result<Vec<f64>, Strin
         clamped.push(value.max(lower).min(upper));
     }
     // A point exactly within its bounds is nicer, but large coefficients magnify the move.
-    match check_constraints(program, &clamped) {
+    match check_constraints(program, &clamped, ceiling) {
         Ok(()) => Ok(clamped),
-        Err(_) => check_constraints(program, &rounded).map(|()| rounded),
+        Err(_) => check_constraints(program, &rounded, ceiling).map(|()| rounded),
     }
 }
 
-fn check_constraints(program: &Program, point: &[f64]) -> Result<(), String> {
-    // Huge bounds usually stand for none, so they say nothing of the data's size.
-    let bounds = program.columns().iter().flat_map(|column| [column.lower, column.upper]).filter(|end| end.abs() < 1e8);
-    let sides = program.rows().flat_map(|row| [row.lower, row.upper]).filter(|side| side.is_finite());
-    let ceiling = CEILING * largest(sides.chain(bounds)).max(1.0);
+fn check_constraints(program: &Program, point: &[f64], ceiling: f64) -> Result<(), String> {
     for (index, row) in program.rows().enumerate() {
         let mut activity = measure(program, row.terms(), 0.0, point);
-        if activity.slack * f64::EPSILON / RELATIVE > ceiling {
+        if activity.slack * f64::EPSILON / RELATIVE_FEASIBILITY > ceiling {
             return Err(format!("is too large for row {index} to be checked"));
         }
         activity.slack = activity.slack.min(ceiling);
@@ -104,42 +89,21 @@ pub(super) fn meets_cone(program: &Program, cone: &Cone, point: &[f64]) -> bool 
         let radius = if a >= 0.0 && b >= 0.0 { 2.0 * (a * b).sqrt() } else { f64::NEG_INFINITY };
         entries.splice(..2, [Measured { value: radius, slack: 0.0 }]);
     }
-    in_cone(cone.kind, &entries)
+    rules(cone.kind).contains(&entries)
 }
 
 fn measure(program: &Program, terms: impl Iterator<Item = (usize, f64)>, constant: f64, point: &[f64]) -> Measured {
-    let (mut value, mut slack, mut unit) = (constant, RELATIVE * constant.abs(), constant.abs());
+    let (mut value, mut slack, mut unit) = (constant, RELATIVE_FEASIBILITY * constant.abs(), constant.abs());
     for (column, coefficient) in terms {
         let term = coefficient * point[column];
         let integer = program.columns()[column].integer;
         value += term;
-        slack += term.abs() * if integer { RELATIVE_INTEGER } else { RELATIVE };
+        slack += term.abs() * if integer { RELATIVE_INTEGER } else { RELATIVE_FEASIBILITY };
         unit = unit.max(coefficient.abs());
     }
     // A row written in tiny units is held to a tolerance in those units.
     let unit = if unit == 0.0 { 1.0 } else { unit.min(1.0) };
-    Measured { value, slack: slack + ABSOLUTE * unit }
-}
-
-/// Whether moving each entry by at most its slack can bring the vector into the cone.
-fn in_cone(kind: ConeKind, entries: &[Measured]) -> bool {
-    let high = |entry: &Measured| entry.value + entry.slack;
-    match (kind, entries) {
-        (ConeKind::SecondOrder, [radius, rest @ ..]) => {
-            let norm = rest.iter().map(|entry| entry.value.powi(2)).sum::<f64>().sqrt();
-            norm <= high(radius) + largest(rest.iter().map(|entry| entry.slack))
-        }
-        (ConeKind::Exponential, [x, y, z]) if high(y) >= 0.0 && high(z) >= 0.0 => {
-            // x ≤ y·ln(z/y), whose right side is largest at y = z/e and tends to 0 with y.
-            let best = (high(z) / std::f64::consts::E).max(y.value - y.slack).min(high(y));
-            let most = if best > 0.0 { best * (high(z) / best).ln() } else { 0.0 };
-            x.value - x.slack <= most
-        }
-        (ConeKind::Power(alpha), [x, y, z]) if high(x) >= 0.0 && high(y) >= 0.0 => {
-            z.value.abs() - z.slack <= high(x).powf(alpha) * high(y).powf(1.0 - alpha)
-        }
-        _ => false,
-    }
+    Measured { value, slack: slack + FEASIBILITY * unit }
 }
 
 /// The sides that a direction must respect to stay between `lower` and `upper` for ever.
@@ -167,7 +131,7 @@ fn is_exact_ray(program: &Program, ray: &[f64]) -> bool {
     let along = |terms: &mut dyn Iterator<Item = (usize, f64)>| {
         let products = terms.map(|(column, coefficient)| coefficient * ray[column]);
         let (value, size) = products.fold((0.0, 0.0), |(sum, size), p| (sum + p, size + p.abs()));
-        Measured { value, slack: CERTIFICATE * size }
+        Measured { value, slack: PROOF * size }
     };
     let gain = along(&mut program.columns().iter().map(|column| column.cost).enumerate());
     program.sense().sign() * gain.value < -10.0 * gain.slack
@@ -177,6 +141,6 @@ fn is_exact_ray(program: &Program, ray: &[f64]) -> bool {
         })
         && program.cones().iter().all(|cone| {
             let entries = cone.entries.iter().map(|entry| along(&mut entry.terms.iter().copied()));
-            in_cone(cone.kind, &entries.collect::<Vec<_>>())
+            rules(cone.kind).contains(&entries.collect::<Vec<_>>())
         })
 }

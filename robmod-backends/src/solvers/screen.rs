@@ -1,7 +1,7 @@
 //! What is settled before a solver is called: bad input, crossed bounds, programs without rows.
 
 use super::{Outcome, Settings, SolverError, Status};
-use crate::{Column, Cone, Program, Row};
+use crate::{Column, Cone, Program, Row, cones};
 
 /// HiGHS and Clarabel read bounds and costs from here on as infinite.
 pub(super) const HUGE_BOUND: f64 = 1e20;
@@ -66,7 +66,7 @@ fn check_terms(mut terms: impl Iterator<Item = (usize, f64)>, width: usize) -> R
 }
 
 fn check_cone(cone: &Cone, width: usize) -> Result<(), String> {
-    cone.shape_fault().map_or(Ok(()), Err)?;
+    cones::rules(cone.kind).shape_fault(cone.entries.len()).map_or(Ok(()), Err)?;
     cone.entries.iter().try_for_each(|entry| {
         check_size("constant", entry.constant, HUGE_BOUND)?;
         check_terms(entry.terms.iter().copied(), width)

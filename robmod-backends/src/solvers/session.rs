@@ -3,9 +3,10 @@
 use std::fmt;
 
 use super::backend::guarded;
+use super::scaling::Units;
 use super::settings::Clock;
 use super::{Edits, Outcome, Settings, Solver, SolverError, WarmState};
-use super::{branching, screen, solve_routed, verify, with_advice};
+use super::{branching, scaling, screen, solve_routed, verify, with_advice};
 use crate::{Column, Program};
 use std::sync::{Mutex, PoisonError};
 
@@ -33,6 +34,7 @@ pub struct Session {
     pending: Vec<(usize, usize, f64)>,
     warm: Option<Warm>,
     bad_edit: Option<SolverError>,
+    pub(super) units: Units,
 }
 
 /// The solver's copy of the program, and how it has fallen behind.
@@ -50,7 +52,14 @@ impl Session {
     pub fn new(program: Program, solver: &Solver) -> Result<Session, SolverError> {
         screen::validate(&program, &Settings::default())?;
         solver.route(&program, &Settings::default())?;
-        Ok(Session { program, solver: solver.clone(), pending: Vec::new(), warm: None, bad_edit: None })
+        Ok(Session {
+            program,
+            solver: solver.clone(),
+            pending: Vec::new(),
+            warm: None,
+            bad_edit: None,
+            units: Units::Untried,
+        })
     }
 
     /// The program as edited. The entries of added columns appear at the next solve or load.
@@ -136,21 +145,25 @@ impl Session {
             return Ok(outcome);
         }
         // A failure to load recurs in the cold solve, which may have another backend to turn to.
-        let loaded = clock.expired().is_none() && self.synchronize(settings).is_ok();
+        let loaded = self.units != Units::Unfit && clock.expired().is_none() && self.synchronize(settings).is_ok();
         let (program, route) = (&self.program, self.solver.route(&self.program, settings)?);
         if let Some(warm) = self.warm.as_mut().filter(|_| loaded && !branching::is_needed(route.first, program)) {
             let result = guarded(&warm.backend, || {
                 warm.state.get_mut().unwrap_or_else(PoisonError::into_inner).solve(program, &clock.settings())
             })
             .and_then(|answer| verify::check(route.first, program, answer, &clock));
+            let is_settled = |outcome: &Outcome| match self.units {
+                Units::Chosen => !outcome.status.is_doubtful(),
+                _ => scaling::is_settled(program, outcome),
+            };
             match result {
-                Ok(outcome) if !outcome.status.is_doubtful() && !branching::went_wide(program, &outcome) => {
+                Ok(outcome) if is_settled(&outcome) && !branching::went_wide(program, &outcome) => {
                     return Ok(with_advice(outcome, program));
                 }
                 _ => self.warm = None,
             }
         }
-        solve_routed(program, route, &clock)
+        solve_routed(program, route, &mut self.units, &clock)
     }
 
     fn has_row(&mut self, row: usize) -> bool {

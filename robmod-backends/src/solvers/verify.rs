@@ -2,14 +2,15 @@
 
 use super::backend::guarded;
 use super::clarabel::{self, Clarabel};
-use super::derived::{relaxed, with_integers_fixed, without_costs};
+use super::derived::{relaxed, with_integers_fixed, with_slack, without_costs};
 use super::duality::objective_scale;
 use super::microlp::Microlp;
 use super::residual::{accept, is_improving_ray, recession};
-use super::scaling::{largest_cost, normalizer};
 use super::screen::objective_is_open;
 use super::settings::Clock;
+use super::sizes::{largest_cost, normalizer};
 use super::{Answer, Backend, Outcome, Solver, SolverError, Status};
+use crate::tolerances::NEAR_OPTIMALITY;
 use crate::{Affine, Column, Program};
 
 /// The unchecked answer of a solve from scratch.
@@ -213,7 +214,11 @@ fn confirm_infeasible(backend: &dyn Backend, program: &Program, clock: &Clock) -
     }
     let second: &dyn Backend = match backend.name() {
         clarabel::NAME if program.cones().is_empty() => &Microlp,
-        clarabel::NAME => return Ok(undecided(clock)),
+        clarabel::NAME => {
+            let least = ask(backend, &with_slack(&relaxation), clock)?;
+            let is_proven = least.confirmed && least.bound.is_some_and(|bound| bound > NEAR_OPTIMALITY);
+            return Ok(if is_proven { Status::Infeasible } else { undecided(clock) });
+        }
         _ => &Clarabel,
     };
     Ok(match ask(second, &relaxation, clock) {

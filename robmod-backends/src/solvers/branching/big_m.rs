@@ -4,7 +4,7 @@
 //! its pruning round such a `y` too, and then discard feasible points.
 
 use super::propagation::{Bounds, Inequality, range};
-use crate::solvers::scaling::largest;
+use crate::solvers::sizes::largest;
 use crate::{Column, Program};
 
 /// From this multiple of its row's unit on, a coefficient is tightened.

@@ -1,5 +1,6 @@
 //! Bound propagation: `Σ aⱼxⱼ ≤ b` gives `aₖxₖ ≤ b − Σ min aⱼxⱼ`, summed over `j ≠ k`.
 
+use crate::tolerances::FEASIBILITY;
 use crate::{Program, Row};
 
 /// The lower and upper bound of each column.
@@ -9,8 +10,6 @@ pub(super) type Bounds = Vec<(f64, f64)>;
 const MOST_PASSES: usize = 20;
 /// Each inequality is widened by this share of its terms, for round-off.
 const ROUND_OFF: f64 = 1e-12;
-/// The violation that is forgiven before an integer is excluded or bounds count as crossed.
-const TOLERANCE: f64 = 1e-6;
 /// Whole numbers are exact up to here, and bounds beyond say nothing of use.
 pub(super) const LARGEST_WHOLE: f64 = 1e15;
 
@@ -52,11 +51,11 @@ impl Inequality {
             };
             // A bound on ±x, with the sign of the coefficient.
             let limit = match program.columns()[column].integer {
-                true => ((most + TOLERANCE * value.abs().min(1.0)) / value.abs()).floor(),
+                true => ((most + FEASIBILITY * value.abs().min(1.0)) / value.abs()).floor(),
                 false => most / value.abs(),
             };
             let (low, high) = range((column, value.signum()), bounds);
-            if limit < low - TOLERANCE / value.abs().clamp(TOLERANCE.sqrt(), 1.0) {
+            if limit < low - FEASIBILITY / value.abs().clamp(FEASIBILITY.sqrt(), 1.0) {
                 return None;
             } else if limit < high && limit.abs() < LARGEST_WHOLE {
                 let limit = limit.max(low);

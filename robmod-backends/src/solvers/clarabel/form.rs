@@ -5,8 +5,8 @@ use clarabel::solver::SupportedConeT;
 
 use crate::solvers::duality::Multipliers;
 use crate::solvers::residual::{meets_cone, meets_row};
-use crate::solvers::scaling::{largest, normalizer};
 use crate::solvers::screen::restricts;
+use crate::solvers::sizes::{largest, normalizer};
 use crate::{ConeKind, Program};
 
 /// Where a row of `A` came from.
@@ -21,7 +21,7 @@ enum Origin {
 ///
 /// Fixed columns are substituted, and constraints left constant are dropped, for they would leave
 /// no interior. Infinite sides are left out.
-pub(super) struct Form<'a> {
+pub(super) struct StandardForm<'a> {
     program: &'a Program,
     /// For each column, its place in `x` unless it is fixed.
     places: Vec<Option<usize>>,
@@ -39,10 +39,10 @@ pub(super) struct Form<'a> {
     point_factor: f64,
 }
 
-impl<'a> Form<'a> {
+impl<'a> StandardForm<'a> {
     /// Translates, or returns `None` if the fixed columns alone violate a constraint.
     pub fn new(program: &'a Program) -> Option<Self> {
-        let mut form = Form {
+        let mut form = StandardForm {
             program,
             places: Vec::new(),
             fixed: Vec::new(),

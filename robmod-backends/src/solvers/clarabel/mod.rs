@@ -5,17 +5,16 @@
 //! judged against the program as given, and it is run again, tuned otherwise, if they fall short.
 
 mod form;
-mod rescaled;
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultInfo, DefaultSettings, DefaultSolver, IPSolver, SolverStatus};
 
-use self::form::Form;
-use self::rescaled::Rescaled;
+use self::form::StandardForm;
 use super::duality::{Multipliers, grade, objective_scale};
 use super::residual::{accept, is_improving_ray};
-use super::scaling::largest;
+use super::scaling::Scaled;
 use super::settings::Clock;
+use super::sizes::{largest, natural_sizes};
 use super::worker::until_expiry;
 use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status};
 use crate::Program;
@@ -69,16 +68,16 @@ impl Backend for Clarabel {
 }
 
 /// An answer with the multipliers, or the certificate of infeasibility, behind it.
-pub(super) struct Attempt {
+pub(super) struct ConicAnswer {
     pub answer: Answer,
     pub multipliers: Multipliers,
     /// The relative error of the point; infinite without one.
     error: f64,
 }
 
-impl Attempt {
+impl ConicAnswer {
     fn pointless(answer: Answer, multipliers: Multipliers) -> Self {
-        Attempt { answer, multipliers, error: f64::INFINITY }
+        ConicAnswer { answer, multipliers, error: f64::INFINITY }
     }
 
     fn is_final(&self) -> bool {
@@ -86,17 +85,17 @@ impl Attempt {
     }
 
     /// A feasible point beats a claim that there is no optimum, which beats nothing.
-    fn beats(&self, other: &Attempt) -> bool {
+    fn beats(&self, other: &ConicAnswer) -> bool {
         let nothing = other.answer.values.is_none() && other.answer.status.is_doubtful();
         self.is_final() || self.error < other.error || nothing
     }
 }
 
 /// Solves a continuous program.
-pub(super) fn solve(program: &Program, clock: &Clock) -> Result<Attempt, SolverError> {
-    let Some(mut form) = Form::new(program) else {
+pub(super) fn solve(program: &Program, clock: &Clock) -> Result<ConicAnswer, SolverError> {
+    let Some(mut form) = StandardForm::new(program) else {
         let answer = Answer::confirmed(Status::Infeasible);
-        return Ok(Attempt::pointless(answer, Multipliers::default()));
+        return Ok(ConicAnswer::pointless(answer, Multipliers::default()));
     };
     if form.b.is_empty() {
         // Whatever is not fixed is free, and in no constraint.
@@ -106,7 +105,7 @@ pub(super) fn solve(program: &Program, clock: &Clock) -> Result<Attempt, SolverE
         return Ok(judge(program, &form, status, &descent, &[]));
     }
     let (typical, most) = (form.typical_side(), largest(form.b.iter().copied()));
-    let mut best = Attempt::pointless(Answer::trouble("clarabel failed"), Multipliers::default());
+    let mut best = ConicAnswer::pointless(Answer::trouble("clarabel failed"), Multipliers::default());
     let mut estimate = None;
     for round in 0..TUNINGS.len() + RESCALINGS {
         let (attempt, reached) = if let Some(tuning) = TUNINGS.get(round) {
@@ -116,7 +115,7 @@ pub(super) fn solve(program: &Program, clock: &Clock) -> Result<Attempt, SolverE
                 Unit::LargestSide => most,
             });
             run(program, &form, tuning, clock)?
-        } else if let Some(rescaled) = estimate.as_deref().and_then(|point| Rescaled::new(program, point)) {
+        } else if let Some(rescaled) = estimate.as_deref().and_then(|point| around(program, point)) {
             run_rescaled(program, &rescaled, &TUNINGS[round % 2], clock)?
         } else {
             break;
@@ -140,23 +139,30 @@ pub(super) fn solve(program: &Program, clock: &Clock) -> Result<Attempt, SolverE
     Ok(best)
 }
 
-/// An attempt, and the point that the run stopped at, feasible or not.
-type Run = (Attempt, Option<Vec<f64>>);
-
-/// The error of the point is measured in the new units, where its digits survive; it must be feasible in both.
-fn run_rescaled(program: &Program, rescaled: &Rescaled, tuning: &Tuning, clock: &Clock) -> Result<Run, SolverError> {
-    let failed = || Attempt::pointless(Answer::trouble("clarabel failed in every unit"), Multipliers::default());
-    let Some(form) = Form::new(&rescaled.program) else { return Ok((failed(), None)) };
-    let (attempt, reached) = run(&rescaled.program, &form, tuning, clock)?;
-    let restored = attempt.answer.values.and_then(|found| {
-        let point = accept(program, &rescaled.original_point(&found)).ok()?;
-        let error = attempt.error * objective_scale(&rescaled.program, &found) / objective_scale(program, &point);
-        Some(graded(program, point, rescaled.original_multipliers(attempt.multipliers), error))
-    });
-    Ok((restored.unwrap_or_else(failed), reached.map(|point| rescaled.original_point(&point))))
+/// The program in the units of a point that Clarabel reached, if some column there is large.
+fn around(program: &Program, point: &[f64]) -> Option<Scaled> {
+    const LARGE: f64 = 64.0;
+    let sizes = point.iter().all(|value| value.is_finite()).then(|| natural_sizes(program, point))?;
+    (largest(sizes.iter().copied()) >= LARGE).then(|| Scaled::new(program, sizes.iter().map(|size| size.max(1.0))))
 }
 
-fn run(program: &Program, form: &Form, tuning: &Tuning, clock: &Clock) -> Result<Run, SolverError> {
+/// An attempt, and the point that the run stopped at, feasible or not.
+type Run = (ConicAnswer, Option<Vec<f64>>);
+
+/// The error of the point is measured in the new units, where its digits survive; it must be feasible in both.
+fn run_rescaled(program: &Program, rescaled: &Scaled, tuning: &Tuning, clock: &Clock) -> Result<Run, SolverError> {
+    let failed = || ConicAnswer::pointless(Answer::trouble("clarabel failed in every unit"), Multipliers::default());
+    let Some(form) = StandardForm::new(&rescaled.program) else { return Ok((failed(), None)) };
+    let (attempt, reached) = run(&rescaled.program, &form, tuning, clock)?;
+    let restored = attempt.answer.values.and_then(|found| {
+        let point = accept(program, &rescaled.given_point(&found)).ok()?;
+        let error = attempt.error * rescaled.magnification(program, &found);
+        Some(graded(program, point, rescaled.given_multipliers(attempt.multipliers), error))
+    });
+    Ok((restored.unwrap_or_else(failed), reached.map(|point| rescaled.given_point(&point))))
+}
+
+fn run(program: &Program, form: &StandardForm, tuning: &Tuning, clock: &Clock) -> Result<Run, SolverError> {
     let settings = DefaultSettings {
         verbose: false,
         presolve_enable: false,
@@ -183,11 +189,11 @@ fn run(program: &Program, form: &Form, tuning: &Tuning, clock: &Clock) -> Result
             let reached: Vec<f64> = found.x.iter().map(|value| value / homogenizer).collect();
             (judge(program, form, found.status, &found.x, &found.z), Some(form.point(&reached)))
         }
-        None => (Attempt::pointless(Answer::trouble("clarabel was left running"), Multipliers::default()), None),
+        None => (ConicAnswer::pointless(Answer::trouble("clarabel was left running"), Multipliers::default()), None),
     })
 }
 
-fn judge(program: &Program, form: &Form, hint: SolverStatus, x: &[f64], z: &[f64]) -> Attempt {
+fn judge(program: &Program, form: &StandardForm, hint: SolverStatus, x: &[f64], z: &[f64]) -> ConicAnswer {
     let mut multipliers = form.multipliers(z);
     let point = form.point(x);
     let answer = match hint {
@@ -213,10 +219,10 @@ fn judge(program: &Program, form: &Form, hint: SolverStatus, x: &[f64], z: &[f64
             Err(fault) => Answer::trouble(format!("the point that clarabel reached {fault}")),
         },
     };
-    Attempt::pointless(answer, multipliers)
+    ConicAnswer::pointless(answer, multipliers)
 }
 
-fn graded(program: &Program, point: Vec<f64>, multipliers: Multipliers, error: f64) -> Attempt {
+fn graded(program: &Program, point: Vec<f64>, multipliers: Multipliers, error: f64) -> ConicAnswer {
     let sign = program.sense().sign();
     let mut answer = Answer::new(grade(error));
     if answer.status == Status::Optimal {
@@ -228,5 +234,5 @@ fn graded(program: &Program, point: Vec<f64>, multipliers: Multipliers, error: f
     }
     answer.duals = Some(multipliers.rows.iter().map(|y| sign * y).collect());
     answer.values = Some(point);
-    Attempt { answer, multipliers, error }
+    ConicAnswer { answer, multipliers, error }
 }

@@ -17,15 +17,14 @@ use self::rows::{Columns, Packed, Scales};
 use self::watch::{CALLBACKS, Progress, Watch, report};
 use super::duality::{Multipliers, grade};
 use super::residual::accept;
-use super::scaling::{cost_factor, largest_cost};
 use super::settings::Clock;
+use super::sizes::{cost_factor, largest_cost};
 use super::worker::on_thread;
 use super::{Answer, Backend, Capabilities, Edits, Settings, Solver, SolverError, Status, WarmState};
 use crate::Program;
+use crate::tolerances::SOLVER;
 
 const NAME: &str = "highs";
-/// The feasibility tolerances of a first run, and of a second if its result fails our checks.
-const TOLERANCES: [f64; 2] = [1e-7, 1e-10];
 
 #[derive(Debug)]
 pub(super) struct Highs;
@@ -124,7 +123,7 @@ impl Model {
         // spares every calling thread a pool.
         unsafe { Highs_setIntOptionValue(model.raw(), c"threads".as_ptr(), 1) };
         model.set_number(c"mip_abs_gap", 1e-9);
-        model.set_number(c"mip_feasibility_tolerance", TOLERANCES[0]);
+        model.set_number(c"mip_feasibility_tolerance", SOLVER[0]);
         let columns = Columns::new(program.columns(), model.cost_factor);
         let matrix = model.scales.pack_new_rows(program);
         let (lower, upper) = model.scales.sides(program, 0);
@@ -188,10 +187,10 @@ impl Model {
     /// sub-MIP, so a search that can be cancelled runs on a thread that the caller can leave.
     fn search(&mut self, program: &Program, clock: &Clock) -> Result<Answer, SolverError> {
         let Some(cancel) = clock.settings().cancel else {
-            let code = self.run(clock, TOLERANCES[0]);
+            let code = self.run(clock, SOLVER[0]);
             return Ok(self.answer(program, code));
         };
-        self.configure(clock, TOLERANCES[0]);
+        self.configure(clock, SOLVER[0]);
         let watch = Arc::new(Watch::new(cancel));
         let (highs, shared) = (self.highs.clone(), watch.clone());
         if let Some(code) = on_thread(NAME, clock, move || Ok(highs.run(Some(&shared))))? {
@@ -347,11 +346,11 @@ impl WarmState for Model {
         if self.integer {
             return self.search(program, &clock);
         }
-        let mut code = self.run(&clock, TOLERANCES[0]);
+        let mut code = self.run(&clock, SOLVER[0]);
         if code == MODEL_STATUS_INFEASIBLE {
             // Presolve's verdict comes with no certificate, so the simplex method must agree.
             self.set_text(c"presolve", c"off");
-            let second = self.run(&clock, TOLERANCES[0]);
+            let second = self.run(&clock, SOLVER[0]);
             self.set_text(c"presolve", c"choose");
             if matches!(second, MODEL_STATUS_OPTIMAL | MODEL_STATUS_UNBOUNDED) {
                 code = second;
@@ -363,7 +362,7 @@ impl WarmState for Model {
         };
         let answer = self.answer(program, code);
         if code == MODEL_STATUS_OPTIMAL && !passes(&answer) {
-            let code = self.run(&clock, TOLERANCES[1]);
+            let code = self.run(&clock, SOLVER[1]);
             let tighter = self.answer(program, code);
             if passes(&tighter) || tighter.status == Status::Unbounded {
                 return Ok(tighter);

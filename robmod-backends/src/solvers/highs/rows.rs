@@ -4,8 +4,8 @@
 use highs_sys::HighsInt;
 
 use crate::solvers::Edits;
-use crate::solvers::scaling::{largest, normalizer, row_factor, within_sides};
 use crate::solvers::screen::restricts;
+use crate::solvers::sizes::{largest, normalizer, row_factor, within_sides};
 use crate::{Column, Program, Row};
 
 /// HiGHS treats coefficients up to this as zero.

@@ -13,12 +13,13 @@ use rustc_hash::FxHashMap;
 use self::binary::BinaryNorm;
 use self::cuts::Envelope;
 use super::backend::guarded;
-use super::clarabel::{self, Attempt};
+use super::clarabel::{self, ConicAnswer};
 use super::derived::{relaxed, with_integers_fixed, without_costs};
 use super::duality::objective_scale;
 use super::residual::accept;
-use super::scaling::largest;
+use super::scaling::Units;
 use super::settings::Clock;
+use super::sizes::largest;
 use super::{Outcome, Session, Solver, SolverError, Status};
 use crate::Program;
 
@@ -53,6 +54,7 @@ pub(super) fn solve(program: &Program, solver: &Solver, name: &str, clock: &Cloc
     let mut linear = program.clone();
     let cones = linear.take_cones();
     let mut master = Session::new(linear, solver)?;
+    master.units = Units::Chosen;
     let envelopes = cones.iter().map(|cone| Envelope::new(cone, &mut master)).collect();
     let best = Outcome { bound: root.answer.bound, ..best };
     let mut search = Search {
@@ -81,7 +83,7 @@ pub(super) fn solve(program: &Program, solver: &Solver, name: &str, clock: &Cloc
     Ok(outcome)
 }
 
-fn solve_continuous(program: &Program, clock: &Clock) -> Result<Attempt, SolverError> {
+fn solve_continuous(program: &Program, clock: &Clock) -> Result<ConicAnswer, SolverError> {
     guarded(clarabel::NAME, || clarabel::solve(program, clock))
 }
 
@@ -200,7 +202,7 @@ impl Search<'_> {
         }
     }
 
-    fn support(&mut self, attempt: &Attempt) {
+    fn support(&mut self, attempt: &ConicAnswer) {
         let duals = &attempt.multipliers.cones;
         let most = largest(duals.iter().flatten().copied());
         for (envelope, dual) in self.envelopes.iter().zip(duals) {

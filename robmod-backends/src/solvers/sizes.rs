@@ -1,4 +1,4 @@
-//! Exact rescaling, by powers of two, of what solvers' absolute tolerances would swallow.
+//! The sizes of a program's numbers, and the powers of two that bring them near 1.
 
 use super::screen::HUGE_BOUND;
 use crate::{Affine, Program, Row};
@@ -33,7 +33,7 @@ pub(super) fn row_factor(row: &Row) -> f64 {
     within_sides(row, lift(largest(row.values.iter().copied())))
 }
 
-fn largest_side(row: &Row) -> f64 {
+pub(super) fn largest_side(row: &Row) -> f64 {
     largest([row.lower, row.upper].into_iter().filter(|side| side.is_finite()))
 }
 

@@ -1,0 +1,173 @@
+//! Solving in the units that suit a program.
+//!
+//! A solver's tolerances are absolute: they swallow a program in tiny units, and one in huge units cannot meet them.
+//! An answer that its own point casts doubt on is sought again in units that balance the data, and then in the units
+//! of the point. Whatever comes back is checked against the program as given.
+
+mod balance;
+mod scaled;
+
+use std::cell::LazyCell;
+
+pub(super) use self::scaled::Scaled;
+use super::outcome::Merit;
+use super::residual::{accept, accept_within};
+use super::settings::Clock;
+use super::sizes::{largest, largest_cost, largest_side, natural_sizes};
+use super::{Outcome, SolverError, Status, screen};
+use crate::tolerances::{FEASIBILITY, NEAR_OPTIMALITY, RELATIVE_FEASIBILITY, ROUND_OFF, SOLVER};
+use crate::{Program, Row};
+
+/// An objective is swallowed if its terms are all below this share of the size that its errors are measured against.
+const SWALLOWED: f64 = 1.0 / 1024.0;
+/// An optimum in other units counts if they forgive at most this many times the error that the given ones do.
+const LOOSER: f64 = 16.0;
+
+/// Whether `point` passed only because a row, or the objective, is tiny beside the tolerances. The point may just be
+/// near zero, so its neighbours' sizes and those of the data must say so too.
+fn is_swallowed(program: &Program, point: &[f64]) -> bool {
+    let (natural, balanced) =
+        (LazyCell::new(|| natural_sizes(program, point)), LazyCell::new(|| balance::sizes(program)));
+    let always = |is_tiny: &dyn Fn(&[f64]) -> bool| is_tiny(point) && is_tiny(&natural) && is_tiny(&balanced);
+    let most = LazyCell::new(|| largest(program.rows().map(|row| largest_side(&row)).chain(point.iter().copied())));
+    let is_broken = |row: Row<'_>| {
+        let activity = row.activity(point);
+        let excess = (row.lower - activity).max(activity - row.upper);
+        let weight = |sizes: &[f64]| activity.abs() + row.terms().map(|(j, a)| (a * sizes[j]).abs()).sum::<f64>();
+        excess > 0.0
+            && excess > ROUND_OFF * largest(row.terms().map(|term| term.1)) * *most
+            && always(&|sizes| excess > FEASIBILITY * weight(sizes))
+    };
+    let least = SWALLOWED * largest_cost(program).min(1.0);
+    let heaviest = |sizes: &[f64]| largest(program.columns().iter().zip(sizes).map(|(column, x)| column.cost * x));
+    program.rows().any(is_broken) || always(&|sizes| heaviest(sizes) < least)
+}
+
+/// Whether an integer search has pruned among values whose round-off reaches its tolerance. No dual checks that.
+fn is_huge_search(program: &Program, point: &[f64]) -> bool {
+    let values = program.columns().iter().zip(point).filter(|(column, x)| !column.integer && x.abs() > 1.0);
+    let (huge, count) =
+        values.fold((0, 0), |(huge, count), (_, x)| (huge + usize::from(x.abs() * ROUND_OFF > SOLVER[0]), count + 1));
+    program.has_integers() && 2 * huge > count
+}
+
+/// Whether no other units could better the outcome.
+pub(super) fn is_settled(program: &Program, outcome: &Outcome) -> bool {
+    let point = outcome.values.as_deref().filter(|_| outcome.status == Status::Optimal);
+    !outcome.status.is_doubtful() && !point.is_some_and(|x| is_swallowed(program, x) || is_huge_search(program, x))
+}
+
+/// What one solve in other units says of the given program, and the point that it reached even if that fails there.
+fn undo(given: &Program, scaled: &Scaled, mut outcome: Outcome, by_data: bool) -> (Outcome, Option<Vec<f64>>) {
+    outcome.bound = outcome.bound.map(|bound| scaled.given_objective(bound));
+    let Some(found) = outcome.values.take() else { return (outcome, None) };
+    let reached = scaled.given_point(&found);
+    // A point that passed in the units of the data is not far larger than the data.
+    let point = match if by_data { accept_within(given, &reached, f64::INFINITY) } else { accept(given, &reached) } {
+        Ok(point) => point,
+        Err(fault) => {
+            let trouble = Outcome::bare(Status::NumericalTrouble, &outcome.solver);
+            return (trouble.because(format!("the point that {} reached {fault}", outcome.solver)), Some(reached));
+        }
+    };
+    let is_loose = scaled.magnification(given, &found) > LOOSER || is_swallowed(&scaled.program, &found);
+    if outcome.status == Status::Optimal && is_loose {
+        (outcome.status, outcome.bound) = (Status::NearlyOptimal, None);
+    }
+    (outcome.objective, outcome.values) = (Some(given.objective(&point)), Some(point));
+    outcome.duals = outcome.duals.map(|duals| scaled.given_duals(duals));
+    (outcome, Some(reached))
+}
+
+/// Moves each inequality inwards by what a solver may miss it by, which in huge units is more than is allowed.
+fn add_margins(program: &mut Program) {
+    let sides: Vec<_> = program.rows().map(|row| (row.lower, row.upper)).collect();
+    for (index, (lower, upper)) in sides.into_iter().enumerate() {
+        if upper - lower > FEASIBILITY {
+            program.set_row_bounds(index, lower + RELATIVE_FEASIBILITY, upper - RELATIVE_FEASIBILITY);
+        }
+    }
+}
+
+/// What is known of a program's own units.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Units {
+    Untried,
+    /// They have misled the solver before, so they come last.
+    Unfit,
+    /// They were chosen for a larger program that this one is a step of.
+    Chosen,
+}
+
+/// Solves by `solve`, as given and in other units, until the outcome is settled.
+pub(super) fn in_best_units(
+    given: &Program,
+    units: &mut Units,
+    clock: &Clock,
+    solve: impl Fn(&Program) -> Result<Outcome, SolverError>,
+) -> Result<Outcome, SolverError> {
+    if *units == Units::Chosen {
+        return solve(given);
+    }
+    // A search is too dear to make twice, so there the data has the first word.
+    let is_unfit = *units == Units::Unfit;
+    if is_unfit || (given.has_integers() && is_huge_search(given, &balance::sizes(given))) {
+        let found = in_other_units(given, Outcome::bare(Status::NumericalTrouble, ""), clock, &solve);
+        let is_borne_out = is_unfit || found.values.as_deref().is_some_and(|point| is_huge_search(given, point));
+        if found.status == Status::Optimal && is_borne_out {
+            return Ok(found);
+        }
+    }
+    let first = solve(given)?;
+    if is_settled(given, &first) {
+        return Ok(first);
+    } else if first.status == Status::Optimal {
+        *units = Units::Unfit;
+    }
+    Ok(in_other_units(given, first, clock, &solve))
+}
+
+/// The first decided outcome in other units, or else the best one.
+fn in_other_units(
+    given: &Program,
+    mut best: Outcome,
+    clock: &Clock,
+    solve: impl Fn(&Program) -> Result<Outcome, SolverError>,
+) -> Outcome {
+    let sign = given.sense().sign();
+    let is_inexact = best.values.as_deref().is_some_and(|point| is_swallowed(given, point));
+    if best.status == Status::Optimal {
+        (best.status, best.bound) = (Status::NearlyOptimal, None);
+        best.detail = Some(format!("the tolerances of {} do not suit numbers of this size", best.solver));
+    }
+    let reached_cost = best.objective.filter(|_| !is_inexact).map(|objective| sign * objective);
+    let (mut sizes, mut estimate) = (balance::sizes(given), best.values.clone());
+    // A margin would close every row that an integer switches off.
+    for &(by_data, with_margins) in
+        &[(true, false), (false, false), (false, true)][..3 - usize::from(given.has_integers())]
+    {
+        let mut scaled = Scaled::new(given, sizes);
+        if with_margins {
+            add_margins(&mut scaled.program);
+        }
+        let is_fit = clock.expired().is_none() && screen::validate(&scaled.program, &clock.settings()).is_ok();
+        if let Some(Ok(outcome)) = is_fit.then(|| solve(&scaled.program)) {
+            let (outcome, reached) = undo(given, &scaled, outcome, by_data);
+            let beats =
+                |claim: f64| reached_cost.is_some_and(|cost| cost + NEAR_OPTIMALITY * cost.abs() < sign * claim);
+            let is_credible = match outcome.status {
+                Status::Infeasible => reached_cost.is_none() && !with_margins,
+                _ => !outcome.bound.is_some_and(beats),
+            };
+            if is_credible && outcome.merit() == Merit::Decided {
+                return outcome;
+            } else if is_credible && outcome.merit() > best.merit() {
+                best = outcome;
+            }
+            estimate = reached.or(estimate);
+        }
+        let Some(point) = estimate.take() else { break };
+        sizes = natural_sizes(given, &point);
+    }
+    best
+}

@@ -1,0 +1,88 @@
+//! The same program in other units. Every factor is a power of two, so the change is exact.
+
+use crate::solvers::duality::{Multipliers, objective_scale};
+use crate::solvers::sizes::{largest, normalizer};
+use crate::{Affine, Column, Program};
+
+pub(in crate::solvers) struct Scaled {
+    pub program: Program,
+    /// A given column is this many of the new one.
+    units: Vec<f64>,
+    /// The factors on the rows and on the objective.
+    rows: Vec<f64>,
+    cost: f64,
+    /// The factor on each cone. For `‖rest‖² ≤ 4ab` also the `k` of its new factors `a / k` and `k b`, and else 1.
+    cones: Vec<(f64, f64)>,
+}
+
+impl Scaled {
+    /// The program with each continuous column in a unit near its size, and rows, cones and costs near 1.
+    pub fn new(given: &Program, sizes: impl IntoIterator<Item = f64>) -> Scaled {
+        let columns = given.columns();
+        let unit = |(column, size): (&Column, f64)| if column.integer { 1.0 } else { 1.0 / normalizer(size) };
+        let units: Vec<f64> = columns.iter().zip(sizes).map(unit).collect();
+        let in_units = |(column, value): (usize, f64)| (column, value * units[column]);
+        let times = |factor: f64| move |(column, value): (usize, f64)| (column, factor * value);
+        let cost = normalizer(largest(columns.iter().zip(&units).map(|(column, unit)| column.cost * unit)));
+        let mut program = Program::new(given.sense());
+        program.set_offset(cost * given.offset());
+        for (&column, unit) in columns.iter().zip(&units) {
+            let (lower, upper) = (column.lower / unit, column.upper / unit);
+            program.add_column(Column { lower, upper, cost: cost * column.cost * unit, ..column });
+        }
+        let mut rows = Vec::new();
+        for row in given.rows() {
+            // A big-M says nothing of its row's unit.
+            let continuous = row.terms().filter(|term| !columns[term.0].integer).map(in_units);
+            let size = Some(largest(continuous.map(|term| term.1))).filter(|&size| size > 0.0);
+            let factor = normalizer(size.unwrap_or_else(|| largest(row.terms().map(|term| term.1)).min(1.0)));
+            program.add_row(factor * row.lower, factor * row.upper, row.terms().map(in_units).map(times(factor)));
+            rows.push(factor);
+        }
+        let scaled = |entry: &Affine| Affine::new(entry.terms.iter().copied().map(in_units), entry.constant);
+        let size = |entry: &Affine| largest(entry.terms.iter().map(|term| term.1).chain([entry.constant]));
+        let mut cones = Vec::new();
+        for cone in given.cones() {
+            let mut entries: Vec<Affine> = cone.entries.iter().map(scaled).collect();
+            let balance = cone.factors().map_or(1.0, |factors| {
+                let [a, b] = factors.each_ref().map(scaled);
+                let k =
+                    Some(size(&b) / size(&a)).filter(|ratio| ratio.is_normal()).map_or(1.0, |r| normalizer(r.sqrt()));
+                (entries[0], entries[1]) = (a.mixed(1.0 / k, &b, k), a.mixed(1.0 / k, &b, -k));
+                k
+            });
+            let factor = normalizer(largest(entries.iter().map(size)));
+            program.add_cone(cone.kind, entries.iter().map(|entry| entry.mixed(factor, entry, 0.0)).collect());
+            cones.push((factor, balance));
+        }
+        Scaled { program, units, rows, cost, cones }
+    }
+
+    pub fn given_objective(&self, objective: f64) -> f64 {
+        objective / self.cost
+    }
+
+    pub fn given_point(&self, point: &[f64]) -> Vec<f64> {
+        point.iter().zip(&self.units).map(|(value, unit)| value * unit).collect()
+    }
+
+    pub fn given_duals(&self, duals: Vec<f64>) -> Vec<f64> {
+        duals.iter().zip(&self.rows).map(|(dual, factor)| dual * factor / self.cost).collect()
+    }
+
+    pub fn given_multipliers(&self, Multipliers { rows, mut cones }: Multipliers) -> Multipliers {
+        for (z, &(factor, k)) in cones.iter_mut().zip(&self.cones) {
+            z.iter_mut().for_each(|value| *value *= factor / self.cost);
+            if k != 1.0 {
+                let (on_a, on_b) = ((z[0] + z[1]) / k, (z[0] - z[1]) * k);
+                (z[0], z[1]) = (0.5 * (on_a + on_b), 0.5 * (on_a - on_b));
+            }
+        }
+        Multipliers { rows: self.given_duals(rows), cones }
+    }
+
+    /// How many times larger an error in the objective at the `scaled` point is to the given program.
+    pub fn magnification(&self, given: &Program, scaled: &[f64]) -> f64 {
+        objective_scale(&self.program, scaled) / self.cost / objective_scale(given, &self.given_point(scaled))
+    }
+}
