@@ -120,6 +120,15 @@ impl Error {
         Error(Box::new(Details { kind, subject: None, cause: cause.into(), help, place: None, source: None }))
     }
 
+    pub(crate) fn unsupported(cause: impl Into<String>, help: impl Into<String>) -> Self {
+        Error::new(ErrorKind::Unsupported, cause, help)
+    }
+
+    /// Whether it says that no point meets the constraints, for whatever reason.
+    pub(crate) fn is_infeasibility(&self) -> bool {
+        matches!(self.kind(), ErrorKind::Infeasible | ErrorKind::UncertainEquality | ErrorKind::UnboundedSet)
+    }
+
     /// The error for work that had to finish, and ended in `status`.
     pub(crate) fn stopped(status: Status, cause: impl Into<String>) -> Self {
         match status {
@@ -185,6 +194,11 @@ impl Error {
     pub fn wrapped<E: std::error::Error + 'static>(&self) -> Option<&E> {
         self.0.source.as_ref()?.downcast_ref()
     }
+}
+
+/// The error for an inner solve that had to finish and did not.
+pub(crate) fn unfinished(status: Status) -> Error {
+    Error::stopped(status, format!("a solve along the way ended in the status \"{status}\""))
 }
 
 impl fmt::Display for Error {

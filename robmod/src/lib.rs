@@ -19,55 +19,49 @@
 //! Start with [`robust_model!`], the [`sets`], the [`ambiguity`] sets and [`Solution`].
 
 pub mod adaptive;
+mod algorithms;
 pub mod ambiguity;
-mod analysis;
-pub mod combinatorial;
-mod counterpart;
 pub mod data;
-mod diagnosis;
 mod error;
-mod explanation;
 mod expr;
 pub mod learn;
 mod limits;
 #[doc(hidden)]
 pub mod macro_support;
 mod macros;
-mod methods;
 mod model;
 mod options;
-mod pareto;
 mod passes;
-mod plot;
-mod policy;
-mod refinement;
+mod plan;
+mod reductions;
+mod results;
 pub mod risk;
 pub mod robustify;
 pub mod sets;
-pub mod simulate;
-mod solution;
 mod solve;
-mod stored;
-mod sweep;
+mod structure;
+mod verify;
 pub mod via;
 
-pub use analysis::*;
-pub use counterpart::Counterpart;
-pub use diagnosis::{ConflictMember, Diagnosis, Runaway, Warning};
+pub use algorithms::combinatorial;
 pub use error::{Error, ErrorKind, Place, Result};
-pub use explanation::{Explanation, Fidelity, Report, Step};
 pub use expr::{Expr, Vector, abs, dot, max, min, norm, square, sum};
 pub use model::{
     Adaptive, Constraint, Distribution, Fixed, HereAndNow, Model, Objective, RandomVariable, Terms, Uncertain,
     Variables, Vars,
 };
 pub use options::{CancelToken, Options, Progress};
-pub use plot::Plot;
-pub use policy::{Policy, Rule};
+pub use results::counterpart::Counterpart;
+pub use results::diagnosis::{ConflictMember, Diagnosis, Runaway, Warning};
+pub use results::explanation::{Explanation, Fidelity, Report, Step};
+pub use results::plot::Plot;
+pub use results::policy::{Policy, Rule};
+pub use results::simulate;
+pub use results::solution::Solution;
+pub use results::sweep::{Sweep, SweepPoint, sweep, sweep_with};
 pub use robmod_backends::solvers::{Solver, Status};
 pub use robmod_backends::{Sense, solvers};
-pub use solution::Solution;
-pub use sweep::{Sweep, SweepPoint, sweep, sweep_with};
+pub use verify::*;
 pub use {nalgebra, petgraph};
 
 /// MPS, LP and CBF files, and the solution files of outside solvers.

@@ -9,7 +9,7 @@
 /// | Objective | `minimize sup c in Hull(&days): dot(c, x);` |
 /// | Constraint | `load[i]: forall z in Budget(n, 2): dot(z, x) <= 3 via Cuts;` |
 /// | Expectation, chance, risk | `sup P in MeanMAD(..), z ~ P: E[..]`, `Pr[a > b]`, `CVaR(0.1)[loss = ..]` |
-/// | Structure | `for`, `if`, `let`, `extend base;`, `use var x;` |
+/// | BinaryCosts | `for`, `if`, `let`, `extend base;`, `use var x;` |
 /// | Functions | `sum`, `dot`, `max`, `min`, `abs`, `square`, `norm1`, `norm2`, `norm_inf`, `norm_p` |
 ///
 /// Any other name is ordinary Rust data, which is borrowed. `docs/language.md` is the reference.

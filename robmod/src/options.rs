@@ -5,7 +5,8 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use robmod_backends::solvers::{Settings, Solver, Status};
+use robmod_backends::Program;
+use robmod_backends::solvers::{Outcome, Settings, Solver, Status, solve_preferring};
 
 use crate::data::{Number, check};
 use crate::error::Result;
@@ -34,6 +35,17 @@ pub struct Options {
     pub(crate) limits: Limits,
     pub(crate) cancel: Option<CancelToken>,
     pub(crate) watcher: Option<Watcher>,
+    /// Whether further solves may look for the cause of an infeasibility.
+    pub(crate) explains_failure: bool,
+    /// In a solve that breaks ties, what the first solve settled on. Its objective is then the last constraint.
+    pub(crate) tie_break: Option<Settled>,
+}
+
+/// What the searches around a solve settled on: the scales of the rows of joint events, and an unknown `β`.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settled {
+    pub scales: Vec<f64>,
+    pub beta: Option<f64>,
 }
 
 #[derive(Clone)]
@@ -66,6 +78,8 @@ impl Default for Options {
             limits: Limits::DEFAULT,
             cancel: None,
             watcher: None,
+            explains_failure: true,
+            tie_break: None,
         }
     }
 }
@@ -91,7 +105,8 @@ impl Options {
         Options { gap: gap.to_f64(), ..self }
     }
 
-    /// The method for every statement that it applies to and that has no `via` of its own.
+    /// The method for every statement that it applies to and that has no `via` of its own. If it applies to none,
+    /// the explanation and [`Model::warnings_with`](crate::Model::warnings_with) say so.
     pub fn method(self, method: impl Into<Method>) -> Self {
         Options { method: Some(method.into()), ..self }
     }
@@ -145,6 +160,11 @@ impl Options {
     /// A function to call after each round of an iterative method.
     pub fn on_progress(self, callback: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Options { watcher: Some(Watcher(Arc::new(callback))), ..self }
+    }
+
+    /// What a solution keeps, for the checks and solves that start from it.
+    pub(crate) fn lasting(&self) -> Options {
+        Options { time_limit: None, cancel: None, watcher: None, tie_break: None, ..self.clone() }
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -203,13 +223,18 @@ impl<'a> Run<'a> {
         Run { options, started: Instant::now() }
     }
 
+    /// The same run under other options.
+    pub fn under<'b>(&self, options: &'b Options) -> Run<'b> {
+        Run { options, started: self.started }
+    }
+
     pub fn remaining(&self) -> Option<Duration> {
         self.options.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed()))
     }
 
-    /// Options for a solve on the way: the time that is left, and no reports of its own.
+    /// Options for a solve on the way: the time that is left, no duals, and no reports of its own.
     pub fn inner(&self) -> Options {
-        Options { time_limit: self.remaining(), watcher: None, ..self.options.clone() }
+        Options { time_limit: self.remaining(), watcher: None, duals: false, ..self.options.clone() }
     }
 
     /// Settings for the next call of a solver, with the time that is left.
@@ -221,6 +246,11 @@ impl<'a> Run<'a> {
         settings.duals = self.options.duals;
         settings.cancel = self.options.cancel.as_ref().map(|token| token.0.clone());
         settings
+    }
+
+    /// Solves a program on the way, with the user's solver if that can take it.
+    pub fn solve(&self, program: &Program) -> Result<Outcome> {
+        Ok(solve_preferring(program, &self.options.solver, &self.settings())?)
     }
 
     /// Why the run must stop now, if it must.

@@ -1,10 +1,11 @@
-//! The entry to solving: which family of methods takes a model.
+//! The one way to a solution: plan, solve the reduced model, and map its solution back.
 
-use crate::error::Result;
+use crate::algorithms::{self, WarmStart};
+use crate::error::{Result, unfinished};
 use crate::model::Model;
 use crate::options::{Options, Run};
-use crate::solution::Solution;
-use crate::{adaptive, combinatorial, methods, refinement};
+use crate::plan::{Plan, Purpose};
+use crate::results::solution::Solution;
 
 impl Model {
     /// Solves the model under the default options.
@@ -14,30 +15,30 @@ impl Model {
 
     /// Solves the model. An infeasible or unbounded one is an error of that [`kind`](crate::Error::kind).
     pub fn solve_with(&self, options: &Options) -> Result<Solution> {
-        solve(self, Run::start(options))
+        self.solve_in(Run::start(options))
     }
-}
 
-pub(crate) fn solve(model: &Model, run: Run<'_>) -> Result<Solution> {
-    solve_or(model, run, methods::solve_lowered)
-}
+    /// Solves on the clock of a run that is under way. Algorithms solve their inner models by this.
+    pub(crate) fn solve_in(&self, run: Run<'_>) -> Result<Solution> {
+        self.solve_from(None, run)
+    }
 
-/// The solution by a special method if the model calls for one, and otherwise by `plain`.
-pub(crate) fn solve_or(
-    model: &Model,
-    run: Run<'_>,
-    plain: impl FnOnce(&Model, Run<'_>) -> Result<Solution>,
-) -> Result<Solution> {
-    run.options.check()?;
-    model.ir.check_size(&run.options.limits)?;
-    for method in [combinatorial::solve, adaptive::solve] {
-        if let Some(solution) = method(model, run)? {
-            return Ok(solution);
+    pub(crate) fn solve_from(&self, warm: Option<&mut WarmStart>, run: Run<'_>) -> Result<Solution> {
+        let plan = Plan::new(self, run.options, Purpose::Solve)?;
+        let solution = algorithms::solve(&plan, warm, run.under(&plan.options)).map_err(|error| plan.blame(error))?;
+        let solution = plan.reductions.iter().rev().try_fold(solution, |solution, reduced| reduced.invert(solution))?;
+        Ok(Solution { options: run.options.lasting(), ..solution })
+    }
+
+    /// Whether some point meets the constraints.
+    pub(crate) fn is_feasible(&self, run: Run<'_>) -> Result<bool> {
+        let mut constraints = self.clone();
+        constraints.edit().objective = None;
+        match constraints.solve_with(&Options { explains_failure: false, ..run.inner() }) {
+            Ok(solution) if solution.robust => Ok(true),
+            Ok(solution) => Err(unfinished(solution.status)),
+            Err(error) if error.is_infeasibility() => Ok(false),
+            Err(error) => Err(error),
         }
-    }
-    let lowered = |model: &Model, run: Run<'_>| refinement::solve(model, run)?.map_or_else(|| plain(model, run), Ok);
-    match methods::MeanUtility::of(model) {
-        Some(utility) => utility.solve(model, run, lowered),
-        None => lowered(model, run),
     }
 }

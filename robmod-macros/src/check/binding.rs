@@ -37,8 +37,8 @@ impl Checker {
         let reads = |(_, index): &(&Ident, &Ident)| self.scope.reads_as_index(value, index, Reach::OutsideStatistics);
         let under = self.scope.distributions().find(reads).map(|(name, index)| (name.clone(), index.clone()));
         let scenario = under.as_ref().map(|under| under.1.clone());
-        let shape;
-        (shape, binding.by_scenario) = self.for_each_scenario(under, |checker| {
+        let profile;
+        (profile, binding.by_scenario) = self.for_each_scenario(under, |checker| {
             checker.loops(&mut binding.indices).and_then(|()| checker.expr(value))
         })?;
         self.scope.close(mark);
@@ -46,14 +46,14 @@ impl Checker {
         binding.undecided = is_plain && !expression::has_call(value);
         if binding.undecided {
             self.scope.declare(&name, Meaning::Undecided(None));
-        } else if shape.is_data() && binding.indices.is_empty() && self.locals_read == locals_read {
+        } else if profile.is_data() && binding.indices.is_empty() && self.locals_read == locals_read {
             // One value of a scenario, such as `returns[s]`, may be a list, so it stays as Rust has it.
             binding.rust.take_if(|_| scenario.is_none() || !is_operand(value));
             self.scope.declare(&name, scenario.map_or(Meaning::Data, Meaning::ScenarioData));
         } else {
             binding.rust = None;
             binding.handle = scenario.is_none().then(|| name.clone());
-            self.scope.declare(&name, Meaning::Local { arity: scope::arity(&binding.indices), shape, scenario });
+            self.scope.declare(&name, Meaning::Local { arity: scope::arity(&binding.indices), profile, scenario });
         }
         Ok(())
     }

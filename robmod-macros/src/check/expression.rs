@@ -1,11 +1,11 @@
-//! Resolves the names in an expression and works out its shape.
+//! Resolves the names in an expression and works out its profile.
 
 use syn::{Error, Ident, Result};
 
 use super::Checker;
+use super::profile::{Bend, Curve, Profile};
 use super::scenario::Reach;
 use super::scope::{Arity, Meaning, Reading};
-use super::shape::{Bend, Curve, Shape};
 use crate::ast::{Arguments, Expr, Function, Kind, Measure, Over, Rust, Statistic, lone_name};
 
 /// Whether one of the language's functions is in the expression.
@@ -30,18 +30,18 @@ fn literal_sign(rust: &Rust) -> Option<f64> {
 }
 
 impl Checker {
-    pub(super) fn expr(&mut self, expr: &mut Expr) -> Result<Shape> {
+    pub(super) fn expr(&mut self, expr: &mut Expr) -> Result<Profile> {
         let span = expr.span;
-        let shape = match &mut expr.kind {
+        let profile = match &mut expr.kind {
             Kind::Data(_) | Kind::Indexed(..) | Kind::Entry(..) | Kind::Family(..) | Kind::Local(_) => {
                 self.operand(expr, false)?
             }
             Kind::Negate(inner) => self.expr(inner)?.times(Some(-1.0)),
             Kind::Sum(terms) => {
-                let add = |total: Shape, (subtracted, term): &mut (bool, Expr)| {
+                let add = |total: Profile, (subtracted, term): &mut (bool, Expr)| {
                     Ok(total.plus(self.expr(term)?.times(Some(if *subtracted { -1.0 } else { 1.0 }))))
                 };
-                terms.iter_mut().try_fold::<_, _, Result<_>>(Shape::default(), add)?
+                terms.iter_mut().try_fold::<_, _, Result<_>>(Profile::default(), add)?
             }
             Kind::Multiply(left, right) => self.expr(left)?.product(self.expr(right)?, span)?,
             Kind::Divide(left, right) => match (self.expr(left)?, self.expr(right)?) {
@@ -70,73 +70,73 @@ impl Checker {
             Kind::Extreme(is_sup, over, body) => self.extreme(*is_sup, over, body, span)?,
             Kind::Statistic(statistic) => self.statistic(statistic, span)?,
         };
-        expr.is_data = shape.is_data();
-        Ok(shape)
+        expr.is_data = profile.is_data();
+        Ok(profile)
     }
 
-    fn arguments(&mut self, arguments: &mut Arguments) -> Result<Shape> {
+    fn arguments(&mut self, arguments: &mut Arguments) -> Result<Profile> {
         match arguments {
             Arguments::Listed(items) => {
-                items.iter_mut().try_fold(Shape::default(), |total, item| Ok(total.plus(self.expr(item)?)))
+                items.iter_mut().try_fold(Profile::default(), |total, item| Ok(total.plus(self.expr(item)?)))
             }
             Arguments::Vector(list) => self.vector(list),
             Arguments::Each(loops, body) => {
                 let mark = self.scope.mark();
                 self.loops(loops)?;
-                let shape = self.expr(body)?;
+                let profile = self.expr(body)?;
                 self.scope.close(mark);
-                Ok(Shape { sign: None, ..shape })
+                Ok(Profile { sign: None, ..profile })
             }
         }
     }
 
-    fn vector(&mut self, list: &mut Expr) -> Result<Shape> {
+    fn vector(&mut self, list: &mut Expr) -> Result<Profile> {
         if !matches!(list.kind, Kind::Data(_) | Kind::Indexed(..)) {
             return Err(Error::new(
                 list.span,
                 "this must be a list, and lists have no arithmetic; write `sum(j in 0..n, ..)` over their entries",
             ));
         }
-        Ok(Shape { sign: None, ..self.operand(list, true)? })
+        Ok(Profile { sign: None, ..self.operand(list, true)? })
     }
 
     /// A name, perhaps indexed, or other Rust data. `as_list` says that it stands for a list.
-    fn operand(&mut self, expr: &mut Expr, as_list: bool) -> Result<Shape> {
+    fn operand(&mut self, expr: &mut Expr, as_list: bool) -> Result<Profile> {
         let (base, groups): (&mut Rust, &[Vec<Rust>]) = match &mut expr.kind {
             Kind::Data(base) => (base, &[]),
             Kind::Indexed(base, groups) => (base, groups),
-            _ => return Ok(Shape::default()),
+            _ => return Ok(Profile::default()),
         };
         groups.iter().flatten().try_for_each(|index| self.scope.rust(index))?;
         let named = if let (Rust::Reference(borrow), true) = (&*base, as_list) { &borrow.expr } else { &*base };
         let Some(name) = lone_name(named).cloned() else {
             self.scope.value(base, Reading::Value)?;
-            return Ok(Shape { sign: literal_sign(base), ..Shape::default() });
+            return Ok(Profile { sign: literal_sign(base), ..Profile::default() });
         };
         let whole = if as_list { Reading::List } else { Reading::Number };
         self.scope.note(&name, if groups.is_empty() { whole } else { Reading::Value });
         self.scope.check_in_reach(&name)?;
         let at = |names: &[Ident]| names.iter().map(|other| (other.clone(), name.span())).collect();
-        let (arity, shape) = match self.scope.find(&name).cloned() {
+        let (arity, profile) = match self.scope.find(&name).cloned() {
             Some(Meaning::Variable { arity, sees }) => {
-                (arity, Shape { symbolic: true, has_decision: true, uncertain: at(&sees), ..Shape::default() })
+                (arity, Profile { symbolic: true, has_decision: true, uncertain: at(&sees), ..Profile::default() })
             }
             Some(Meaning::Uncertain { arity }) => (
                 arity,
-                Shape {
+                Profile {
                     symbolic: true,
                     has_parameter: true,
                     uncertain: at(std::slice::from_ref(&name)),
-                    ..Shape::default()
+                    ..Profile::default()
                 },
             ),
-            Some(Meaning::Local { arity, shape, scenario }) => {
+            Some(Meaning::Local { arity, profile, scenario }) => {
                 scenario.map_or(Ok(()), |index| self.use_scenario_let(&name, &index))?;
                 self.locals_read += 1;
-                (arity, shape)
+                (arity, profile)
             }
             Some(Meaning::ScenarioData(index)) => {
-                return self.use_scenario_let(&name, &index).map(|()| Shape::default());
+                return self.use_scenario_let(&name, &index).map(|()| Profile::default());
             }
             Some(Meaning::Distribution(sample)) => {
                 return Err(Error::new(name.span(), format!("`{name}` is a distribution; its outcome is `{sample}`")));
@@ -149,7 +149,7 @@ impl Checker {
                     ),
                 ));
             }
-            Some(Meaning::Undecided(_) | Meaning::Data) | None => return Ok(Shape::default()),
+            Some(Meaning::Undecided(_) | Meaning::Data) | None => return Ok(Profile::default()),
         };
         let is_local =
             matches!(self.scope.find(&name), Some(Meaning::Local { arity: Some(arity), .. }) if *arity.end() == 0);
@@ -179,10 +179,10 @@ impl Checker {
         } else {
             Kind::Entry(name, indices)
         };
-        Ok(shape)
+        Ok(profile)
     }
 
-    fn extreme(&mut self, is_sup: bool, over: &mut Over, body: &mut Expr, span: proc_macro2::Span) -> Result<Shape> {
+    fn extreme(&mut self, is_sup: bool, over: &mut Over, body: &mut Expr, span: proc_macro2::Span) -> Result<Profile> {
         let (mark, depth) = (self.scope.mark(), self.distributions.len());
         let name = match over {
             Over::New(binder) => {
@@ -201,24 +201,24 @@ impl Checker {
             }
         };
         self.distributions.extend(sample.as_ref().map(|_| name.clone()));
-        let shape = self.expr(body)?;
+        let profile = self.expr(body)?;
         self.distributions.truncate(depth);
         self.scope.close(mark);
         let (word, bend) = if is_sup { ("sup", Bend::Convex) } else { ("inf", Bend::Concave) };
-        let Some(sample) = sample else { return shape.binding(&name).inside(word, span, bend) };
-        if let (Over::New(_), Some((_, at))) = (&over, shape.uncertain.iter().find(|(other, _)| *other == sample)) {
+        let Some(sample) = sample else { return profile.binding(&name).inside(word, span, bend) };
+        if let (Over::New(_), Some((_, at))) = (&over, profile.uncertain.iter().find(|(other, _)| *other == sample)) {
             return Err(Error::new(
                 *at,
                 format!("`{sample}` is random: put it inside `E[..]`, `Pr[..]` or a risk measure"),
             ));
         }
         // Either side of a convex body is convex where the extreme distribution is known; the model says if it is not.
-        let mut shape = Shape { symbolic: true, sign: None, ..shape };
-        shape.curves.push(Curve { word, span, bend: None });
-        Ok(shape)
+        let mut profile = Profile { symbolic: true, sign: None, ..profile };
+        profile.curves.push(Curve { word, span, bend: None });
+        Ok(profile)
     }
 
-    fn statistic(&mut self, statistic: &mut Statistic, span: proc_macro2::Span) -> Result<Shape> {
+    fn statistic(&mut self, statistic: &mut Statistic, span: proc_macro2::Span) -> Result<Profile> {
         let under = self.distributions.last().and_then(|name| match self.scope.find(name) {
             Some(Meaning::Distribution(sample)) => Some((name.clone(), sample.clone())),
             _ => None,
@@ -232,25 +232,25 @@ impl Checker {
         let by_scenario = self.scope.reads_as_index(&statistic.body, &sample, Reach::Everywhere);
         let under = by_scenario.then(|| (distribution.clone(), sample.clone()));
         self.averaged.push(sample.clone());
-        let (shape, by_scenario) = self.for_each_scenario(under, |checker| checker.expr(&mut statistic.body))?;
-        self.check_averaged(&shape, &distribution)?;
+        let (profile, by_scenario) = self.for_each_scenario(under, |checker| checker.expr(&mut statistic.body))?;
+        self.check_averaged(&profile, &distribution)?;
         self.averaged.pop();
-        let shape = shape.binding(&sample);
+        let profile = profile.binding(&sample);
         statistic.by_scenario = by_scenario;
         statistic.distribution = Some(distribution);
         match statistic.of {
-            Measure::Mean => Ok(shape),
-            Measure::Probability => shape.inside("Pr", span, Bend::Convex),
-            Measure::Risk(_) => shape.inside("a risk measure", span, Bend::Convex),
+            Measure::Mean => Ok(profile),
+            Measure::Probability => profile.inside("Pr", span, Bend::Convex),
+            Measure::Risk(_) => profile.inside("a risk measure", span, Bend::Convex),
         }
     }
 
     /// A statistic is under the innermost distribution alone. In `sup P: sup Q: E[a + b]` it would seem to average the
     /// random vector of `P` too, which in fact would range over its whole support.
-    fn check_averaged(&self, shape: &Shape, innermost: &Ident) -> Result<()> {
+    fn check_averaged(&self, profile: &Profile, innermost: &Ident) -> Result<()> {
         let enclosing = self.scope.distributions().filter(|(name, _)| self.distributions.contains(name));
         let left_out: Vec<_> = enclosing.map(|pair| pair.1).filter(|sample| !self.averaged.contains(sample)).collect();
-        shape.uncertain.iter().find(|(name, _)| left_out.contains(&name)).map_or(Ok(()), |(name, span)| {
+        profile.uncertain.iter().find(|(name, _)| left_out.contains(&name)).map_or(Ok(()), |(name, span)| {
             let message = format!(
                 "this statistic is under the last `{innermost}` only, which is not the distribution of `{name}`; give each distribution its own name, `sup` and statistic, or put both vectors in one family"
             );

@@ -2,15 +2,15 @@
 
 mod binding;
 mod expression;
+mod profile;
 mod scenario;
 mod scope;
-mod shape;
 
 use proc_macro2::Span;
 use syn::{Error, Ident, Result};
 
+use profile::Bend;
 use scope::{Meaning, Reading, Scope};
-use shape::Bend;
 
 use crate::ast::{
     Binder, ByScenario, Expr, Imported, Input, Loop, Objective, Product, Relation, Rust, Statement, Var, custom_set,
@@ -268,9 +268,9 @@ impl Checker {
             return Err(Error::new_spanned(key, "the objective's label has no index"));
         }
         objective.via.iter_mut().try_for_each(|via| self.constructed(via))?;
-        let (shape, minimizes) = (self.expr(&mut objective.expr)?, objective.sense == "minimize");
-        shape.require(if minimizes { Bend::Convex } else { Bend::Concave })?;
-        shape.uncertain.first().map_or(Ok(()), |(name, span)| {
+        let (profile, minimizes) = (self.expr(&mut objective.expr)?, objective.sense == "minimize");
+        profile.require(if minimizes { Bend::Convex } else { Bend::Concave })?;
+        profile.uncertain.first().map_or(Ok(()), |(name, span)| {
             let side = if minimizes { "sup" } else { "inf" };
             Err(Error::new(
                 *span,

@@ -4,8 +4,8 @@ use proc_macro2::Ident;
 use syn::{Error, Result};
 
 use super::Checker;
+use super::profile::Profile;
 use super::scope::{Meaning, Scope, names};
-use super::shape::Shape;
 use crate::ast::{Arguments, ByScenario, Expr, Kind, Over, Rust, lone_name};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -56,15 +56,15 @@ impl Checker {
     pub(super) fn for_each_scenario(
         &mut self,
         under: Option<(Ident, Ident)>,
-        check: impl FnOnce(&mut Self) -> Result<Shape>,
-    ) -> Result<(Shape, Option<ByScenario>)> {
+        check: impl FnOnce(&mut Self) -> Result<Profile>,
+    ) -> Result<(Profile, Option<ByScenario>)> {
         let Some((distribution, index)) = under else { return Ok((check(self)?, None)) };
         let mark = self.scope.mark();
         self.scope.declare(&index, Meaning::Scenario);
         self.scenario_loops.push(ByScenario { index, distribution, lets: Vec::new() });
-        let shape = check(self)?;
+        let profile = check(self)?;
         self.scope.close(mark);
-        Ok((shape, self.scenario_loops.pop()))
+        Ok((profile, self.scenario_loops.pop()))
     }
 
     pub(super) fn use_scenario_let(&mut self, name: &Ident, index: &Ident) -> Result<()> {

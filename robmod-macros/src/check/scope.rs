@@ -7,7 +7,7 @@ use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Error, Ident, Pat, Result};
 
-use super::shape::Shape;
+use super::profile::Profile;
 use crate::ast::{Loop, Rust, lone_name, vec_entries};
 use crate::fractions;
 
@@ -56,7 +56,7 @@ pub enum Meaning {
     /// A `let` of model arithmetic.
     Local {
         arity: Arity,
-        shape: Shape,
+        profile: Profile,
         /// The scenario index that it reads, if any.
         scenario: Option<Ident>,
     },

@@ -22,7 +22,7 @@ use crate::sets::Region;
 /// Any family of distributions, with its particular type forgotten.
 #[derive(Clone, Debug)]
 #[must_use]
-pub struct Ambiguity(pub(crate) Result<Law>);
+pub struct Ambiguity(pub(crate) Result<AmbiguitySet>);
 
 /// A family of distributions, such as [`MeanMAD`].
 #[diagnostic::on_unimplemented(
@@ -48,10 +48,10 @@ impl<T: ToAmbiguity> ToAmbiguity for &T {
     }
 }
 
-pub(crate) type Law = Arc<dyn Family>;
+pub(crate) type AmbiguitySet = Arc<dyn Distributions>;
 
 /// What a model needs to know of a family with valid parameters. Passes downcast for the rest.
-pub(crate) trait Family: Any + Debug + Send + Sync {
+pub(crate) trait Distributions: Any + Debug + Send + Sync {
     fn name(&self) -> &str;
 
     /// Where the random vector lies. A family over scenarios has no components.
@@ -67,31 +67,31 @@ pub(crate) trait Family: Any + Debug + Send + Sync {
 
     /// The family shrunk towards its nominal member: itself at a `share` of 1, and at 0 all mass at
     /// the mean, or the reference probabilities.
-    fn shrunk(&self, share: f64) -> Law;
+    fn shrunk(&self, share: f64) -> AmbiguitySet;
 
     /// What to store, or why the family cannot be stored.
-    fn stored(&self) -> Result<StoredLaw>;
+    fn stored(&self) -> Result<StoredAmbiguity>;
 }
 
 /// A family as it is stored: the arguments from which it is built, and so validated, again.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum StoredLaw {
+pub(crate) enum StoredAmbiguity {
     Moments(moments::StoredMoments),
     Empirical(empirical::StoredEmpirical),
 }
 
-impl StoredLaw {
-    pub fn build(self) -> Result<Law> {
+impl StoredAmbiguity {
+    pub fn build(self) -> Result<AmbiguitySet> {
         match self {
-            StoredLaw::Moments(stored) => stored.build(),
-            StoredLaw::Empirical(stored) => stored.build(),
+            StoredAmbiguity::Moments(stored) => stored.build(),
+            StoredAmbiguity::Empirical(stored) => stored.build(),
         }
     }
 }
 
-impl dyn Family {
-    pub fn downcast<T: Family>(&self) -> Option<&T> {
+impl dyn Distributions {
+    pub fn downcast<T: Distributions>(&self) -> Option<&T> {
         (self as &dyn Any).downcast_ref()
     }
 }

@@ -299,6 +299,12 @@ impl Expr {
         self.terms.iter().any(test) || self.atoms().iter().any(within)
     }
 
+    /// Calls `visit` with every term, at every depth.
+    pub(crate) fn each_term(&self, visit: &mut impl FnMut(&Term)) {
+        self.terms.iter().for_each(&mut *visit);
+        self.atoms().iter().flat_map(|(_, atom)| atom.children()).for_each(|child| child.each_term(visit));
+    }
+
     /// Whether any atom, at any depth, passes `test`.
     pub(crate) fn any_atom(&self, test: &impl Fn(&Atom) -> bool) -> bool {
         let within = |atom: &Atom| atom.children().iter().any(|child| child.any_atom(test));

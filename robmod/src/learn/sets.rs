@@ -5,7 +5,7 @@ use statrs::function::erf::erfc_inv;
 use super::Scenarios;
 use crate::data::{Matrix, Number, Numbers, check};
 use crate::error::{Error, Result};
-use crate::sets::{Budget, Ellipsoid, Hull, Interval, Network, Set, Smooth};
+use crate::sets::{AnyGeometry, Budget, Ellipsoid, Hull, Interval, Network, Set, Smooth};
 
 /// How many standard deviations `z` a fitted [`Smooth`] set allows each of its `m` nodes and edges.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,7 +39,7 @@ impl Coverage {
 /// A set that keeps the error for the model that uses it.
 #[track_caller]
 fn faulty(name: &str, error: Error) -> Set {
-    Set::build(name, || Err(error))
+    Set::build::<AnyGeometry>(name, || Err(error))
 }
 
 /// The [`Smooth`] set around `mean` with `γᵢ = z √Σᵢᵢ` and `γᵢⱼ = |μᵢ − μⱼ| + z √(Σᵢᵢ + Σⱼⱼ − 2Σᵢⱼ)`.

@@ -48,7 +48,7 @@ impl Namer<'_> {
             Atom::Sup(binding, _) => format!("(sup {}: {inside})", membership(&self.0.sources[binding.source])),
             Atom::Ambiguous(binding, side, _) => {
                 let (source, side) = (&self.0.sources[binding.source], if *side == Side::Sup { "sup" } else { "inf" });
-                let family = source.law.as_ref().map_or("", |law| law.name());
+                let family = source.ambiguity.as_ref().map_or("", |law| law.name());
                 format!("({side} P in {family}, {} ~ P: {inside})", source.name)
             }
             Atom::Statistic(_, statistic, random) => {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::{Source, VarFamily};
 use crate::data::layout::Layout;
 use crate::data::{Key, Pick, Sealed, ToKey, check};
-use crate::error::{Error, ErrorKind, Place, Result};
+use crate::error::{Error, Place, Result};
 use crate::expr::units::{divided, tiny_unit};
 use crate::expr::{Atom, Expr, Owner, Random, Side, Statistic, Vector};
 use crate::risk::Measure;
@@ -88,7 +88,7 @@ impl Uncertain {
 
     /// A scenario index has no components, but its sum is not zero either.
     fn as_index(&self) -> Option<Expr> {
-        self.source.law.as_ref()?.scenarios()?;
+        self.source.ambiguity.as_ref()?.scenarios()?;
         let cause = format!("`{}` is a scenario index, and no list of numbers", self.name());
         Some(Expr::faulty(crate::data::check::invalid(
             cause,
@@ -221,14 +221,14 @@ impl Distribution {
     #[track_caller]
     pub fn scenario_count(&self) -> Result<usize> {
         let source = &self.outcome.source;
-        source.law.as_ref().and_then(|law| law.scenarios()).ok_or({
+        source.ambiguity.as_ref().and_then(|law| law.scenarios()).ok_or({
             let cause = format!(
                 "`{}` is used as a scenario number, but `{}` gives it a random vector",
                 source.name,
                 source.region.name()
             );
             let help = format!("write `{}[i]` for a component, outside any Rust call or index", source.name);
-            Error::new(ErrorKind::Unsupported, cause, help).about(&source.name).at(&Place::caller())
+            Error::unsupported(cause, help).about(&source.name).at(&Place::caller())
         })
     }
 
@@ -269,7 +269,7 @@ impl Distribution {
     #[track_caller]
     fn statistic(&self, statistic: Statistic, RandomVariable(mut random): RandomVariable) -> Expr {
         let source = &self.outcome.source;
-        let fits = match (&random, source.law.as_ref().and_then(|law| law.scenarios())) {
+        let fits = match (&random, source.ambiguity.as_ref().and_then(|law| law.scenarios())) {
             (Random::Scenarios(values), _) => {
                 self.scenario_count().and_then(|count| check::length("scenarios", values.len(), count))
             }

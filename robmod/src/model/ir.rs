@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{Goal, Requirement, Sources, VarFamily, validate};
+use super::{Goal, Label, RobustConstraint, Sources, VarFamily, validate};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Lineage;
 use crate::limits::{Limits, Size};
@@ -14,7 +14,7 @@ pub(crate) struct Ir {
     pub(super) lineage: Lineage,
     pub families: Vec<Arc<VarFamily>>,
     pub sources: Sources,
-    pub constraints: Vec<Requirement>,
+    pub constraints: Vec<RobustConstraint>,
     pub objective: Option<Goal>,
     /// The position of each labelled constraint.
     pub(super) labels: FxHashMap<Arc<str>, usize>,
@@ -82,33 +82,38 @@ impl Ir {
         })
     }
 
-    pub(super) fn check_constraint(&self, requirement: &Requirement, labelled: bool) -> Result<()> {
-        let valid = validate::constraint(self, requirement).and_then(|()| self.check_room(1, requirement.expr.size()));
-        valid.map_err(|error| requirement.label.blame(error))?;
-        if labelled && self.labels.contains_key(&requirement.label.name) {
+    pub(super) fn check_constraint(&self, row: &RobustConstraint, labelled: bool) -> Result<()> {
+        let valid = validate::constraint(self, row).and_then(|()| self.check_room(1, row.expr.size()));
+        valid.map_err(|error| row.label.blame(error))?;
+        if labelled && self.labels.contains_key(&row.label.name) {
             let help = "give each its own label; inside a loop, index the label: `name[i]: ..`";
             let error = Error::new(ErrorKind::DuplicateName, "two constraints have this label", help);
-            return Err(requirement.label.blame(error));
+            return Err(row.label.blame(error));
         }
         Ok(())
     }
 
-    pub(super) fn push_constraint(&mut self, requirement: Requirement, labelled: bool) {
+    pub(super) fn push_constraint(&mut self, row: RobustConstraint, labelled: bool) {
         if labelled {
-            self.labels.insert(requirement.label.name.clone(), self.constraints.len());
+            self.labels.insert(row.label.name.clone(), self.constraints.len());
         }
-        self.terms += requirement.expr.size();
-        self.constraints.push(requirement);
+        self.terms += row.expr.size();
+        self.constraints.push(row);
     }
 
     /// Swaps the constraints for others, which are valid in this model.
-    pub fn replace_constraints(&mut self, constraints: impl IntoIterator<Item = Requirement>) {
+    pub fn replace_constraints(&mut self, constraints: impl IntoIterator<Item = RobustConstraint>) {
         let labels = std::mem::take(&mut self.labels);
         (self.constraints, self.terms) = (Vec::new(), 0);
         for constraint in constraints {
             let labelled = labels.contains_key(&constraint.label.name);
             self.push_constraint(constraint, labelled);
         }
+    }
+
+    /// The labels of the constraints, and then the objective's.
+    pub fn labels(&self) -> impl Iterator<Item = &Label> {
+        self.constraints.iter().map(|constraint| &constraint.label).chain(self.objective.iter().map(|goal| &goal.label))
     }
 
     /// The factor that turns the objective into a cost.

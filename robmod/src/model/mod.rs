@@ -21,7 +21,7 @@ pub(crate) use ir::{Ir, unknown};
 pub(crate) use scenarios::Scenario;
 pub(crate) use source::{Source, Sources};
 pub use statement::{Constraint, Objective};
-pub(crate) use statement::{Goal, Label, Requirement};
+pub(crate) use statement::{Goal, Label, RobustConstraint};
 pub(crate) use validate::check_convex;
 pub(crate) use variables::VarFamily;
 pub use variables::Variables;
@@ -115,8 +115,9 @@ impl Model {
     #[track_caller]
     pub fn add_distribution(&mut self, name: &str, family: impl ToAmbiguity) -> Result<Distribution> {
         let place = Place::caller();
-        let law = family.to_ambiguity().0.map_err(|error| error.at(&place))?;
-        let source = self.edit().sources.add(name, law.support(), Some(law)).map_err(|error| error.at(&place))?;
+        let ambiguity = family.to_ambiguity().0.map_err(|error| error.at(&place))?;
+        let source =
+            self.edit().sources.add(name, ambiguity.support(), Some(ambiguity)).map_err(|error| error.at(&place))?;
         Ok(Distribution::new(Uncertain::new(source, self.edit().lineage.grow())))
     }
 
@@ -140,14 +141,14 @@ impl Model {
     #[track_caller]
     pub fn add(&mut self, constraint: Constraint) -> Result<()> {
         let labelled = constraint.is_named();
-        let mut requirements = SmallVec::<[Requirement; 1]>::new();
-        for requirement in constraint.finish(self.ir.constraints.len(), Place::caller()) {
-            self.ir.in_every_scenario(requirement, &mut requirements)?;
+        let mut rows = SmallVec::<[RobustConstraint; 1]>::new();
+        for row in constraint.finish(self.ir.constraints.len(), Place::caller()) {
+            self.ir.in_every_scenario(row, &mut rows)?;
         }
-        for requirement in &requirements {
-            self.ir.check_constraint(requirement, labelled)?;
+        for row in &rows {
+            self.ir.check_constraint(row, labelled)?;
         }
-        requirements.into_iter().for_each(|requirement| self.edit().push_constraint(requirement, labelled));
+        rows.into_iter().for_each(|row| self.edit().push_constraint(row, labelled));
         Ok(())
     }
 
@@ -212,7 +213,7 @@ impl Model {
     #[track_caller]
     pub fn distribution(&self, name: &str) -> Result<Distribution> {
         let uncertain = self.uncertain(name)?;
-        if uncertain.source.law.is_none() {
+        if uncertain.source.ambiguity.is_none() {
             let error = Error::new(
                 ErrorKind::UnknownName,
                 "this has a set but no distribution",

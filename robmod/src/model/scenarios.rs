@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Ir, Requirement, Source};
+use super::{Ir, RobustConstraint, Source};
 use crate::data::layout::Layout;
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::{Atom, Expr, NONE, Random, foreign_handle, max};
@@ -27,7 +27,7 @@ pub(crate) struct ScenarioIndex {
 impl ScenarioIndex {
     /// `None` unless the source's distributions are over scenarios.
     pub fn of(source: &Source) -> Option<ScenarioIndex> {
-        let count = source.law.as_ref()?.scenarios()?;
+        let count = source.ambiguity.as_ref()?.scenarios()?;
         Some(ScenarioIndex { source: source.index, name: source.name.as_str().into(), count })
     }
 }
@@ -213,14 +213,14 @@ impl Ir {
     /// Adds to `copies` the constraint in each scenario of the indices that it leaves free.
     pub(super) fn in_every_scenario(
         &self,
-        constraint: Requirement,
-        copies: &mut impl Extend<Requirement>,
+        constraint: RobustConstraint,
+        copies: &mut impl Extend<RobustConstraint>,
     ) -> Result<()> {
         if !self.has_entries(&constraint.expr) {
             copies.extend([constraint]);
             return Ok(());
         }
-        let Requirement { label, lower, expr, upper } = constraint;
+        let RobustConstraint { label, lower, expr, upper } = constraint;
         let indices = self.free_indices(&expr).map_err(|error| label.blame(error))?;
         let count = combinations(&indices);
         self.check_room(count, count.saturating_mul(expr.size())).map_err(|error| label.blame(error))?;
@@ -228,7 +228,7 @@ impl Ir {
             let expr = self.in_scenario(expr.clone(), &scenario).map_err(|error| label.blame(error))?;
             let mut label = label.clone();
             label.name = format!("{}{}", label.name, suffix(&indices, &scenario)).into();
-            copies.extend([Requirement { label, lower, expr, upper }]);
+            copies.extend([RobustConstraint { label, lower, expr, upper }]);
         }
         Ok(())
     }

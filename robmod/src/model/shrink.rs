@@ -5,20 +5,33 @@ use std::sync::Arc;
 use super::Model;
 use crate::data::{Number, check};
 use crate::error::Result;
-use crate::sets::{Image, IntervalSet, Shape};
+use crate::sets::{Image, IntervalSet};
+use crate::via::Method;
 
 impl Model {
     /// The same model with every set shrunk to its centre and every family of distributions to its
     /// nominal member. This model's handles work on it, and no statement keeps its `via`.
     pub fn nominal(&self) -> Result<Model> {
-        let mut nominal = self.shrunk(0.0)?;
-        let ir = nominal.edit();
-        let labels = ir.constraints.iter_mut().map(|constraint| &mut constraint.label);
-        labels.chain(ir.objective.as_mut().map(|goal| &mut goal.label)).for_each(|label| label.method = None);
-        for family in ir.families.iter_mut().filter(|family| family.method.is_some()) {
+        Ok(self.shrunk(0.0)?.without_methods(|_| true))
+    }
+
+    /// The same model with no `via` that is about how it adapts.
+    pub(crate) fn without_adaptation(&self) -> Model {
+        self.clone().without_methods(|method| method.adaptation().is_some())
+    }
+
+    fn without_methods(mut self, goes: fn(&Method) -> bool) -> Model {
+        let ir = self.edit();
+        let labels = ir
+            .constraints
+            .iter_mut()
+            .map(|row| &mut row.label)
+            .chain(ir.objective.as_mut().map(|goal| &mut goal.label));
+        labels.for_each(|label| _ = label.method.take_if(|method| goes(method)));
+        for family in ir.families.iter_mut().filter(|family| family.method.as_ref().is_some_and(goes)) {
             Arc::make_mut(family).method = None;
         }
-        Ok(nominal)
+        self
     }
 
     /// The same model with every set `U` replaced by `centre + share · (U − centre)`, and every family of
@@ -30,16 +43,17 @@ impl Model {
         }
         let mut shrunk = self.clone();
         for source in self.ir.sources.iter().filter(|_| share < 1.0) {
-            let (centre, law) = (source.nominal()?, source.law.as_ref().map(|law| law.shrunk(share)));
-            let region = match &law {
-                _ if share == 0.0 => source.region.reshaped(Shape::Interval(IntervalSet::point(&centre))),
-                Some(law) => law.support(),
+            let (centre, ambiguity) =
+                (source.nominal()?, source.ambiguity.as_ref().map(|ambiguity| ambiguity.shrunk(share)));
+            let region = match &ambiguity {
+                _ if share == 0.0 => source.region.reshaped(IntervalSet::point(&centre)),
+                Some(ambiguity) => ambiguity.support(),
                 None => {
                     let offsets: Vec<f64> = centre.iter().map(|centre| (1.0 - share) * centre).collect();
                     source.region.reshaped(Image::componentwise(&source.region, &vec![share; centre.len()], &offsets))
                 }
             };
-            shrunk.edit().sources.replace(source.index, region, law);
+            shrunk.edit().sources.replace(source.index, region, ambiguity);
         }
         Ok(shrunk)
     }

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
 
-use crate::ambiguity::Law;
-use crate::ambiguity::moments::shape::RandomVector;
+use crate::ambiguity::AmbiguitySet;
+use crate::ambiguity::moments::random_vector::RandomVector;
 use crate::data::check;
 use crate::data::layout::Layout;
 use crate::error::Result;
 use crate::expr::{Binding, Expr, NONE};
-use crate::sets::Region;
+use crate::sets::{IntervalSet, Region};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
@@ -22,7 +22,7 @@ pub(crate) struct Source {
     pub layout: Layout,
     /// The set, or the support of the distributions.
     pub region: Region,
-    pub law: Option<Law>,
+    pub ambiguity: Option<AmbiguitySet>,
 }
 
 impl Source {
@@ -36,12 +36,12 @@ impl Source {
 
     /// The parameters with their moments, if the family is given by those.
     pub fn random_vector(&self) -> Option<RandomVector<'_>> {
-        RandomVector::new(&self.params, self.law.as_deref()?)
+        RandomVector::new(&self.params, self.ambiguity.as_deref()?)
     }
 
     /// The mean of the distributions, or else the centre of the set.
     pub fn nominal(&self) -> Result<Vec<f64>> {
-        self.law.as_ref().map_or_else(|| Ok(self.region.centre()?.to_vec()), |law| Ok(law.mean()))
+        self.ambiguity.as_ref().map_or_else(|| Ok(self.region.centre()?.to_vec()), |ambiguity| Ok(ambiguity.mean()))
     }
 }
 
@@ -50,18 +50,18 @@ impl Source {
 pub(crate) struct Sources(Vec<Arc<Source>>);
 
 impl Sources {
-    pub fn add(&mut self, name: &str, region: Region, law: Option<Law>) -> Result<Arc<Source>> {
+    pub fn add(&mut self, name: &str, region: Region, ambiguity: Option<AmbiguitySet>) -> Result<Arc<Source>> {
         let (first, dim) = (self.param_count(), region.dim());
         super::check_count("uncertain parameters", first as usize + dim)?;
         let (index, params, layout) = (self.0.len(), first..first + dim as u32, Layout::counted(dim));
-        self.0.push(Arc::new(Source { index, name: name.to_owned(), params, layout, region, law }));
+        self.0.push(Arc::new(Source { index, name: name.to_owned(), params, layout, region, ambiguity }));
         Ok(self.0[index].clone())
     }
 
     /// Swaps a source's set and distributions for others of the same dimension.
-    pub fn replace(&mut self, index: usize, region: Region, law: Option<Law>) {
+    pub fn replace(&mut self, index: usize, region: Region, ambiguity: Option<AmbiguitySet>) {
         let source = Arc::make_mut(&mut self.0[index]);
-        (source.region, source.law) = (region, law);
+        (source.region, source.ambiguity) = (region, ambiguity);
     }
 
     pub(super) fn set_layout(&mut self, index: usize, layout: Layout) -> Result<Arc<Source>> {
@@ -74,8 +74,10 @@ impl Sources {
 
     /// The same sources, each ranging over the directions in which its set is endless.
     pub fn recession(&self) -> Sources {
-        let along =
-            |source: &Arc<Source>| Source { region: source.region.recession(), law: None, ..(**source).clone() };
+        let along = |source: &Arc<Source>| {
+            let origin = || source.region.reshaped(IntervalSet::point(&vec![0.0; source.params.len()]));
+            Source { region: source.region.recession().unwrap_or_else(origin), ambiguity: None, ..(**source).clone() }
+        };
         Sources(self.0.iter().map(along).map(Arc::new).collect())
     }
 

@@ -81,7 +81,7 @@ impl Constraint {
         self.name.is_some()
     }
 
-    pub(super) fn finish(self, position: usize, place: Place) -> SmallVec<[Requirement; 1]> {
+    pub(super) fn finish(self, position: usize, place: Place) -> SmallVec<[RobustConstraint; 1]> {
         let name = self.name.unwrap_or_else(|| format!("c{position}"));
         let suffixes: &[&str] = if self.parts.len() == 1 { &[""] } else { &[".lower", ".upper"] };
         let finish = |((lower, mut expr, upper), suffix): ((f64, Expr, f64), &&str)| {
@@ -91,7 +91,7 @@ impl Constraint {
             let moved = |side: f64| if side.is_infinite() && !constant.is_nan() { side } else { side - constant };
             let name = if suffix.is_empty() { name.as_str().into() } else { format!("{name}{suffix}").into() };
             let label = Label { name, method: self.method.clone(), place: place.clone() };
-            Requirement { label, lower: moved(lower), expr, upper: moved(upper) }
+            RobustConstraint { label, lower: moved(lower), expr, upper: moved(upper) }
         };
         self.parts.into_iter().zip(suffixes).map(finish).collect()
     }
@@ -140,6 +140,11 @@ pub(crate) struct Label {
 }
 
 impl Label {
+    /// The label without a `via` that is about how the whole model adapts.
+    pub fn without_adaptation(&self) -> Label {
+        Label { method: self.method.clone().filter(|method| method.adaptation().is_none()), ..self.clone() }
+    }
+
     /// Marks an error as this statement's.
     pub fn blame(&self, error: Error) -> Error {
         error.about(&self.name).at(&self.place)
@@ -148,7 +153,7 @@ impl Label {
 
 /// `lower ≤ expr ≤ upper` at every outcome of the free parameters. `expr` is normalised and has no constant.
 #[derive(Clone, Debug)]
-pub(crate) struct Requirement {
+pub(crate) struct RobustConstraint {
     pub label: Label,
     pub lower: f64,
     pub expr: Expr,

@@ -6,8 +6,8 @@ use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::scenarios::{ScenarioCopies, ScenarioIndex};
-use super::{Goal, Label, Model, Requirement, VarFamily, validate};
-use crate::ambiguity::StoredLaw;
+use super::{Goal, Label, Model, RobustConstraint, VarFamily, validate};
+use crate::ambiguity::StoredAmbiguity;
 use crate::data::layout::Layout;
 use crate::data::{Real, check, versioned};
 use crate::error::{Error, ErrorKind, Place, Result};
@@ -39,7 +39,7 @@ struct StoredSource {
 #[serde(rename_all = "snake_case")]
 enum Within {
     Set(usize),
-    Family(StoredLaw),
+    Family(StoredAmbiguity),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -83,8 +83,8 @@ impl Stored {
         let ir = &model.ir;
         let (mut sets, mut positions, mut sources) = (Vec::new(), FxHashMap::default(), Vec::new());
         for source in ir.sources.iter() {
-            let within = match &source.law {
-                Some(law) => Within::Family(law.stored()?),
+            let within = match &source.ambiguity {
+                Some(ambiguity) => Within::Family(ambiguity.stored()?),
                 None => Within::Set(*positions.entry(source.region.identity()).or_insert_with(|| {
                     sets.push(Set::from(source.region.clone()));
                     sets.len() - 1
@@ -105,7 +105,7 @@ impl Stored {
             via: via(&family.method),
         });
         let constraints =
-            ir.constraints.iter().enumerate().map(|(position, Requirement { label, lower, expr, upper })| {
+            ir.constraints.iter().enumerate().map(|(position, RobustConstraint { label, lower, expr, upper })| {
                 StoredConstraint {
                     name: label.name.to_string(),
                     labelled: ir.labels.get(&label.name) == Some(&position),
@@ -129,8 +129,8 @@ impl Stored {
         let mut model = Model::within(Limits::NONE);
         let ir = model.edit();
         for StoredSource { name, keys, within } in self.sources {
-            let (region, law) = match within {
-                Within::Family(stored) => stored.build().map(|law| (law.support(), Some(law)))?,
+            let (region, ambiguity) = match within {
+                Within::Family(stored) => stored.build().map(|ambiguity| (ambiguity.support(), Some(ambiguity)))?,
                 Within::Set(at) => match self.sets.get(at) {
                     Some(set) => (set.region()?.clone(), None),
                     None => {
@@ -140,7 +140,7 @@ impl Stored {
                     }
                 },
             };
-            let index = ir.sources.add(&name, region, law)?.index;
+            let index = ir.sources.add(&name, region, ambiguity)?.index;
             ir.sources.set_layout(index, keys)?;
         }
         for StoredFamily { name, keys: mut layout, integer, bounds, sees, scenarios, via } in self.variables {
@@ -164,10 +164,14 @@ impl Stored {
         };
         for StoredConstraint { name, labelled, lower, mut expr, upper, via } in self.constraints {
             let constant = std::mem::take(&mut expr.constant);
-            let requirement =
-                Requirement { label: label(name, via), lower: lower.0 - constant, expr, upper: upper.0 - constant };
-            ir.check_constraint(&requirement, labelled)?;
-            ir.push_constraint(requirement, labelled);
+            let row = RobustConstraint {
+                label: label(name, via),
+                lower: lower.0 - constant,
+                expr,
+                upper: upper.0 - constant,
+            };
+            ir.check_constraint(&row, labelled)?;
+            ir.push_constraint(row, labelled);
         }
         if let Some(StoredObjective { name, sense, expr, via }) = self.objective {
             let goal = Goal { label: label(name, via), sense, expr };

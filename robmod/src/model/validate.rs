@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Goal, Ir, Namer, Requirement};
+use super::{Goal, Ir, Namer, RobustConstraint};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::{Atom, Expr, NONE, Owner, Random, Statistic, foreign_handle};
 
@@ -24,8 +24,8 @@ impl Need {
     }
 }
 
-pub(crate) fn constraint(ir: &Ir, constraint: &Requirement) -> Result<()> {
-    let Requirement { lower, expr, upper, .. } = constraint;
+pub(crate) fn constraint(ir: &Ir, constraint: &RobustConstraint) -> Result<()> {
+    let RobustConstraint { lower, expr, upper, .. } = constraint;
     expr.check()?;
     if lower.is_nan() || upper.is_nan() || *lower == f64::INFINITY || *upper == f64::NEG_INFINITY {
         let side = if lower.is_nan() || *lower == f64::INFINITY { lower } else { upper };
@@ -115,7 +115,7 @@ fn check(ir: &Ir, expr: &Expr, need: Need, distributions: &[usize]) -> Result<()
                 .ok_or_else(foreign_handle)?;
         }
         if let Atom::Statistic(binding, _, random) = atom {
-            let law = ir.sources[binding.source].law.as_ref().ok_or_else(foreign_handle)?;
+            let law = ir.sources[binding.source].ambiguity.as_ref().ok_or_else(foreign_handle)?;
             let listed = matches!(random, Random::Scenarios(_)).then(|| atom.children().len());
             if listed != law.scenarios() {
                 return Err(Error::new(

@@ -24,7 +24,7 @@ impl Lowering<'_> {
         let only_squares = excess.atoms().iter().all(|(_, atom)| matches!(atom, Atom::Square(_)));
         self.check_size(0)?;
         // A side in a cone has no dual value, so where duals are asked for it stays in a row.
-        let side_in_cone = role != MAIN || !self.options.duals;
+        let side_in_cone = role != MAIN || !self.plan.options.duals;
         match excess.atoms() {
             [] => {}
             atoms if side_in_cone && only_squares && excess.terms.is_empty() && excess.constant <= 0.0 => {
@@ -56,7 +56,8 @@ impl Lowering<'_> {
     }
 
     fn note_side_in_cone(&mut self, role: Role) {
-        self.out.in_cones.extend((role == MAIN).then_some(self.out.explanation.reports.len()));
+        let report = self.report_position();
+        self.out.in_cones.extend((role == MAIN).then_some(report));
     }
 
     /// A linear expression that is at least the convex `expr`, which has no parameters, and can equal it.

@@ -1,18 +1,19 @@
 //! A deterministic model read as a set: the feasible values of its first family.
 
-use super::{Purpose, lower};
+use super::lower;
 use crate::data::check;
 use crate::error::Result;
-use crate::explanation::Fidelity;
 use crate::model::Model;
 use crate::options::Options;
-use crate::sets::{Described, Shape};
+use crate::plan::{Plan, Purpose};
+use crate::results::explanation::Fidelity;
+use crate::sets::ConicRepresentation;
 
-pub(crate) fn set_of(model: &Model) -> Result<Shape> {
+pub(crate) fn set_of(model: &Model) -> Result<ConicRepresentation> {
     let family = model.ir.families.first().filter(|_| model.ir.objective.is_none() && !model.ir.is_adaptive());
     let help = "declare the set's components first, then any auxiliary variables and the constraints";
     let family = family.ok_or_else(|| check::invalid("a set needs variables, and has no objective or rules", help))?;
-    let lowered = lower(model, &Options::default(), Purpose::Export)?;
+    let lowered = lower(&Plan::new(model, &Options::default(), Purpose::Export)?, Default::default())?;
     // What is safe for a decision shrinks a set, and a smaller set protects less.
     if let Some(report) = lowered.explanation.reports.iter().find(|report| report.fidelity != Fidelity::Exact) {
         return Err(check::invalid(
@@ -20,5 +21,5 @@ pub(crate) fn set_of(model: &Model) -> Result<Shape> {
             "describe the set by convex constraints",
         ));
     }
-    Ok(Shape::Described(Described { dim: family.layout.len(), program: Box::new(lowered.program) }))
+    Ok(ConicRepresentation { dim: family.layout.len(), program: Box::new(lowered.program) })
 }

@@ -8,25 +8,19 @@
 //! Where a cone's entry holds one column, which is otherwise free, that column's equation is solved for
 //! the entry's multiplier. A Kullback-Leibler set then takes one column a scenario, and no row.
 
-use robmod_backends::{Affine, Column, Cone, ConeKind, Program};
+use robmod_backends::cones::{Combination, rules};
+use robmod_backends::{Affine, Column, Cone, Program};
 
 use super::Lowering;
 use super::compact::Coefficient;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::expr::{Expr, NONE};
 use crate::sets::{Region, blocks};
 
 impl Lowering<'_> {
     /// `out += sup Σ coefficient · z`, from the parts of the description that the coefficients reach.
     pub(super) fn dualize(&mut self, region: &Region, coefficients: &[Coefficient<'_>], out: &mut Expr) -> Result<()> {
-        let description = region.description().filter(|description| !description.has_integers()).ok_or_else(|| {
-            let cause = format!("`{}` has no conic description, so there is no finite counterpart", region.name());
-            Error::new(
-                ErrorKind::Unsupported,
-                cause,
-                "call `solve`, which uses cutting planes, or list the outcomes in a `Hull`",
-            )
-        })?;
+        let description = region.conic_description()?;
         self.check_size(0)?;
         let block = blocks(description);
         let mut reached = vec![false; block.len()];
@@ -43,7 +37,7 @@ impl Lowering<'_> {
                 row.terms().for_each(|(column, value)| balance[column].push(multiplier, NONE, sign * value));
             }
         }
-        let solved = self.dualize_cones(description, reached, &mut balance, out)?;
+        let solved = self.dualize_cones(description, reached, &mut balance, out);
         for (at, balance) in balance.into_iter().enumerate().filter(|&(at, _)| reached(at) && !solved[at]) {
             self.balance(&description.columns()[at], balance, out);
         }
@@ -89,7 +83,7 @@ impl Lowering<'_> {
         reached: impl Fn(usize) -> bool,
         balance: &mut [Expr],
         out: &mut Expr,
-    ) -> Result<Vec<bool>> {
+    ) -> Vec<bool> {
         let is_reached = |cone: &&Cone| cone.entries.iter().flat_map(|entry| &entry.terms).any(|term| reached(term.0));
         let (mut solved, mut cones) = (vec![false; balance.len()], Vec::new());
         for cone in description.cones().iter().filter(is_reached) {
@@ -113,22 +107,10 @@ impl Lowering<'_> {
             let w = cone.entries.iter().zip(multipliers).map(|(entry, w)| w.unwrap_or_else(|| from_balance(entry)));
             let w: Vec<Expr> = w.collect();
             cone.entries.iter().zip(&w).for_each(|(entry, w)| out.add_scaled(entry.constant, w));
-            // Each dual cone is a linear image of the cone itself.
-            let entries = match (cone.kind, &w[..]) {
-                (ConeKind::SecondOrder, _) => w,
-                (ConeKind::Exponential, [u, v, w]) => vec![u.clone() - v, -u.clone(), w.clone()],
-                (ConeKind::Power(alpha), [u, v, w]) => vec![u.clone() / alpha, v.clone() / (1.0 - alpha), w.clone()],
-                _ => {
-                    return Err(Error::new(
-                        ErrorKind::InvalidParameter,
-                        "a cone of the set is malformed",
-                        "give exponential and power cones three entries",
-                    ));
-                }
-            };
-            self.cone(cone.kind, entries);
+            let combined = |row: Combination| row.iter().map(|&(at, weight)| weight * w[at].clone()).sum::<Expr>();
+            self.cone(cone.kind, rules(cone.kind).dual_map(w.len()).into_iter().map(combined));
         }
-        Ok(solved)
+        solved
     }
 }
 
@@ -137,7 +119,6 @@ fn lone_column(description: &Program, cone: &Cone, at: usize) -> Option<usize> {
     let entry = &cone.entries[at];
     let [(index, value)] = entry.terms[..] else { return None };
     let Column { lower, upper, .. } = description.columns()[index];
-    let is_nonnegative = matches!((cone.kind, at), (ConeKind::Exponential, 1 | 2) | (ConeKind::Power(_), 0 | 1));
-    let is_implied = is_nonnegative && value > 0.0 && value * lower + entry.constant <= 0.0;
+    let is_implied = rules(cone.kind).is_nonnegative(at) && value > 0.0 && value * lower + entry.constant <= 0.0;
     (upper == f64::INFINITY && (lower == f64::NEG_INFINITY || is_implied)).then_some(index)
 }

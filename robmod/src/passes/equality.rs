@@ -7,10 +7,8 @@ use super::compact::Coefficient;
 use super::{Lowering, Role};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Expr;
+use crate::plan::thresholds::PROBED_COMPONENTS;
 use crate::sets::{Region, Route, Shape};
-
-/// The most components for which a set's hull is probed through its oracle.
-const PROBE_LIMIT: usize = 200;
 
 pub(crate) const EQUALITY_HELP: &str = "let a variable in it adapt with `sees`, or make it an inequality";
 
@@ -30,8 +28,7 @@ impl Lowering<'_> {
                 return Ok(false);
             }
         }
-        // Every method must end in these rows.
-        self.claim(|kind| matches!(kind, crate::via::Kind::Robust(_)).then_some(()));
+        self.forms.accept_any_robust();
         self.report
             .note("equality on the affine hull", "the uncertain part must vanish along every direction of the set");
         for slope in vanishing.into_iter().map(Expr::normalized) {
@@ -100,7 +97,7 @@ fn has_interior(region: &Region, components: &[usize]) -> bool {
     let (dim, mut basis) = (components.len(), Vec::new());
     let extreme = |normal: &DVector<f64>| {
         let direction: Vec<_> = components.iter().copied().zip(normal.iter().copied()).collect();
-        let outcome = region.maximize(&direction, Route::Fast).ok()?;
+        let outcome = region.maximize(&direction, Route::FAST).ok()?;
         Some(DVector::from_iterator(dim, components.iter().map(|&at| outcome[at])))
     };
     let mut widen = || {
@@ -111,5 +108,5 @@ fn has_interior(region: &Region, components: &[usize]) -> bool {
         let wide = normal.dot(&(&far - &near)) > 1e-4 * far.amax().max(near.amax()).max(1.0);
         wide.then(|| basis.push(orthogonal_part(far - near, &basis).normalize()))
     };
-    dim <= PROBE_LIMIT && (0..dim).all(|_| widen().is_some())
+    dim <= PROBED_COMPONENTS && (0..dim).all(|_| widen().is_some())
 }

@@ -2,16 +2,18 @@
 
 use robmod_backends::{Affine, Column, ConeKind, Program};
 
+use super::Lowered;
+use super::moments::Refinement;
 use super::parts::Parts;
 use super::signs::Facts;
-use super::{Lowered, Purpose};
-use crate::error::{Error, ErrorKind, Result};
-use crate::explanation::Report;
+use crate::error::{Error, ErrorKind, Place, Result};
 use crate::expr::Expr;
 use crate::limits::Size;
-use crate::model::{Ir, Label, Model};
-use crate::options::Options;
-use crate::via::{Kind, Method, Robust};
+use crate::model::{Ir, Label};
+use crate::plan::Plan;
+use crate::plan::forms::StatementPlan;
+use crate::plan::thresholds::TERMS_A_COPY;
+use crate::results::explanation::Report;
 
 /// What a new row or column is for. It becomes part of its name.
 pub(super) type Role = &'static str;
@@ -21,8 +23,9 @@ pub(super) const MAIN: Role = "";
 
 pub(super) struct Lowering<'a> {
     pub ir: &'a Ir,
-    pub options: &'a Options,
-    pub purpose: Purpose,
+    pub plan: &'a Plan,
+    /// The plan for the statement being lowered.
+    pub forms: StatementPlan<'a>,
     pub out: Lowered,
     /// The report on the statement being lowered.
     pub report: Report,
@@ -32,76 +35,54 @@ pub(super) struct Lowering<'a> {
     enumerated: f64,
     /// The nonzeros in cones so far.
     cone_nonzeros: usize,
-    method: Option<Method>,
-    /// Whether `method` is the statement's own, and not that of the options.
-    pub is_method_stated: bool,
-    /// Whether some pass has acted on `method`.
-    claimed: bool,
+    /// The balance rows of flow duals so far.
+    pub flow_rows: usize,
     pub facts: Facts,
     pub parts: Parts,
 }
 
 impl<'a> Lowering<'a> {
-    pub fn new(model: &'a Model, options: &'a Options, purpose: Purpose) -> Self {
-        let ir = &*model.ir;
-        let mut program = Program::default();
+    pub fn new(plan: &'a Plan, refinement: Refinement) -> Self {
+        let (model, ir) = (plan.model.clone(), &*plan.model.ir);
+        let mut out = Lowered { model, sources: ir.sources.clone(), refinement, ..Lowered::default() };
         for family in &ir.families {
-            (0..family.layout.len()).for_each(|position| _ = program.add_column(family.column(position)));
+            (0..family.layout.len()).for_each(|position| _ = out.program.add_column(family.column(position)));
         }
-        let (explanation, rules, deferred, optional, flow_rows, refining, row_roles, column_roles) = Default::default();
-        let sources = ir.sources.clone();
-        let mut out = Lowered {
-            model: model.clone(),
-            program,
-            explanation,
-            rules,
-            sources,
-            deferred,
-            finiteness: Vec::new(),
-            in_cones: Vec::new(),
-            optional,
-            flow_rows,
-            refining,
-            row_roles,
-            column_roles,
-        };
         out.explanation.reports.reserve_exact(ir.constraints.len() + 1);
-        let (report, parts) = Default::default();
+        out.explanation.passed_over =
+            plan.options.method.as_ref().map(|method| format!("`{method}` applies to no statement, and did not run"));
+        let forms = plan.statement(&Label { name: "".into(), method: None, place: Place::NOWHERE }, false);
+        let (report, flipped, enumerated, cone_nonzeros, flow_rows, parts) = Default::default();
         Lowering {
             ir,
-            options,
-            purpose,
+            plan,
+            forms,
             out,
             report,
-            flipped: false,
-            enumerated: 0.0,
-            cone_nonzeros: 0,
-            method: None,
-            is_method_stated: false,
-            claimed: false,
+            flipped,
+            enumerated,
+            cone_nonzeros,
+            flow_rows,
             facts: Facts::new(ir),
             parts,
         }
     }
 
     /// Runs `lower` for one statement, and files its report.
-    pub fn statement(&mut self, label: &Label, lower: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+    pub fn statement(
+        &mut self,
+        label: &Label,
+        is_cost: bool,
+        lower: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         let size = |program: &Program| (program.rows().len(), program.columns().len(), program.cones().len());
         let before = size(&self.out.program);
-        self.report = Report::new(label.name.clone());
-        self.method = label.method.clone().or_else(|| self.options.method.clone());
-        self.is_method_stated = label.method.is_some();
-        (self.claimed, self.flipped, self.enumerated) = (false, false, 0.0);
-        let lowered = lower(self).and_then(|()| self.linearize_cones()).and_then(|()| self.check_size(0));
-        lowered.map_err(|error| label.blame(error))?;
-        // A statement that needed no reformulation is the same by every method.
-        if let Some(method) = label.method.as_ref().filter(|_| !self.claimed && !self.report.steps.is_empty()) {
-            let error = Error::new(
-                ErrorKind::Unsupported,
-                format!("`via {method}` does not apply here"),
-                "drop the `via` and a method is chosen",
-            );
-            return Err(label.blame(error));
+        (self.report, self.forms) = (Report::new(label.name.clone()), self.plan.statement(label, is_cost));
+        (self.flipped, self.enumerated) = (false, 0.0);
+        let lowered = lower(self).map(|()| self.linearize_cones()).and_then(|()| self.check_size(0));
+        let finished = lowered.and_then(|()| self.forms.finish(!self.report.steps.is_empty()));
+        if finished.map_err(|error| label.blame(error))? {
+            self.out.explanation.passed_over = None;
         }
         let after = size(&self.out.program);
         (self.report.rows, self.report.columns, self.report.cones) =
@@ -110,23 +91,15 @@ impl<'a> Lowering<'a> {
         Ok(())
     }
 
-    /// What `pick` makes of the method asked for. If anything, the method counts as applied.
-    pub fn claim<T>(&mut self, pick: impl FnOnce(&Kind) -> Option<T>) -> Option<T> {
-        let picked = pick(&self.method.as_ref()?.0);
-        self.claimed |= picked.is_some();
-        picked
-    }
-
-    /// Whether `method` was asked for. If so, it counts as applied.
-    pub fn wants(&mut self, method: Robust) -> bool {
-        self.claim(|kind| (*kind == Kind::Robust(method)).then_some(())).is_some()
+    /// The position that the current statement's report will have.
+    pub fn report_position(&self) -> usize {
+        self.out.explanation.reports.len()
     }
 
     /// Books `count` copies of an expression of `size` terms, or refuses before any is made.
     pub fn enumerate(&mut self, what: &str, count: f64, size: usize, way_out: &str) -> Result<()> {
-        const TERMS_A_COPY: f64 = 100.0;
-        let limit = self.options.enumeration_limit;
-        self.enumerated += count * (size as f64 / TERMS_A_COPY).max(1.0);
+        let limit = self.plan.options.enumeration_limit;
+        self.enumerated += count * (size as f64 / TERMS_A_COPY as f64).max(1.0);
         if self.enumerated <= limit as f64 {
             return Ok(());
         }
@@ -137,7 +110,7 @@ impl<'a> Lowering<'a> {
 
     /// Refuses to go on if the program, with `coming` more nonzeros, passes the limits.
     pub fn check_size(&self, coming: usize) -> Result<()> {
-        let (limits, program) = (&self.options.limits, &self.out.program);
+        let (limits, program) = (&self.plan.options.limits, &self.out.program);
         limits.check(Size::Columns, program.columns().len())?;
         limits.check(Size::Nonzeros, program.nonzeros() + self.cone_nonzeros + coming)
     }

@@ -1,10 +1,11 @@
 //! Passes: from a model to a deterministic program.
 //!
-//! Each statement is lowered on its own, by passes that take an expression and return a simpler one:
+//! Each statement is lowered on its own, in the forms that the plan chooses, by passes that take an expression and
+//! return a simpler one:
 //!
 //! 1. `rules` replaces adaptive variables by affine functions of the parameters.
 //! 2. `statistics` replaces `sup P` and its expectations by what each family allows.
-//! 3. `worst_case` removes the parameters, through `compact`, `dual`, `maxima` or a deferred cut.
+//! 3. `worst_case` removes the parameters, through `compact`, `dual`, `maxima` or a lazy constraint.
 //! 4. `convex` replaces the remaining atoms by columns, rows and cones.
 //! 5. `linearize` replaces cones by polyhedra, if the target has none.
 //!
@@ -15,13 +16,13 @@ mod convex;
 mod described;
 mod dual;
 mod equality;
-mod inner_cost;
 mod linearize;
 mod lowering;
 mod maxima;
 pub(crate) mod moments;
 mod names;
 mod parts;
+mod residuals;
 mod risk;
 mod rules;
 mod signs;
@@ -31,42 +32,34 @@ mod unbounded;
 mod worst_case;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use robmod_backends::Program;
 
 pub(crate) use described::set_of;
 pub(crate) use equality::EQUALITY_HELP;
-pub(crate) use inner_cost::lower_with_inner_cost;
 use lowering::{Lowering, Role};
 pub(crate) use rules::Rules;
 
 use crate::error::Result;
-use crate::explanation::Explanation;
 use crate::expr::Expr;
 use crate::model::{Model, Sources};
-use crate::options::Options;
-
-/// What a lowered model is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Purpose {
-    /// One finite program, to read or to write to a file.
-    Export,
-    /// A program that an iterative method may complete.
-    Solve,
-}
+use crate::plan::Plan;
+use crate::results::explanation::Explanation;
 
 /// `excess ≤ 0` at every outcome, left for cutting planes.
 #[derive(Clone, Debug)]
-pub(crate) struct Deferred {
+pub(crate) struct LazyConstraint {
     pub excess: Expr,
     /// The column that stands for the worst case, and that `excess` subtracts.
     pub column: usize,
-    /// The position of the statement's report.
+    /// The statement's name, and the position of its report.
+    pub name: Arc<str>,
     pub report: usize,
 }
 
 /// A lowered model, with what maps its solution back.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Lowered {
     pub model: Model,
     pub program: Program,
@@ -74,14 +67,16 @@ pub(crate) struct Lowered {
     pub rules: Rules,
     /// The model's sources, and those that passes added.
     pub sources: Sources,
-    pub deferred: Vec<Deferred>,
+    pub lazy: Vec<LazyConstraint>,
+    pub epigraphs: Vec<moments::Epigraph>,
+    pub simple_recourse: Vec<moments::SimpleRecourse>,
     pub finiteness: Vec<unbounded::Finiteness>,
     /// Columns that may stay out, at zero, until their reduced cost calls for them.
-    pub optional: Vec<Range<usize>>,
-    /// The balance rows of flow duals.
-    pub flow_rows: usize,
+    pub priced: Vec<Range<usize>>,
+    /// Whether an interior-point method suits the program better than simplex.
+    pub interior_point: bool,
     /// What the forms that are refined over several solves start from, and leave for the next.
-    pub refining: moments::Refining,
+    pub refinement: moments::Refinement,
     /// The reports of the constraints whose right-hand side went into a cone, where it has no dual value.
     in_cones: Vec<usize>,
     /// Each run of rows, and of columns, with one role: where it starts, and the role.
@@ -89,38 +84,17 @@ pub(crate) struct Lowered {
     column_roles: Vec<(usize, Role)>,
 }
 
-pub(crate) fn lower(model: &Model, options: &Options, purpose: Purpose) -> Result<Lowered> {
-    lower_refining(model, options, purpose, moments::Refining::default())
-}
-
-pub(crate) fn lower_refining(
-    model: &Model,
-    options: &Options,
-    purpose: Purpose,
-    refining: moments::Refining,
-) -> Result<Lowered> {
-    let mut lowering = Lowering::with_constraints(model, options, purpose, refining)?;
-    if let Some(goal) = &model.ir.objective {
-        lowering.statement(&goal.label, |lowering| lowering.objective(goal))?;
+/// Lowers the plan's model. `refinement` holds what a search around the solve has chosen so far.
+pub(crate) fn lower(plan: &Plan, refinement: moments::Refinement) -> Result<Lowered> {
+    let (ir, mut lowering) = (&plan.model.ir, Lowering::new(plan, refinement));
+    lowering.declare_rules()?;
+    let held_cost = ir.constraints.len().checked_sub(1).filter(|_| plan.options.tie_break.is_some());
+    for (at, constraint) in ir.constraints.iter().enumerate() {
+        lowering.statement(&constraint.label, Some(at) == held_cost, |lowering| lowering.constraint(constraint))?;
     }
+    if let Some(goal) = &ir.objective {
+        lowering.statement(&goal.label, true, |lowering| lowering.objective(goal))?;
+    }
+    lowering.out.interior_point = plan.prefers_interior_point(lowering.flow_rows, lowering.out.rules.slopes().count());
     Ok(lowering.out)
-}
-
-impl<'a> Lowering<'a> {
-    fn with_constraints(
-        model: &'a Model,
-        options: &'a Options,
-        purpose: Purpose,
-        refining: moments::Refining,
-    ) -> Result<Self> {
-        options.check()?;
-        model.ir.check_size(&options.limits)?;
-        let mut lowering = Lowering::new(model, options, purpose);
-        lowering.out.refining = refining;
-        lowering.declare_rules()?;
-        for constraint in &model.ir.constraints {
-            lowering.statement(&constraint.label, |lowering| lowering.constraint(constraint))?;
-        }
-        Ok(lowering)
-    }
 }

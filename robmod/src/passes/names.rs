@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::lowering::MAIN;
 use super::{Lowered, Role};
-use crate::explanation::Report;
 use crate::model::Namer;
+use crate::results::explanation::Report;
 
 fn role_at(runs: &[(usize, Role)], index: usize) -> Role {
     runs[runs.partition_point(|run| run.0 <= index) - 1].1
@@ -15,7 +15,11 @@ fn role_at(runs: &[(usize, Role)], index: usize) -> Role {
 
 impl Lowered {
     /// Each report with the indices that it added, which start at `first`.
-    fn spans(&self, first: usize, size: fn(&Report) -> usize) -> impl Iterator<Item = (&Report, Range<usize>)> {
+    pub(super) fn spans(
+        &self,
+        first: usize,
+        size: fn(&Report) -> usize,
+    ) -> impl Iterator<Item = (&Report, Range<usize>)> {
         self.explanation.reports.iter().scan(first, move |next, report| {
             *next += size(report);
             Some((report, *next - size(report)..*next))

@@ -9,10 +9,10 @@ use robmod_backends::Column;
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
-use crate::error::{Error, ErrorKind, Result};
-use crate::explanation::Fidelity;
+use crate::error::{Error, Result};
 use crate::expr::{Expr, NONE, Term};
-use crate::model::{Ir, Label, Namer, VarFamily};
+use crate::model::{Label, Namer, VarFamily};
+use crate::results::explanation::Fidelity;
 use crate::sets::{IntervalSet, Shape};
 use crate::via::Robust;
 
@@ -75,12 +75,6 @@ impl Rules {
     }
 }
 
-fn slope_terms(ir: &Ir, expr: &Expr) -> usize {
-    let own = expr.entries().filter(|entry| entry.0 != NONE as usize).map(|(var, _)| ir.locate(var));
-    let within = expr.atoms().iter().flat_map(|(_, atom)| atom.children()).map(|child| slope_terms(ir, child));
-    own.map(|(family, position)| family.slope_count(position)).chain(within).sum()
-}
-
 impl Lowering<'_> {
     /// Gives every adaptive variable its slopes, and makes its bounds hold at every outcome.
     pub(super) fn declare_rules(&mut self) -> Result<()> {
@@ -89,7 +83,10 @@ impl Lowering<'_> {
             // Each term of an adaptive variable becomes one for each slope.
             let mut terms = 0;
             for constraint in &ir.constraints {
-                terms += slope_terms(ir, &constraint.expr);
+                constraint.expr.each_term(&mut |term| {
+                    let own = (term.var != NONE).then(|| ir.locate(term.var as usize));
+                    terms += own.map_or(0, |(family, position)| family.slope_count(position));
+                });
                 self.check_size(terms).map_err(|error| constraint.label.blame(error))?;
             }
         }
@@ -97,13 +94,13 @@ impl Lowering<'_> {
             self.out.rules.runs.resize(ir.var_count(), 0..0);
             let label =
                 Label { name: family.name.as_str().into(), method: family.method.clone(), place: family.place.clone() };
-            self.statement(&label, |lowering| lowering.declare_family(family))?;
+            self.statement(&label, false, |lowering| lowering.declare_family(family))?;
         }
         Ok(())
     }
 
     fn declare_family(&mut self, family: &VarFamily) -> Result<()> {
-        self.wants(Robust::AffineRule);
+        self.forms.wants(Robust::AffineRule);
         for (position, var) in family.indices().enumerate() {
             let Column { lower, upper, .. } = family.column(position);
             let first = self.out.rules.slopes.len();
@@ -114,11 +111,7 @@ impl Lowering<'_> {
                 continue;
             } else if family.integer {
                 let help = "let it adapt piece by piece with `via Split(rounds)`, or make it continuous";
-                return Err(Error::new(
-                    ErrorKind::Unsupported,
-                    "an affine rule cannot keep an integer variable whole",
-                    help,
-                ));
+                return Err(Error::unsupported("an affine rule cannot keep an integer variable whole", help));
             }
             self.report.note("affine rule", "each entry is affine in what it sees; other policies may do better");
             self.report.approximate(Fidelity::Safe, None);
@@ -139,7 +132,7 @@ impl Lowering<'_> {
             } else if source.region.is_bounded() && !self.out.rules.centred.contains_key(&param) {
                 let halves =
                     interval.bounds.iter().map(|(lower, upper)| (0.5 * (lower - upper), 0.5 * (upper - lower)));
-                let moved = source.region.reshaped(Shape::Interval(IntervalSet::ordered(halves.collect())));
+                let moved = source.region.reshaped(IntervalSet::ordered(halves.collect()));
                 let twin = self.out.sources.add(&source.name, moved, None)?;
                 self.out
                     .rules
@@ -175,24 +168,20 @@ impl Lowering<'_> {
                 "in `{}` an affine rule is multiplied by an uncertain coefficient",
                 Namer(self.ir).factors(&term)
             );
-            Err(Error::new(
-                ErrorKind::Unsupported,
-                cause,
-                "declare the variable with `via Split(rounds)`, which allows that",
-            ))
+            Err(Error::unsupported(cause, "declare the variable with `via Split(rounds)`, which allows that"))
         })
     }
 }
 
 impl super::Lowered {
     /// The model's decisions at a point of the program.
-    pub fn policy(&self, point: &[f64]) -> crate::policy::Policy {
+    pub fn policy(&self, point: &[f64]) -> crate::results::policy::Policy {
         let mut rules = std::collections::BTreeMap::<usize, Expr>::new();
         for (var, slope) in self.rules.slopes() {
             let value = point[slope.column] - if slope.split { point[slope.column + 1] } else { 0.0 };
             *rules.entry(var).or_default() += value * (Expr::param(slope.param) - slope.centre);
         }
         let values = point[..self.model.ir.var_count()].iter().map(|value| value + 0.0);
-        crate::policy::Policy::new(&self.model, values.collect(), rules)
+        crate::results::policy::Policy::new(&self.model, values.collect(), rules)
     }
 }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHasher};
 
 use super::Lowering;
 use crate::expr::{Expr, NONE, Term};
-use crate::model::{Ir, Requirement};
+use crate::model::{Ir, RobustConstraint};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Sign {
@@ -54,7 +54,7 @@ impl Pattern {
     }
 }
 
-fn linear_constraints(ir: &Ir) -> impl Iterator<Item = (usize, &Requirement)> {
+fn linear_constraints(ir: &Ir) -> impl Iterator<Item = (usize, &RobustConstraint)> {
     let adaptive = ir.is_adaptive();
     let fixed = move |term: &Term| term.param == NONE && !(adaptive && ir.locate(term.var as usize).0.is_adaptive());
     ir.constraints

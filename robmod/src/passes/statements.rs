@@ -9,10 +9,10 @@ use super::{Lowering, Role};
 use crate::error::Result;
 use crate::expr::units::{divided, tiny_unit};
 use crate::expr::{Atom, Expr};
-use crate::model::{Goal, Requirement};
+use crate::model::{Goal, RobustConstraint};
 
 impl Lowering<'_> {
-    pub(super) fn constraint(&mut self, constraint: &Requirement) -> Result<()> {
+    pub(super) fn constraint(&mut self, constraint: &RobustConstraint) -> Result<()> {
         let expr = self.with_rules(&constraint.expr)?;
         self.range(MAIN, constraint.lower, expr, constraint.upper)
     }
@@ -60,7 +60,7 @@ impl Lowering<'_> {
     fn mirrored_range(&mut self, role: Role, lower: f64, expr: &Expr, upper: f64) -> Result<bool> {
         let (uncertain, certain) = expr.split_terms();
         let groups = self.out.sources.group(uncertain, |term| term.param);
-        if self.wants(crate::via::Robust::Dual)
+        if self.forms.wants(crate::via::Robust::Dual)
             || tiny_unit([expr]).is_some()
             || !groups.iter().all(|(source, _)| super::compact::is_symmetric(&source.region))
         {
@@ -81,7 +81,10 @@ impl Lowering<'_> {
     }
 
     pub(super) fn objective(&mut self, goal: &Goal) -> Result<()> {
-        let (expr, sign) = (self.with_rules(&goal.expr)?, goal.sense.sign());
+        let (mut expr, sign) = (self.with_rules(&goal.expr)?, goal.sense.sign());
+        if self.plan.options.tie_break.is_some() {
+            expr = Cow::Owned(self.at_inner_points(&expr)?);
+        }
         // The commonest objective, and often the model's longest expression, is lowered without a copy.
         let cost = match expr.atoms() {
             [_, ..] if tiny_unit([&*expr]).is_some() => self.unless_tiny(sign * expr.into_owned())?,
@@ -93,8 +96,18 @@ impl Lowering<'_> {
         self.set_cost(goal.sense, cost)
     }
 
+    /// The expression with each free parameter at its mean, or at a point inside its set.
+    fn at_inner_points(&self, expr: &Expr) -> Result<Expr> {
+        let mut points = rustc_hash::FxHashMap::default();
+        for (source, _) in self.out.sources.group(&expr.free_params(), |&param| param) {
+            let point = if source.ambiguity.is_some() { source.nominal()? } else { source.region.interior()? };
+            points.extend(source.params.clone().zip(point));
+        }
+        Ok(expr.at_params(|param| points.get(&param).copied()))
+    }
+
     /// Makes the worst case of `cost`, which is to be small, the program's objective in the direction `sense`.
-    pub(super) fn set_cost(&mut self, sense: Sense, cost: Expr) -> Result<()> {
+    fn set_cost(&mut self, sense: Sense, cost: Expr) -> Result<()> {
         let cost = self.worst(cost)?;
         let value = sense.sign() * self.linear(cost)?.normalized();
         let program = &mut self.out.program;

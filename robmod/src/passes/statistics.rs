@@ -14,7 +14,7 @@ impl Lowering<'_> {
             let help = "write `sup P ..: Pr[..] <= level`, with a number as the level";
             return Err(Error::new(ErrorKind::NotConvex, "a probability can only be bounded, alone, by a number", help));
         }
-        match Empirical::of(&source.law) {
+        match Empirical::of(&source.ambiguity) {
             Some(family) => self.over_empirical(source, family, side, body),
             None => self.risks_over_moments(source, side, body),
         }
@@ -40,14 +40,10 @@ impl Lowering<'_> {
             }
         }
         let source = self.out.sources[binding.source].clone();
-        let family = Empirical::of(&source.law);
+        let family = Empirical::of(&source.ambiguity);
         if side.times(*outer) == Side::Inf && !family.is_some_and(Empirical::is_known) {
             let help = "bound `sup P ..: Pr[a > b]` from above, or `inf P ..: Pr[a <= b]` from below";
-            return Err(Error::new(
-                ErrorKind::Unsupported,
-                "this asks only that the kindest distribution meet the level",
-                help,
-            ));
+            return Err(Error::unsupported("this asks only that the kindest distribution meet the level", help));
         }
         if !(0.0..1.0).contains(&level) {
             return Err(check::invalid(

@@ -10,7 +10,6 @@ use super::{Lowered, Lowering};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Expr;
 use crate::sets::Region;
-use crate::via::Robust;
 
 /// The rows and cones that keep one worst case finite.
 #[derive(Clone, Debug)]
@@ -39,12 +38,13 @@ impl Lowering<'_> {
         &mut self,
         region: &Region,
         coefficients: &[Coefficient<'_>],
+        by_dual: bool,
         name: impl FnOnce(usize) -> String,
         out: &mut Expr,
     ) -> Result<()> {
         let endless = self.endless_component(region, coefficients)?;
         let (rows, cones) = (self.out.program.rows().len(), self.out.program.cones().len());
-        if self.wants(Robust::Dual) {
+        if by_dual {
             self.report.note("conic dual", "it was asked for");
             self.dualize(region, coefficients, out)?;
         } else {
@@ -62,7 +62,7 @@ impl Lowering<'_> {
             return Err(error);
         }
         let (rows, cones) = (rows..self.out.program.rows().len(), cones..self.out.program.cones().len());
-        self.out.finiteness.push(Finiteness { error, report: self.out.explanation.reports.len(), rows, cones });
+        self.out.finiteness.push(Finiteness { error, report: self.report_position(), rows, cones });
         Ok(())
     }
 }

@@ -3,12 +3,11 @@
 use robmod_backends::Column;
 
 use super::compact::Coefficient;
-use super::{Deferred, Lowering, Purpose};
+use super::{LazyConstraint, Lowering};
 use crate::error::Result;
 use crate::expr::units::nearest_unit;
 use crate::expr::{Atom, Expr};
-use crate::sets::Region;
-use crate::via::Robust;
+use crate::plan::forms::LinearForm;
 
 impl Lowering<'_> {
     /// The supremum of a convex expression over all of its free parameters.
@@ -63,43 +62,27 @@ impl Lowering<'_> {
         let mut worst = Expr::from(expr.constant);
         worst.add_coefficient(1.0, certain);
         for (source, terms) in self.out.sources.group(uncertain, |term| term.param) {
-            let coefficients = Coefficient::list(&source, terms);
-            let whole = || Expr::of_terms(terms);
-            let subject = |component: usize| source.layout.key(component).after(&source.name);
-            if self.wants_vertices(|| whole().free_params()) {
-                worst += self.at_every_vertex(&whole())?;
-            } else if self.prefers_cuts(&source.region, &coefficients)? {
-                worst += self.defer(whole());
-            } else {
-                self.support_of_set(&source.region, &coefficients, subject, &mut worst)?;
+            let (form, whole) = (self.forms.linear(&self.out.sources, &source, terms)?, || Expr::of_terms(terms));
+            match form {
+                LinearForm::Vertices(vertices) => worst += self.at_every_vertex(&whole(), &vertices)?,
+                LinearForm::Cuts(reason) => worst += self.lazily(whole(), reason),
+                LinearForm::Compact | LinearForm::Dual => {
+                    let name = |component: usize| source.layout.key(component).after(&source.name);
+                    let (coefficients, by_dual) = (Coefficient::list(&source, terms), matches!(form, LinearForm::Dual));
+                    self.support_of_set(&source.region, &coefficients, by_dual, name, &mut worst)?;
+                }
             }
         }
         Ok(worst)
     }
 
-    fn prefers_cuts(&mut self, region: &Region, coefficients: &[Coefficient<'_>]) -> Result<bool> {
-        let asked = self.wants(Robust::Cuts);
-        let reason = if asked {
-            "they were asked for"
-        } else if coefficients.iter().all(|coefficient| coefficient.as_number().is_some()) || self.wants(Robust::Dual) {
-            return Ok(false);
-        } else if let Some(reason) = super::compact::lacks_counterpart(region) {
-            reason
-        } else {
-            return Ok(false);
-        };
-        if self.purpose == Purpose::Solve {
-            self.report.note("cutting planes", reason);
-        }
-        Ok(self.purpose == Purpose::Solve)
-    }
-
     /// A multiple of a column that cutting planes will hold above `expr` at every outcome.
-    pub(super) fn defer(&mut self, expr: Expr) -> Expr {
+    pub(super) fn lazily(&mut self, expr: Expr, reason: &'static str) -> Expr {
+        self.report.note("cutting planes", reason);
         // Cuts are made to an absolute tolerance, so a small expression is measured in its own unit.
         let (column, unit) = (self.column("worst", Column::FREE), nearest_unit(expr.unit()).min(1.0));
-        let (excess, report) = ((expr / unit - Expr::var(column)).normalized(), self.out.explanation.reports.len());
-        self.out.deferred.push(Deferred { excess, column, report });
+        let (excess, report) = ((expr / unit - Expr::var(column)).normalized(), self.report_position());
+        self.out.lazy.push(LazyConstraint { excess, column, name: self.report.name.clone(), report });
         unit * Expr::var(column)
     }
 }

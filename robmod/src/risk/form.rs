@@ -31,7 +31,7 @@ impl Penalty {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Form {
+pub(crate) enum RiskForm {
     /// `E L`.
     Mean,
     /// `Var L + mean · E L`.
@@ -51,33 +51,33 @@ pub(crate) enum Form {
     /// `d⁻¹(E d(L))`.
     Equivalent(Penalty),
     /// The least `κ` with `Pr[L > κ] ≤ level`, and the convex measure that stands in for it.
-    Quantile { level: f64, bound: Box<Form> },
+    Quantile { level: f64, bound: Box<RiskForm> },
     /// `Pr[L > 0]`.
     Chance,
 }
 
-impl Form {
-    pub(super) fn of(kind: &Kind) -> Result<Form> {
+impl RiskForm {
+    pub(super) fn of(kind: &Kind) -> Result<RiskForm> {
         Ok(match *kind {
-            Kind::Mean => Form::Mean,
-            Kind::Variance => Form::Variance { mean: 0.0 },
-            Kind::VarianceLessMean(weight) => Form::Variance { mean: check::size("weight", weight)? },
-            Kind::StdDev => Form::Deviation { spread: 1.0, mean: 0.0 },
-            Kind::StdDevLessMean(weight) => Form::Deviation { spread: 1.0, mean: check::size("weight", weight)? },
-            Kind::Sharpe(0.0) => Form::Mean,
-            Kind::Sharpe(ratio) => Form::Deviation { spread: check::size("ratio", ratio)?, mean: 1.0 },
-            Kind::MadMedian => Form::Optimized { lead: 0.0, penalty: Penalty(vec![(1.0, 0.0), (-1.0, 0.0)]) },
+            Kind::Mean => RiskForm::Mean,
+            Kind::Variance => RiskForm::Variance { mean: 0.0 },
+            Kind::VarianceLessMean(weight) => RiskForm::Variance { mean: check::size("weight", weight)? },
+            Kind::StdDev => RiskForm::Deviation { spread: 1.0, mean: 0.0 },
+            Kind::StdDevLessMean(weight) => RiskForm::Deviation { spread: 1.0, mean: check::size("weight", weight)? },
+            Kind::Sharpe(0.0) => RiskForm::Mean,
+            Kind::Sharpe(ratio) => RiskForm::Deviation { spread: check::size("ratio", ratio)?, mean: 1.0 },
+            Kind::MadMedian => RiskForm::Optimized { lead: 0.0, penalty: Penalty(vec![(1.0, 0.0), (-1.0, 0.0)]) },
             Kind::LowerPartialMoment(order @ (1 | 2), target) => {
                 check::finite("target", &[target])?;
-                Form::Partial { squared: order == 2, target }
+                RiskForm::Partial { squared: order == 2, target }
             }
             Kind::LowerPartialMoment(order, _) => {
                 return Err(check::invalid(format!("`order` is {order}"), "give 1 or 2, and then the target"));
             }
-            Kind::Cvar(level) => Form::tail_mean(share(level)?),
-            Kind::Evar(level) => Form::EntropicTail { level: share(level)? },
-            Kind::Var(level) => Form::Quantile { level, bound: Form::of(&Kind::Cvar(level))?.into() },
-            Kind::VarByEvar(level) => Form::Quantile { level, bound: Form::of(&Kind::Evar(level))?.into() },
+            Kind::Cvar(level) => RiskForm::tail_mean(share(level)?),
+            Kind::Evar(level) => RiskForm::EntropicTail { level: share(level)? },
+            Kind::Var(level) => RiskForm::Quantile { level, bound: RiskForm::of(&Kind::Cvar(level))?.into() },
+            Kind::VarByEvar(level) => RiskForm::Quantile { level, bound: RiskForm::of(&Kind::Evar(level))?.into() },
             Kind::CertaintyEquivalent(ref utility) => by_utility(utility, equivalent)?,
             Kind::Shortfall(ref utility) => by_utility(utility, shortfall)?,
             Kind::OptimizedCertaintyEquivalent(ref utility) => by_utility(utility, optimized)?,
@@ -85,46 +85,48 @@ impl Form {
     }
 
     /// CVaR: `min_κ κ + E max(0, L − κ) / level`.
-    pub fn tail_mean(level: f64) -> Form {
-        Form::Optimized { lead: 1.0, penalty: Penalty(vec![(0.0, 0.0), (1.0 / level, 0.0)]) }
+    pub fn tail_mean(level: f64) -> RiskForm {
+        RiskForm::Optimized { lead: 1.0, penalty: Penalty(vec![(0.0, 0.0), (1.0 / level, 0.0)]) }
     }
 
     /// The power of the losses' unit that the measure is in.
     pub fn degree(&self) -> i32 {
         match self {
-            Form::Chance => 0,
-            Form::Variance { .. } | Form::Partial { squared: true, .. } => 2,
+            RiskForm::Chance => 0,
+            RiskForm::Variance { .. } | RiskForm::Partial { squared: true, .. } => 2,
             _ => 1,
         }
     }
 
     /// The form `f` for which this measure of `L` is `unit^degree · f(L / unit)`.
-    pub fn in_unit(&self, unit: f64) -> Form {
+    pub fn in_unit(&self, unit: f64) -> RiskForm {
         let scaled = |penalty: &Penalty| Penalty(penalty.0.iter().map(|piece| (piece.0, piece.1 / unit)).collect());
         match self {
-            Form::Variance { mean } => Form::Variance { mean: mean / unit },
-            &Form::Partial { squared, target } => Form::Partial { squared, target: target / unit },
-            Form::Optimized { lead, penalty } => Form::Optimized { lead: *lead, penalty: scaled(penalty) },
-            Form::Entropic { aversion } => Form::Entropic { aversion: aversion * unit },
-            Form::Shortfall(penalty) => Form::Shortfall(scaled(penalty)),
-            Form::Equivalent(penalty) => Form::Equivalent(scaled(penalty)),
-            Form::Mean | Form::Deviation { .. } | Form::EntropicTail { .. } | Form::Quantile { .. } | Form::Chance => {
-                self.clone()
-            }
+            RiskForm::Variance { mean } => RiskForm::Variance { mean: mean / unit },
+            &RiskForm::Partial { squared, target } => RiskForm::Partial { squared, target: target / unit },
+            RiskForm::Optimized { lead, penalty } => RiskForm::Optimized { lead: *lead, penalty: scaled(penalty) },
+            RiskForm::Entropic { aversion } => RiskForm::Entropic { aversion: aversion * unit },
+            RiskForm::Shortfall(penalty) => RiskForm::Shortfall(scaled(penalty)),
+            RiskForm::Equivalent(penalty) => RiskForm::Equivalent(scaled(penalty)),
+            RiskForm::Mean
+            | RiskForm::Deviation { .. }
+            | RiskForm::EntropicTail { .. }
+            | RiskForm::Quantile { .. }
+            | RiskForm::Chance => self.clone(),
         }
     }
 
     pub fn is_monotone(&self) -> bool {
         match self {
-            Form::Variance { .. } | Form::Deviation { .. } => false,
-            Form::Optimized { penalty, .. } => penalty.0.iter().all(|piece| piece.0 >= 0.0),
+            RiskForm::Variance { .. } | RiskForm::Deviation { .. } => false,
+            RiskForm::Optimized { penalty, .. } => penalty.0.iter().all(|piece| piece.0 >= 0.0),
             _ => true,
         }
     }
 
     /// Whether it is concave in the distribution, so that a sum of such meets one worst case by minimax.
     pub fn is_concave(&self) -> bool {
-        !matches!(self, Form::Shortfall(_) | Form::Equivalent(_) | Form::Quantile { .. } | Form::Chance)
+        !matches!(self, RiskForm::Shortfall(_) | RiskForm::Equivalent(_) | RiskForm::Quantile { .. } | RiskForm::Chance)
     }
 }
 
@@ -136,11 +138,11 @@ fn share(level: f64) -> Result<f64> {
 }
 
 /// The penalty of a loss is `d(t) = −u(−t)`.
-fn by_utility(utility: &Utility, piecewise: fn(Penalty) -> Result<Form>) -> Result<Form> {
+fn by_utility(utility: &Utility, piecewise: fn(Penalty) -> Result<RiskForm>) -> Result<RiskForm> {
     match &utility.0 {
         &Curve::Exponential(aversion) => {
             let neutral = check::size("aversion", aversion)? == 0.0;
-            Ok(if neutral { Form::Mean } else { Form::Entropic { aversion } })
+            Ok(if neutral { RiskForm::Mean } else { RiskForm::Entropic { aversion } })
         }
         Curve::PiecewiseLinear { slopes, intercepts } => {
             check::sizes("slopes", slopes)?;
@@ -154,24 +156,24 @@ fn by_utility(utility: &Utility, piecewise: fn(Penalty) -> Result<Form>) -> Resu
     }
 }
 
-fn equivalent(penalty: Penalty) -> Result<Form> {
+fn equivalent(penalty: Penalty) -> Result<RiskForm> {
     if penalty.0.iter().any(|piece| piece.0 == 0.0) {
         return Err(check::invalid("the utility has a flat piece, and so no inverse", "make every slope positive"));
     }
-    Ok(Form::Equivalent(penalty))
+    Ok(RiskForm::Equivalent(penalty))
 }
 
-fn shortfall(penalty: Penalty) -> Result<Form> {
+fn shortfall(penalty: Penalty) -> Result<RiskForm> {
     if penalty.0.iter().any(|&(slope, intercept)| slope == 0.0 && intercept > 0.0) {
         return Err(check::invalid("the utility never reaches zero", "raise the intercept of its flat piece"));
     }
-    Ok(Form::Shortfall(penalty))
+    Ok(RiskForm::Shortfall(penalty))
 }
 
-fn optimized(penalty: Penalty) -> Result<Form> {
+fn optimized(penalty: Penalty) -> Result<RiskForm> {
     if penalty.0.iter().all(|piece| piece.0 < 1.0) || penalty.0.iter().all(|piece| piece.0 > 1.0) {
         let cause = "the utility's slopes are all on one side of 1, so the measure is −∞";
         return Err(check::invalid(cause, "give a slope of at most 1 and one of at least 1"));
     }
-    Ok(Form::Optimized { lead: 1.0, penalty })
+    Ok(RiskForm::Optimized { lead: 1.0, penalty })
 }

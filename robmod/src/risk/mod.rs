@@ -18,7 +18,7 @@ pub use measures::{
 use serde::{Deserialize, Serialize};
 pub use utility::Utility;
 
-use self::form::Form;
+use self::form::RiskForm;
 use crate::error::Result;
 
 /// A risk measure, written in a model as `CVaR(0.3)[loss = ..]` or `CVaR(0.3)[reward = ..]`.
@@ -55,8 +55,8 @@ impl Measure {
     }
 
     /// The measure as passes and checks read it.
-    pub(crate) fn form(&self) -> Result<Form> {
-        Form::of(&self.0).map_err(|error| error.about(self.spelling().0))
+    pub(crate) fn form(&self) -> Result<RiskForm> {
+        RiskForm::of(&self.0).map_err(|error| error.about(self.spelling().0))
     }
 
     /// Whether a larger loss never lowers the risk, so that the loss may be convex and not just affine.

@@ -5,7 +5,7 @@ use std::fmt;
 use serde::Serialize;
 
 use super::uncertainty::RowSet;
-use crate::explanation::counted;
+use crate::results::explanation::counted;
 
 /// The count of a program's uncertain entries. Each side of a range counts as a row.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]

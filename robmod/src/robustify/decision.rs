@@ -12,13 +12,13 @@ use super::program::UncertainProgram;
 use super::table::{Table, printable};
 use super::uncertainty::RowSet;
 use super::violation::Violation;
-use crate::analysis::{Certificate, Verdict};
 use crate::data::Shown;
+use crate::error::unfinished;
 use crate::error::{Error, ErrorKind, Result};
-use crate::explanation::Fidelity;
-use crate::methods::unfinished;
 use crate::options::{Options, Run};
-use crate::solution::Solution;
+use crate::results::explanation::Fidelity;
+use crate::results::solution::Solution;
+use crate::verify::{Certificate, Verdict};
 
 /// A solved model as plain names and numbers, with its certificate.
 ///

@@ -2,9 +2,9 @@
 
 use super::formulation::column_name;
 use super::{Goal, UncertainProgram};
-use crate::diagnosis::Diagnosis;
 use crate::error::Result;
 use crate::options::Options;
+use crate::results::diagnosis::Diagnosis;
 
 impl UncertainProgram {
     /// [`diagnose_with`](Self::diagnose_with) under the default options.

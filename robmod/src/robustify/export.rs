@@ -6,9 +6,9 @@ use robmod_backends::formats::{self, FormatError};
 
 use super::formulation::Goal;
 use super::program::UncertainProgram;
-use crate::counterpart::Counterpart;
 use crate::error::{Error, ErrorKind, Result};
 use crate::options::Options;
+use crate::results::counterpart::Counterpart;
 
 impl UncertainProgram {
     /// [`counterpart_with`](Self::counterpart_with) under the default options.

@@ -9,11 +9,11 @@ use super::formulation::{Goal, column_name};
 use super::program::UncertainProgram;
 use super::table::{Table, printable, rounded};
 use super::violation::Violation;
-use crate::analysis::{Certificate, Verdict};
 use crate::data::{Numbers, Shown, check};
 use crate::error::Result;
-use crate::explanation::counted;
 use crate::options::Options;
+use crate::results::explanation::counted;
+use crate::verify::{Certificate, Verdict};
 
 /// One row that some outcome breaks.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -29,6 +29,7 @@ mod export;
 mod formulation;
 mod fragility;
 mod frontier;
+mod measuring;
 mod program;
 mod selection;
 mod spec;

@@ -2,8 +2,10 @@
 
 use robmod_backends::{Affine, Column, ConeKind, Program};
 
-use super::region::within;
-use super::{BudgetSet, Direction, Geometry, Route, Set, Shape, budget, description};
+use super::budget::{self, BudgetSet};
+use super::description;
+use super::geometry::{AnyGeometry, Direction, Geometry, Route, within};
+use super::set::Set;
 use crate::data::{Count, Number, check};
 use crate::error::Result;
 use crate::expr::p_norm;
@@ -19,7 +21,20 @@ use crate::expr::p_norm;
 /// ```
 #[track_caller]
 pub fn Ball(n: impl Count, radius: impl Number) -> Set {
-    Set::build("Ball", || BallSet::new(check::dimension("n", n)?, radius.to_f64()).map(Shape::Ball))
+    Set::build("Ball", || BallSet::new(check::dimension("n", n)?, radius.to_f64()))
+}
+
+impl Set {
+    /// A [`Ball`] measured in the p-norm, for `1 ≤ p ≤ ∞`.
+    #[track_caller]
+    pub fn norm(&self, p: impl Number) -> Set {
+        self.derive(|region| match region.downcast::<BallSet>() {
+            Some(ball) => ball.with_norm(p.to_f64()),
+            None => {
+                Err(check::invalid("only a plain `Ball` has a norm", "call `.norm(p)` directly on `Ball(n, radius)`"))
+            }
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -78,7 +93,7 @@ impl Geometry for BallSet {
 
     /// The case of equality in Hölder's inequality.
     fn oracle(&self, direction: &Direction, route: Route) -> Option<Result<Vec<f64>>> {
-        (route == Route::Fast).then(|| {
+        route.by_oracle.then(|| {
             let q = self.dual_norm();
             let length = p_norm(q, direction.iter().map(|entry| entry.1));
             let mut outcome = vec![0.0; self.dim];
@@ -117,7 +132,19 @@ impl Geometry for BallSet {
         Some(vertices)
     }
 
-    fn restrict(&self, components: &[usize]) -> Option<Shape> {
-        Some(Shape::Ball(BallSet { dim: components.len(), ..*self }))
+    fn restrict(&self, components: &[usize]) -> Option<AnyGeometry> {
+        Some(BallSet { dim: components.len(), ..*self }.into())
+    }
+
+    fn factor_of(&self, component: usize) -> usize {
+        if self.p.is_infinite() { component } else { 0 }
+    }
+
+    fn keeps_zeroing(&self) -> bool {
+        true
+    }
+
+    fn has_inner_centre(&self) -> bool {
+        true
     }
 }

@@ -2,8 +2,9 @@
 
 use robmod_backends::{Column, Program};
 
-use super::region::within;
-use super::{Direction, Geometry, Route, Set, Shape, description};
+use super::description;
+use super::geometry::{AnyGeometry, Direction, Geometry, Route, within};
+use super::set::Set;
 use crate::data::{Count, Number, check};
 use crate::error::Result;
 
@@ -19,7 +20,7 @@ use crate::error::Result;
 pub fn Budget(n: impl Count, budget: impl Number) -> Set {
     Set::build("Budget", || {
         check::nonnegative("budget", &[budget.to_f64()])?;
-        Ok(Shape::Budget(BudgetSet::new(check::dimension("n", n)?, budget.to_f64())))
+        Ok(BudgetSet::new(check::dimension("n", n)?, budget.to_f64()))
     })
 }
 
@@ -58,7 +59,7 @@ impl Geometry for BudgetSet {
 
     /// Selects the largest entries in linear time.
     fn oracle(&self, direction: &Direction, route: Route) -> Option<Result<Vec<f64>>> {
-        (route == Route::Fast).then(|| {
+        route.by_oracle.then(|| {
             let (mut largest, whole) = (direction.to_vec(), self.budget as usize);
             if whole < largest.len() {
                 largest.select_nth_unstable_by(whole, |a, b| b.1.abs().total_cmp(&a.1.abs()).then(a.0.cmp(&b.0)));
@@ -122,7 +123,15 @@ impl Geometry for BudgetSet {
         Some(vertices)
     }
 
-    fn restrict(&self, components: &[usize]) -> Option<Shape> {
-        Some(Shape::Budget(BudgetSet::new(components.len(), self.budget)))
+    fn restrict(&self, components: &[usize]) -> Option<AnyGeometry> {
+        Some(BudgetSet::new(components.len(), self.budget).into())
+    }
+
+    fn keeps_zeroing(&self) -> bool {
+        true
+    }
+
+    fn has_inner_centre(&self) -> bool {
+        true
     }
 }

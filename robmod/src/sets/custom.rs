@@ -4,7 +4,9 @@ use std::fmt::Debug;
 
 use robmod_backends::Program;
 
-use super::{Direction, Geometry, Route, description};
+use super::description;
+use super::geometry::{Direction, Geometry, Route};
+use super::set::{Set, ToSet};
 use crate::data::check;
 use crate::error::Result;
 use crate::expr::Expr;
@@ -66,6 +68,21 @@ pub trait UncertaintySet: Debug + Send + Sync + 'static {
     }
 }
 
+impl<T: UncertaintySet + Clone> ToSet for T {
+    fn to_set(&self) -> Set {
+        Set::custom(self.clone())
+    }
+}
+
+impl Set {
+    /// Wraps a set of your own.
+    #[track_caller]
+    pub fn custom(set: impl UncertaintySet) -> Set {
+        let name = set.name().to_owned();
+        Set::build(&name, || Custom::new(set))
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Custom {
     pub set: Box<dyn UncertaintySet>,
@@ -118,7 +135,7 @@ impl Geometry for Custom {
     }
 
     fn oracle(&self, direction: &Direction, route: Route) -> Option<Result<Vec<f64>>> {
-        (route == Route::Fast || self.program.is_none()).then(|| self.ask(direction).transpose())?
+        (route.by_oracle || self.program.is_none()).then(|| self.ask(direction).transpose())?
     }
 
     /// An oracle that always answers with a point has a bounded set.

@@ -2,11 +2,41 @@
 
 use petgraph::unionfind::UnionFind;
 use robmod_backends::solvers::{self, Settings, Solver, Status};
+use robmod_backends::tolerances::MEMBERSHIP;
 use robmod_backends::{Affine, Column, ConeKind, Program, Sense};
 
-use super::Direction;
-use super::region::{MEMBERSHIP, empty, unbounded};
+use super::geometry::{Direction, Geometry, empty, unbounded};
 use crate::error::{Error, ErrorKind, Result};
+
+/// The first `dim` columns of a program's feasible points. Its costs are zero.
+#[derive(Debug)]
+pub(crate) struct ConicRepresentation {
+    pub dim: usize,
+    pub program: Box<Program>,
+}
+
+impl Geometry for ConicRepresentation {
+    fn dim(&self) -> usize {
+        self.dim
+    }
+
+    fn describe(&self) -> Option<Program> {
+        Some(Program::clone(&self.program))
+    }
+
+    /// Tries the outcome with every auxiliary column at zero, which often spares a solve.
+    fn contains(&self, outcome: &[f64]) -> Option<Result<bool>> {
+        let mut point = outcome.to_vec();
+        point.resize(self.program.columns().len(), 0.0);
+        let fits = |(column, x): (&Column, &f64)| {
+            (column.lower..=column.upper).contains(x) && (!column.integer || x.fract() == 0.0)
+        };
+        let inside = self.program.cones().is_empty()
+            && self.program.columns().iter().zip(&point).all(fits)
+            && self.program.rows().all(|row| (row.lower..=row.upper).contains(&row.activity(&point)));
+        inside.then_some(Ok(true))
+    }
+}
 
 /// A description with these columns and nothing else yet.
 pub(super) fn with_columns(bounds: impl IntoIterator<Item = (f64, f64)>) -> Program {
@@ -81,7 +111,7 @@ pub(crate) fn blocks(program: &Program) -> Vec<usize> {
 fn solve(program: &Program, solver: &Solver, dim: usize) -> Result<Vec<f64>> {
     let mut settings = Settings::default();
     settings.gap = 1e-9;
-    let outcome = solvers::solve(program, solver, &settings)?;
+    let outcome = solvers::solve_preferring(program, solver, &settings)?;
     match (outcome.status, outcome.values) {
         (Status::Optimal | Status::NearlyOptimal, Some(values)) => Ok(values[..dim].to_vec()),
         (Status::Infeasible, _) => Err(empty("no outcome meets all of its conditions")),
@@ -93,7 +123,7 @@ fn solve(program: &Program, solver: &Solver, dim: usize) -> Result<Vec<f64>> {
     }
 }
 
-pub(super) fn maximize(description: &Program, dim: usize, direction: &Direction) -> Result<Vec<f64>> {
+pub(super) fn maximize(description: &Program, dim: usize, direction: &Direction, solver: &Solver) -> Result<Vec<f64>> {
     let mut program = description.clone();
     program.set_sense(Sense::Maximize);
     // The maximiser does not depend on the length, and solvers' tolerances do.
@@ -101,7 +131,7 @@ pub(super) fn maximize(description: &Program, dim: usize, direction: &Direction)
     for &(component, value) in direction {
         program.columns_mut()[component].cost = value / length;
     }
-    let found = solve(&program, &Solver::Auto, dim);
+    let found = solve(&program, solver, dim);
     if !found.as_ref().is_err_and(|error| error.kind() == ErrorKind::NumericalTrouble) || program.cones().is_empty() {
         return found;
     }
@@ -113,7 +143,7 @@ pub(super) fn maximize(description: &Program, dim: usize, direction: &Direction)
         for column in &mut boxed.columns_mut()[..dim] {
             (column.lower, column.upper) = (column.lower.max(-reach * size), column.upper.min(reach * size));
         }
-        let outcome = solve(&boxed, &Solver::Auto, dim).ok()?;
+        let outcome = solve(&boxed, solver, dim).ok()?;
         Some(direction.iter().map(|&(component, value)| value * outcome[component]).sum::<f64>())
     };
     match [1.0, 1e2, 1e4].map(value_within) {

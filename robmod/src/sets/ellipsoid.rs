@@ -2,7 +2,10 @@
 
 use nalgebra::DMatrix;
 
-use super::{BallSet, Image, Region, Set, Shape};
+use super::ball::BallSet;
+use super::image::Image;
+use super::region::Region;
+use super::set::Set;
 use crate::data::{Matrix, Number, Numbers, check};
 use crate::error::Result;
 
@@ -24,7 +27,7 @@ pub fn Ellipsoid(mean: impl Numbers, covariance: impl Matrix, radius: impl Numbe
         check::finite("mean", &mean)?;
         let factor = factor(&covariance)?;
         let ball = BallSet::new(factor.first().map_or(0, Vec::len), radius.to_f64())?;
-        Image::of(&Region::new("Ellipsoid", None, Shape::Ball(ball)), &factor, mean).map(Shape::Image)
+        Image::of(&Region::new("Ellipsoid", None, ball), &factor, mean)
     })
 }
 

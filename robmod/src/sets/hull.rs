@@ -2,8 +2,9 @@
 
 use robmod_backends::{Column, Program};
 
-use super::region::empty;
-use super::{Direction, Geometry, Route, Set, Shape, description};
+use super::description;
+use super::geometry::{Direction, Geometry, Route, empty};
+use super::set::Set;
 use crate::data::{Matrix, check};
 use crate::error::Result;
 
@@ -20,7 +21,7 @@ pub fn Hull(scenarios: impl Matrix) -> Set {
     Set::build("Hull", || {
         let points = scenarios.to_rows();
         check::rectangular("scenarios", &points)?;
-        if points.is_empty() { Err(empty("there are no scenarios")) } else { Ok(Shape::Hull(HullSet { points })) }
+        if points.is_empty() { Err(empty("there are no scenarios")) } else { Ok(HullSet { points }) }
     })
 }
 
@@ -69,5 +70,9 @@ impl Geometry for HullSet {
     fn vertices(&self, components: &[usize], limit: usize) -> Option<Vec<Vec<f64>>> {
         let restrict = |point: &Vec<f64>| components.iter().map(|&component| point[component]).collect();
         (self.points.len() <= limit).then(|| self.points.iter().map(restrict).collect())
+    }
+
+    fn has_inner_centre(&self) -> bool {
+        true
     }
 }

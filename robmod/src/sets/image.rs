@@ -4,10 +4,50 @@ use std::collections::BTreeMap;
 
 use robmod_backends::{Affine, Program};
 
-use super::region::within;
-use super::{Direction, Geometry, IntervalSet, Region, Route, Shape, description};
-use crate::data::{Numbers, check};
+use super::description;
+use super::geometry::{AnyGeometry, Direction, Geometry, Route, within};
+use super::interval::IntervalSet;
+use super::region::Region;
+use super::set::Set;
+use super::smooth::SmoothSet;
+use crate::data::{Matrix, Numbers, check};
 use crate::error::Result;
+
+impl Set {
+    /// The set moved by `centre`: `{ centre + z }`. One number moves every component.
+    ///
+    /// For [`Smooth`](super::Smooth) only the node bounds move; edge bounds stay on the parameters themselves.
+    #[track_caller]
+    pub fn around(&self, centre: impl Numbers) -> Set {
+        self.derive(|region| {
+            let centre = per_component("centre", centre, region)?;
+            Ok(match region.downcast::<SmoothSet>() {
+                Some(smooth) => smooth.around(&centre).into(),
+                None => Image::componentwise(region, &vec![1.0; centre.len()], &centre),
+            })
+        })
+    }
+
+    /// The set stretched along each axis: `{ factors ∘ z }`. One number stretches every component.
+    #[track_caller]
+    pub fn scaled(&self, factors: impl Numbers) -> Set {
+        self.derive(|region| {
+            let factors = per_component("factors", factors, region)?;
+            Ok(Image::componentwise(region, &factors, &vec![0.0; factors.len()]))
+        })
+    }
+
+    /// The affine image `{ matrix · z + offset }`.
+    #[track_caller]
+    pub fn image(&self, matrix: impl Matrix, offset: impl Numbers) -> Set {
+        self.derive(|region| Image::of(region, &matrix.to_rows(), offset))
+    }
+}
+
+fn per_component(name: &str, values: impl Numbers, region: &Region) -> Result<Vec<f64>> {
+    let values = check::broadcast(name, values, region.dim())?;
+    check::finite(name, &values).map(|()| values)
+}
 
 /// `{ z : zᵢ = rows[i](u), u ∈ inner }`.
 #[derive(Debug)]
@@ -28,7 +68,7 @@ impl Image {
     }
 
     /// `{ factors ∘ u + offsets }`. A box stays a box, and an image stays one image.
-    pub fn componentwise(inner: &Region, factors: &[f64], offsets: &[f64]) -> Shape {
+    pub fn componentwise(inner: &Region, factors: &[f64], offsets: &[f64]) -> AnyGeometry {
         let map = |i: usize, row: &Affine| {
             Affine::new(
                 row.terms.iter().map(|&(k, value)| (k, factors[i] * value)),
@@ -36,16 +76,14 @@ impl Image {
             )
         };
         let diagonal = (0..inner.dim()).map(|i| map(i, &Affine::column(i)));
-        match inner.shape() {
-            Shape::Interval(interval) => {
-                let bounds = diagonal.zip(&interval.bounds).map(|(row, &range)| stretch(&row, range));
-                Shape::Interval(IntervalSet::ordered(bounds.collect()))
-            }
-            Shape::Image(image) => {
-                let rows = image.rows.iter().enumerate().map(|(i, row)| map(i, row));
-                Shape::Image(Image { inner: image.inner.clone(), rows: rows.collect() })
-            }
-            _ => Shape::Image(Image { inner: inner.clone(), rows: diagonal.collect() }),
+        if let Some(interval) = inner.downcast::<IntervalSet>() {
+            let bounds = diagonal.zip(&interval.bounds).map(|(row, &range)| stretch(&row, range));
+            IntervalSet::ordered(bounds.collect()).into()
+        } else if let Some(image) = inner.downcast::<Image>() {
+            let rows = image.rows.iter().enumerate().map(|(i, row)| map(i, row));
+            Image { inner: image.inner.clone(), rows: rows.collect() }.into()
+        } else {
+            Image { inner: inner.clone(), rows: diagonal.collect() }.into()
         }
     }
 

@@ -2,9 +2,20 @@
 
 use robmod_backends::Program;
 
-use super::region::within;
-use super::{BudgetSet, Direction, Geometry, IntervalSet, Region, Route, Shape};
+use super::budget::BudgetSet;
+use super::geometry::{AnyGeometry, Direction, Geometry, Route, within};
+use super::interval::IntervalSet;
+use super::region::Region;
+use super::set::Set;
 use crate::error::Result;
+
+impl Set {
+    /// The members whose components are all whole numbers.
+    #[track_caller]
+    pub fn integer(&self) -> Set {
+        self.derive(Lattice::new)
+    }
+}
 
 #[derive(Debug)]
 pub(crate) struct Lattice {
@@ -15,15 +26,15 @@ pub(crate) struct Lattice {
 
 impl Lattice {
     pub fn new(inner: &Region) -> Result<Lattice> {
-        let hull = match inner.shape() {
-            Shape::Interval(interval) => {
-                let rounded = interval.bounds.iter().map(|(lower, upper)| (lower.ceil(), upper.floor()));
-                Some(Shape::Interval(IntervalSet::new(rounded.collect())?))
-            }
-            Shape::Budget(set) => Some(Shape::Budget(BudgetSet::new(set.dim(), set.budget.floor()))),
-            _ => inner.need_description().map(|_| None)?,
+        let hull = if let Some(interval) = inner.downcast::<IntervalSet>() {
+            let rounded = interval.bounds.iter().map(|(lower, upper)| (lower.ceil(), upper.floor()));
+            Some(inner.reshaped(IntervalSet::new(rounded.collect())?))
+        } else if let Some(set) = inner.downcast::<BudgetSet>() {
+            Some(inner.reshaped(BudgetSet::new(set.dim(), set.budget.floor())))
+        } else {
+            inner.need_description().map(|_| None)?
         };
-        Ok(Lattice { inner: inner.clone(), hull: hull.map(|hull| inner.reshaped(hull)) })
+        Ok(Lattice { inner: inner.clone(), hull })
     }
 }
 
@@ -39,7 +50,7 @@ impl Geometry for Lattice {
     }
 
     fn oracle(&self, direction: &Direction, route: Route) -> Option<Result<Vec<f64>>> {
-        let hull = self.hull.as_ref().filter(|_| route == Route::Fast)?;
+        let hull = self.hull.as_ref().filter(|_| route.by_oracle)?;
         // Components that the direction leaves alone rest at the middle, which may be a half.
         Some(hull.maximize(direction, route).map(|outcome| outcome.into_iter().map(f64::floor).collect()))
     }
@@ -65,8 +76,12 @@ impl Geometry for Lattice {
         self.hull.as_ref()?.vertices(components, limit)
     }
 
-    fn restrict(&self, components: &[usize]) -> Option<Shape> {
+    fn restrict(&self, components: &[usize]) -> Option<AnyGeometry> {
         let inner = self.inner.restrict(components).filter(|_| self.inner.keeps_zeroing())?;
-        Lattice::new(&inner).ok().map(Shape::Integer)
+        Lattice::new(&inner).ok().map(Into::into)
+    }
+
+    fn keeps_zeroing(&self) -> bool {
+        self.inner.keeps_zeroing()
     }
 }

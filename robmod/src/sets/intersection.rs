@@ -2,9 +2,24 @@
 
 use robmod_backends::Program;
 
-use super::{BudgetSet, Geometry, Image, IntervalSet, Region, Shape, description};
+use super::ball::BallSet;
+use super::budget::BudgetSet;
+use super::description;
+use super::geometry::{AnyGeometry, Geometry};
+use super::image::Image;
+use super::interval::IntervalSet;
+use super::region::Region;
+use super::set::{Set, ToSet};
 use crate::data::check;
 use crate::error::Result;
+
+impl Set {
+    /// The outcomes that are in both sets.
+    #[track_caller]
+    pub fn intersect(&self, other: impl ToSet) -> Set {
+        self.combine("∩", other.to_set(), intersect)
+    }
+}
 
 #[derive(Debug)]
 pub(crate) struct Intersection {
@@ -12,48 +27,41 @@ pub(crate) struct Intersection {
 }
 
 /// Two boxes meet in a box, and a cube meets a 1-norm ball in a budgeted set.
-pub(super) fn intersect(left: &Region, right: &Region) -> Result<Shape> {
+fn intersect(left: &Region, right: &Region) -> Result<AnyGeometry> {
     check::length(right.name(), right.dim(), left.dim())?;
-    if let (Shape::Interval(a), Shape::Interval(b)) = (left.shape(), right.shape()) {
+    if let (Some(a), Some(b)) = (left.downcast::<IntervalSet>(), right.downcast::<IntervalSet>()) {
         let bounds = a.bounds.iter().zip(&b.bounds).map(|(a, b)| (a.0.max(b.0), a.1.min(b.1)));
-        return IntervalSet::new(bounds.collect()).map(Shape::Interval);
+        return IntervalSet::new(bounds.collect()).map(Into::into);
     }
     for (cube, ball) in [(left, right), (right, left)] {
-        if let (Some(side), Shape::Ball(ball)) = (half_side(cube), ball.shape())
+        if let (Some(side), Some(ball)) = (half_side(cube), ball.downcast::<BallSet>())
             && ball.p == 1.0
         {
-            let budget = left.reshaped(Shape::Budget(BudgetSet::new(ball.dim, ball.radius / side)));
+            let budget = left.reshaped(BudgetSet::new(ball.dim, ball.radius / side));
             return Ok(Image::componentwise(&budget, &vec![side; ball.dim], &vec![0.0; ball.dim]));
         }
     }
     let mut parts = Vec::new();
     for side in [left, right] {
         side.need_description()?;
-        match side.shape() {
-            Shape::Intersection(nested) => parts.extend(nested.parts.iter().cloned()),
-            _ => parts.push(side.clone()),
+        match side.downcast::<Intersection>() {
+            Some(nested) => parts.extend(nested.parts.iter().cloned()),
+            None => parts.push(side.clone()),
         }
     }
-    Ok(Shape::Intersection(Intersection { parts }))
+    Ok(Intersection { parts }.into())
 }
 
 /// `r`, if the set is `[−r, r]ⁿ` with `0 < r < ∞`.
 fn half_side(region: &Region) -> Option<f64> {
-    let side = match region.shape() {
-        Shape::Ball(ball) if ball.p.is_infinite() => ball.radius,
-        Shape::Interval(interval) => {
-            let side = interval.bounds.first()?.1;
-            interval.bounds.iter().all(|&bounds| bounds == (-side, side)).then_some(side)?
+    let side = match region.downcast::<BallSet>() {
+        Some(ball) => ball.p.is_infinite().then_some(ball.radius)?,
+        None => {
+            let bounds = &region.downcast::<IntervalSet>()?.bounds;
+            Some(bounds.first()?.1).filter(|&side| bounds.iter().all(|&ends| ends == (-side, side)))?
         }
-        _ => return None,
     };
     side.is_normal().then_some(side)
-}
-
-impl Intersection {
-    fn keeps_zeroing(&self) -> bool {
-        self.parts.iter().all(Region::keeps_zeroing)
-    }
 }
 
 impl Geometry for Intersection {
@@ -86,8 +94,12 @@ impl Geometry for Intersection {
         Some(self.parts.iter().try_fold(true, |inside, part| Ok(inside && part.contains(outcome)?)))
     }
 
-    fn restrict(&self, components: &[usize]) -> Option<Shape> {
+    fn restrict(&self, components: &[usize]) -> Option<AnyGeometry> {
         let parts = self.keeps_zeroing().then(|| self.parts.iter().map(|part| part.restrict(components)))?;
-        Some(Shape::Intersection(Intersection { parts: parts.collect::<Option<_>>()? }))
+        Some(Intersection { parts: parts.collect::<Option<_>>()? }.into())
+    }
+
+    fn keeps_zeroing(&self) -> bool {
+        self.parts.iter().all(Region::keeps_zeroing)
     }
 }

@@ -2,8 +2,9 @@
 
 use robmod_backends::Program;
 
-use super::region::{combinations, empty, unbounded, within};
-use super::{Direction, Geometry, Route, Set, Shape, description};
+use super::description;
+use super::geometry::{AnyGeometry, Direction, Geometry, Route, combinations, empty, unbounded, within};
+use super::set::Set;
 use crate::data::{Numbers, check};
 use crate::error::Result;
 
@@ -23,7 +24,7 @@ pub fn Interval(lower: impl Numbers, upper: impl Numbers) -> Set {
         check::not_nan("lower", &lower)?;
         check::not_nan("upper", &upper)?;
         let bounds = lower.into_iter().zip(upper);
-        IntervalSet::new(bounds.collect()).map(Shape::Interval)
+        IntervalSet::new(bounds.collect())
     })
 }
 
@@ -73,7 +74,7 @@ impl Geometry for IntervalSet {
     }
 
     fn oracle(&self, direction: &Direction, route: Route) -> Option<Result<Vec<f64>>> {
-        (route == Route::Fast).then(|| {
+        route.by_oracle.then(|| {
             let mut outcome = self.midpoint();
             for &(component, value) in direction.iter().filter(|entry| entry.1 != 0.0) {
                 let (lower, upper) = self.bounds[component];
@@ -109,7 +110,19 @@ impl Geometry for IntervalSet {
         combinations(components.iter().map(ends), limit)
     }
 
-    fn restrict(&self, components: &[usize]) -> Option<Shape> {
-        Some(Shape::Interval(IntervalSet::ordered(components.iter().map(|&at| self.bounds[at]).collect())))
+    fn restrict(&self, components: &[usize]) -> Option<AnyGeometry> {
+        Some(IntervalSet::ordered(components.iter().map(|&at| self.bounds[at]).collect()).into())
+    }
+
+    fn factor_of(&self, component: usize) -> usize {
+        component
+    }
+
+    fn keeps_zeroing(&self) -> bool {
+        self.bounds.iter().all(|&(lower, upper)| lower <= 0.0 && 0.0 <= upper)
+    }
+
+    fn has_inner_centre(&self) -> bool {
+        true
     }
 }

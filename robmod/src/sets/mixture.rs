@@ -2,7 +2,8 @@
 
 use robmod_backends::Affine;
 
-use super::{Image, Set, Shape, ToSet};
+use super::image::Image;
+use super::set::{Set, ToSet};
 use crate::data::{Number, check};
 
 /// The set `Σ weightₖ · setₖ`, whose worst case is the weighted sum of the sets' worst cases: the mixed
@@ -29,6 +30,6 @@ pub fn Mixture(parts: impl IntoIterator<Item = (impl Number, impl ToSet)>) -> Se
         }
         let product = others.iter().fold(first.clone(), |product, set| product.product(set));
         let row = |i: usize| Affine::new(weights.iter().enumerate().map(|(at, &weight)| (at * dim + i, weight)), 0.0);
-        Ok(Shape::Image(Image { inner: product.region()?.clone(), rows: (0..dim).map(row).collect() }))
+        Ok(Image { inner: product.region()?.clone(), rows: (0..dim).map(row).collect() })
     })
 }

@@ -1,10 +1,8 @@
-//! Polyhedra, and any other set that is nothing but its description.
+//! Polyhedra.
 
-use robmod_backends::{Column, Program};
-
-use super::{Geometry, Set, Shape, description};
+use super::description::{self, ConicRepresentation};
+use super::set::Set;
 use crate::data::{Matrix, Numbers, check};
-use crate::error::Result;
 
 /// `{ z : matrix · z ≤ rhs }`.
 ///
@@ -35,36 +33,6 @@ pub fn Polyhedron(matrix: impl Matrix, rhs: impl Numbers) -> Set {
                 program.add_row(f64::NEG_INFINITY, rhs, terms);
             }
         }
-        Ok(Shape::Described(Described { dim, program: Box::new(program) }))
+        Ok(ConicRepresentation { dim, program: Box::new(program) })
     })
-}
-
-/// The first `dim` columns of a program's feasible points. Its costs are zero.
-#[derive(Debug)]
-pub(crate) struct Described {
-    pub dim: usize,
-    pub program: Box<Program>,
-}
-
-impl Geometry for Described {
-    fn dim(&self) -> usize {
-        self.dim
-    }
-
-    fn describe(&self) -> Option<Program> {
-        Some(Program::clone(&self.program))
-    }
-
-    /// Tries the outcome with every auxiliary column at zero, which often spares a solve.
-    fn contains(&self, outcome: &[f64]) -> Option<Result<bool>> {
-        let mut point = outcome.to_vec();
-        point.resize(self.program.columns().len(), 0.0);
-        let fits = |(column, x): (&Column, &f64)| {
-            (column.lower..=column.upper).contains(x) && (!column.integer || x.fract() == 0.0)
-        };
-        let inside = self.program.cones().is_empty()
-            && self.program.columns().iter().zip(&point).all(fits)
-            && self.program.rows().all(|row| (row.lower..=row.upper).contains(&row.activity(&point)));
-        inside.then_some(Ok(true))
-    }
 }

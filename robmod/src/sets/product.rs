@@ -2,9 +2,19 @@
 
 use robmod_backends::Program;
 
-use super::region::combinations;
-use super::{Direction, Geometry, Region, Route, Shape, description};
+use super::description;
+use super::geometry::{Direction, Geometry, Route, combinations};
+use super::region::Region;
+use super::set::{Set, ToSet};
 use crate::error::Result;
+
+impl Set {
+    /// This set's components followed by `other`'s, each free within its own set.
+    #[track_caller]
+    pub fn product(&self, other: impl ToSet) -> Set {
+        self.combine("×", other.to_set(), |left, right| Ok(Product::new(left, right)))
+    }
+}
 
 #[derive(Debug)]
 pub(crate) struct Product {
@@ -14,11 +24,9 @@ pub(crate) struct Product {
 
 impl Product {
     pub fn new(left: &Region, right: &Region) -> Product {
-        let flat = |(start, region): (usize, &Region)| match region.shape() {
-            Shape::Product(product) => {
-                product.factors.iter().map(|(at, factor)| (start + at, factor.clone())).collect()
-            }
-            _ => vec![(start, region.clone())],
+        let flat = |(start, region): (usize, &Region)| match region.downcast::<Product>() {
+            Some(product) => product.factors.iter().map(|(at, factor)| (start + at, factor.clone())).collect(),
+            None => vec![(start, region.clone())],
         };
         Product { factors: [(0, left), (left.dim(), right)].into_iter().flat_map(flat).collect() }
     }
@@ -94,5 +102,10 @@ impl Geometry for Product {
         let lists = touched
             .map(|(start, factor, part)| factor.vertices(&part.iter().map(|at| at - start).collect::<Vec<_>>(), limit));
         combinations(lists, limit)
+    }
+
+    fn factor_of(&self, component: usize) -> usize {
+        let (start, factor) = self.factor(component);
+        start + factor.factor_of(component - start)
     }
 }

@@ -1,89 +1,14 @@
 //! A set with valid parameters, and the questions that passes and checks ask of it.
 
+use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
 use robmod_backends::{Column, Program};
 
-use super::custom::Custom;
-use super::hull::HullSet;
-use super::integer::Lattice;
-use super::intersection::Intersection;
-use super::product::Product;
-use super::{BallSet, BudgetSet, Described, Image, IntervalSet, SmoothSet, description};
+use super::description::{self, ConicRepresentation};
+use super::geometry::{AnyGeometry, Direction, Geometry, Route};
 use crate::data::check;
 use crate::error::{Error, ErrorKind, Place, Result};
-
-/// A sparse vector: `(component, value)`, ascending and distinct.
-pub(crate) type Direction = [(usize, f64)];
-
-/// How far outside a set, relative to its size, a member may lie.
-pub(super) const MEMBERSHIP: f64 = 1e-7;
-
-/// How a linear function is maximised over a set.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Route {
-    /// By the set's own oracle, if it has one.
-    Fast,
-    /// By a solver on the set's description, so that no closed form is trusted.
-    Primal,
-}
-
-/// What each kind of set knows of itself. `None` sends the question to the description.
-pub(crate) trait Geometry {
-    fn dim(&self) -> usize;
-
-    /// A program whose feasible points, in their first `dim` columns, are the set.
-    fn describe(&self) -> Option<Program>;
-
-    /// A maximiser of `direction · z`.
-    fn oracle(&self, _direction: &Direction, _route: Route) -> Option<Result<Vec<f64>>> {
-        None
-    }
-
-    /// The least and greatest value of one component.
-    fn range(&self, _component: usize) -> Option<(f64, f64)> {
-        None
-    }
-
-    /// True only if the set is known, cheaply, to be bounded.
-    fn is_bounded(&self) -> bool {
-        false
-    }
-
-    /// A member in the middle of the set, or the error that it has none.
-    fn centre(&self) -> Option<Result<Vec<f64>>> {
-        None
-    }
-
-    fn contains(&self, _outcome: &[f64]) -> Option<Result<bool>> {
-        None
-    }
-
-    /// At most `limit` members, restricted to `components`, whose hull is the hull of that restriction.
-    fn vertices(&self, _components: &[usize], _limit: usize) -> Option<Vec<Vec<f64>>> {
-        None
-    }
-
-    /// The restriction to `components`, for a set in which the others can always rest at the centre.
-    fn restrict(&self, _components: &[usize]) -> Option<Shape> {
-        None
-    }
-}
-
-#[derive(Debug)]
-pub(crate) enum Shape {
-    Interval(IntervalSet),
-    Budget(BudgetSet),
-    Ball(BallSet),
-    Hull(HullSet),
-    Smooth(SmoothSet),
-    Described(Described),
-    Image(Image),
-    Product(Product),
-    Intersection(Intersection),
-    Integer(Lattice),
-    Custom(Custom),
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Region(Arc<Body>);
@@ -94,7 +19,7 @@ type LazyRange = OnceLock<Result<(f64, f64)>>;
 struct Body {
     name: Box<str>,
     place: Option<Place>,
-    shape: Shape,
+    geometry: AnyGeometry,
     description: OnceLock<Option<Box<Program>>>,
     centre: OnceLock<Result<Vec<f64>>>,
     outer_bounds: OnceLock<Vec<(f64, f64)>>,
@@ -102,13 +27,13 @@ struct Body {
 }
 
 impl Region {
-    pub fn new(name: &str, place: Option<Place>, shape: Shape) -> Region {
-        let (description, centre, outer_bounds, ranges) = Default::default();
-        Region(Arc::new(Body { name: name.into(), place, shape, description, centre, outer_bounds, ranges }))
+    pub fn new(name: &str, place: Option<Place>, geometry: impl Into<AnyGeometry>) -> Region {
+        let (geometry, (description, centre, outer_bounds, ranges)) = (geometry.into(), Default::default());
+        Region(Arc::new(Body { name: name.into(), place, geometry, description, centre, outer_bounds, ranges }))
     }
 
     /// Another shape that answers for this set in messages.
-    pub fn reshaped(&self, shape: Shape) -> Region {
+    pub fn reshaped(&self, shape: impl Into<AnyGeometry>) -> Region {
         Region::new(self.name(), self.0.place.clone(), shape)
     }
 
@@ -129,24 +54,12 @@ impl Region {
         &self.0.name
     }
 
-    pub fn shape(&self) -> &Shape {
-        &self.0.shape
+    pub fn downcast<G: Geometry>(&self) -> Option<&G> {
+        (self.geometry() as &dyn Any).downcast_ref()
     }
 
     fn geometry(&self) -> &dyn Geometry {
-        match self.shape() {
-            Shape::Interval(set) => set,
-            Shape::Budget(set) => set,
-            Shape::Ball(set) => set,
-            Shape::Hull(set) => set,
-            Shape::Smooth(set) => set,
-            Shape::Described(set) => set,
-            Shape::Image(set) => set,
-            Shape::Product(set) => set,
-            Shape::Intersection(set) => set,
-            Shape::Integer(set) => set,
-            Shape::Custom(set) => set,
-        }
+        &*self.0.geometry
     }
 
     /// Marks an error as this set's.
@@ -166,18 +79,24 @@ impl Region {
         self.0.description.get_or_init(|| self.geometry().describe().map(Box::new)).as_deref()
     }
 
-    pub(super) fn need_description(&self) -> Result<&Program> {
+    pub fn need_description(&self) -> Result<&Program> {
         self.description().ok_or_else(|| {
             let help = "implement `describe` for it, or fold this condition into its oracle";
-            self.blame(Error::new(ErrorKind::Unsupported, "the set has an oracle but no description", help))
+            self.blame(Error::unsupported("the set has an oracle but no description", help))
+        })
+    }
+
+    /// The description, if duality can be applied to it.
+    pub fn conic_description(&self) -> Result<&Program> {
+        self.description().filter(|description| !description.has_integers()).ok_or_else(|| {
+            let cause = format!("`{}` has no conic description, so there is no finite counterpart", self.name());
+            let help = "describe it by convex constraints or list its outcomes in a `Hull`; `solve` takes any set by cutting planes";
+            Error::unsupported(cause, help)
         })
     }
 
     pub fn check_nonempty(&self) -> Result<()> {
-        match self.shape() {
-            Shape::Interval(_) | Shape::Budget(_) | Shape::Ball(_) | Shape::Hull(_) => Ok(()),
-            _ => self.centre().map(drop),
-        }
+        if self.geometry().has_inner_centre() { Ok(()) } else { self.centre().map(drop) }
     }
 
     /// The nominal outcome.
@@ -189,14 +108,13 @@ impl Region {
 
     /// A member of the relative interior, or for a set without a conic description, a mixture of extreme members.
     pub fn interior(&self) -> Result<Vec<f64>> {
-        let symmetric = matches!(self.shape(), Shape::Interval(_) | Shape::Budget(_) | Shape::Ball(_) | Shape::Hull(_));
         match self.description().filter(|description| !description.has_integers()) {
-            _ if symmetric && self.is_bounded() => Ok(self.centre()?.to_vec()),
+            _ if self.geometry().has_inner_centre() && self.is_bounded() => Ok(self.centre()?.to_vec()),
             Some(description) => description::inner_point(description, self.dim()),
             None => {
                 let mut mean = vec![0.0; self.dim()];
                 for axis in (0..self.dim()).flat_map(|component| [(component, 1.0), (component, -1.0)]) {
-                    let outcome = self.maximize(&[axis], Route::Fast)?;
+                    let outcome = self.maximize(&[axis], Route::FAST)?;
                     mean.iter_mut().zip(outcome).for_each(|(mean, value)| *mean += 0.5 * value / self.dim() as f64);
                 }
                 Ok(mean)
@@ -217,7 +135,7 @@ impl Region {
         let by_description = || {
             let components: Vec<usize> = direction.iter().map(|entry| entry.0).collect();
             let Some(restricted) = self.restrict(&components) else {
-                return description::maximize(self.need_description()?, self.dim(), direction);
+                return description::maximize(self.need_description()?, self.dim(), direction, route.solver);
             };
             let renumbered: Vec<_> = direction.iter().map(|entry| entry.1).enumerate().collect();
             let mut outcome = self.centre()?.to_vec();
@@ -238,7 +156,7 @@ impl Region {
             tolled.extend((upper - lower).is_infinite().then_some(component));
         }
         // Where components vary apart, one that gains less than the toll stays at the centre.
-        if tolled.is_empty() || matches!(self.shape(), Shape::Interval(_)) {
+        if tolled.is_empty() || self.is_box() {
             let moves = |entry: &&(usize, f64)| entry.1.abs() > toll || tolled.binary_search(&entry.0).is_err();
             return self.maximize(&direction.iter().filter(moves).copied().collect::<Vec<_>>(), route);
         }
@@ -250,22 +168,18 @@ impl Region {
             }
             direction.push((distance, -toll));
         }
-        description::maximize(&program, self.dim(), &direction).map_err(|error| self.blame(error))
+        description::maximize(&program, self.dim(), &direction, route.solver).map_err(|error| self.blame(error))
     }
 
-    /// The directions in which the set is endless, with no entry past 1.
-    pub fn recession(&self) -> Region {
-        self.reshaped(match self.description().filter(|_| !self.is_bounded()) {
-            Some(whole) => {
-                Shape::Described(Described { dim: self.dim(), program: description::recession(whole, 1.0).into() })
-            }
-            None => Shape::Interval(IntervalSet::point(&vec![0.0; self.dim()])),
-        })
+    /// The directions in which the set is endless, with no entry past 1; `None` if it is known to have none.
+    pub fn recession(&self) -> Option<Region> {
+        let program = description::recession(self.description().filter(|_| !self.is_bounded())?, 1.0);
+        Some(self.reshaped(ConicRepresentation { dim: self.dim(), program: program.into() }))
     }
 
     /// `sup direction · z`, which may be infinite.
     pub fn support(&self, direction: &Direction) -> Result<f64> {
-        match self.maximize(direction, Route::Fast) {
+        match self.maximize(direction, Route::FAST) {
             Ok(outcome) => Ok(direction.iter().map(|&(component, value)| value * outcome[component]).sum()),
             Err(error) if error.kind() == ErrorKind::UnboundedSet => Ok(f64::INFINITY),
             Err(error) => Err(error),
@@ -325,66 +239,15 @@ impl Region {
 
     /// A label for `component` that differs between components that vary independently.
     pub fn factor_of(&self, component: usize) -> usize {
-        match self.shape() {
-            Shape::Interval(_) => component,
-            Shape::Ball(ball) if ball.p.is_infinite() => component,
-            Shape::Smooth(smooth) => smooth.tight().component[component],
-            Shape::Product(product) => {
-                let (start, factor) = product.factor(component);
-                start + factor.factor_of(component - start)
-            }
-            _ => 0,
-        }
+        self.geometry().factor_of(component)
     }
 
-    /// Whether setting any components of a member to zero gives a member.
+    /// Whether every component varies on its own.
+    fn is_box(&self) -> bool {
+        (0..self.dim()).all(|component| self.factor_of(component) == component)
+    }
+
     pub(super) fn keeps_zeroing(&self) -> bool {
-        match self.shape() {
-            Shape::Budget(_) | Shape::Ball(_) => true,
-            Shape::Interval(interval) => interval.bounds.iter().all(|&(lower, upper)| lower <= 0.0 && 0.0 <= upper),
-            Shape::Intersection(intersection) => intersection.parts.iter().all(Region::keeps_zeroing),
-            Shape::Integer(lattice) => lattice.inner.keeps_zeroing(),
-            _ => false,
-        }
+        self.geometry().keeps_zeroing()
     }
-}
-
-pub(super) fn within(value: f64, lower: f64, upper: f64) -> bool {
-    let slack = MEMBERSHIP * value.abs().max(1.0);
-    lower - slack <= value && value <= upper + slack
-}
-
-pub(super) fn empty(cause: impl Into<String>) -> Error {
-    let help = "widen the set: over an empty one every constraint would hold and protect nothing";
-    Error::new(ErrorKind::EmptySet, format!("the set is empty: {}", cause.into()), help)
-}
-
-pub(super) fn unbounded() -> Error {
-    Error::new(
-        ErrorKind::UnboundedSet,
-        "the set is unbounded in the direction asked",
-        "give its components finite bounds",
-    )
-}
-
-/// Every way to pick one part from each list and join them, if there are at most `limit`.
-pub(crate) fn combinations(
-    lists: impl IntoIterator<Item = Option<Vec<Vec<f64>>>>,
-    limit: usize,
-) -> Option<Vec<Vec<f64>>> {
-    let mut count = 1usize;
-    let counted = |list: Option<Vec<Vec<f64>>>| {
-        count = count.checked_mul(list.as_ref()?.len()).filter(|&count| count <= limit)?;
-        list
-    };
-    let lists: Vec<_> = lists.into_iter().map(counted).collect::<Option<_>>()?;
-    let pick = |mut index: usize| {
-        let mut joined = Vec::new();
-        for list in &lists {
-            joined.extend(&list[index % list.len()]);
-            index /= list.len();
-        }
-        joined
-    };
-    Some((0..count).map(pick).collect())
 }

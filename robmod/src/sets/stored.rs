@@ -4,7 +4,16 @@ use robmod_backends::{Affine, Column, ConeKind, Program};
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{Ball, Budget, Described, Hull, Image, Interval, Network, Region, Set, Shape, Smooth, description};
+use super::ball::Ball;
+use super::budget::Budget;
+use super::description::{self, ConicRepresentation};
+use super::hull::Hull;
+use super::image::Image;
+use super::interval::Interval;
+use super::region::Region;
+use super::set::Set;
+use super::shape::Shape;
+use super::smooth::{Network, Smooth};
 use crate::data::{Real, check};
 use crate::error::{Error, ErrorKind, Result};
 
@@ -43,19 +52,11 @@ struct Description {
     /// `(lower, upper, integer)`.
     columns: Vec<(Real, Real, bool)>,
     rows: Vec<StoredRow>,
-    cones: Vec<(Cone, Vec<Linear>)>,
+    cones: Vec<(ConeKind, Vec<Linear>)>,
 }
 
 /// `(lower, terms, upper)`.
 type StoredRow = (Real, Vec<(usize, f64)>, Real);
-
-#[derive(Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-enum Cone {
-    SecondOrder,
-    Exponential,
-    Power(f64),
-}
 
 fn linear(affine: &Affine) -> Linear {
     (affine.terms.clone(), affine.constant)
@@ -71,11 +72,6 @@ fn affines(list: Vec<Linear>, count: usize) -> Result<Vec<Affine>> {
 
 impl Description {
     fn of(dim: usize, program: &Program) -> Description {
-        let cone = |kind| match kind {
-            ConeKind::SecondOrder => Cone::SecondOrder,
-            ConeKind::Power(alpha) => Cone::Power(alpha),
-            _ => Cone::Exponential,
-        };
         Description {
             dim,
             columns: program
@@ -84,16 +80,12 @@ impl Description {
                 .map(|column| (Real(column.lower), Real(column.upper), column.integer))
                 .collect(),
             rows: program.rows().map(|row| (Real(row.lower), row.terms().collect(), Real(row.upper))).collect(),
-            cones: program
-                .cones()
-                .iter()
-                .map(|each| (cone(each.kind), each.entries.iter().map(linear).collect()))
-                .collect(),
+            cones: program.cones().iter().map(|each| (each.kind, each.entries.iter().map(linear).collect())).collect(),
         }
     }
 
     /// A malformed cone is refused by the solver that first looks for a member.
-    fn build(self) -> Result<Shape> {
+    fn build(self) -> Result<ConicRepresentation> {
         let (mut program, count) = (description::with_columns([]), self.columns.len());
         check::length("columns", count, count.max(self.dim))?;
         for (lower, upper, integer) in self.columns {
@@ -102,15 +94,10 @@ impl Description {
         for (lower, terms, upper) in self.rows {
             program.add_row(lower.0, upper.0, affines(vec![(terms, 0.0)], count)?.remove(0).terms);
         }
-        for (cone, entries) in self.cones {
-            let kind = match cone {
-                Cone::SecondOrder => ConeKind::SecondOrder,
-                Cone::Exponential => ConeKind::Exponential,
-                Cone::Power(alpha) => ConeKind::Power(alpha),
-            };
+        for (kind, entries) in self.cones {
             program.add_cone(kind, affines(entries, count)?);
         }
-        Ok(Shape::Described(Described { dim: self.dim, program: Box::new(program) }))
+        Ok(ConicRepresentation { dim: self.dim, program: Box::new(program) })
     }
 }
 
@@ -148,7 +135,7 @@ impl Named {
             }
             Shape::Intersection(set) => StoredShape::Intersection(set.parts.iter().map(inner).collect::<Result<_>>()?),
             Shape::Integer(set) => StoredShape::Integer(Box::new(inner(&set.inner)?)),
-            Shape::Described(_) | Shape::Custom(_) => match region.description() {
+            Shape::Conic | Shape::Custom(_) => match region.description() {
                 Some(program) => StoredShape::Described(Description::of(region.dim(), program)),
                 None => {
                     return Err(refusal(
@@ -186,7 +173,7 @@ impl Named {
             StoredShape::Described(description) => Set::build(&self.name, || description.build()),
             StoredShape::Image { inner, rows } => {
                 let inner = inner.build()?;
-                Set::build(&self.name, || Ok(Shape::Image(Image { rows: affines(rows, inner.dim())?, inner })))
+                Set::build(&self.name, || Ok(Image { rows: affines(rows, inner.dim())?, inner }))
             }
             StoredShape::Product(factors) => join(factors, |left, right| left.product(right))?,
             StoredShape::Intersection(parts) => join(parts, |left, right| left.intersect(right))?,

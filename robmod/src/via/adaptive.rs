@@ -21,6 +21,7 @@ pub(crate) enum Adaptation {
 impl fmt::Display for Adaptation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Adaptation::Split(splitting) if splitting.affine => write!(f, "Split({}).affine()", splitting.rounds),
             Adaptation::Split(splitting) => write!(f, "Split({})", splitting.rounds),
             Adaptation::Partition(_) => f.write_str("Partition()"),
             Adaptation::SampleAverage { samples, seed } => write!(f, "SampleAverage({samples}, {seed})"),
@@ -50,9 +51,11 @@ pub fn SampleAverage(samples: impl Count, seed: u64) -> Method {
     Method(Kind::Adaptation(Adaptation::SampleAverage { samples: samples.to_i64(), seed }))
 }
 
-/// Splits the uncertainty set up to `rounds` times, with one value of the variable in each cell. Safe, with a bound.
+/// Splits the uncertainty set up to `rounds` times. Safe, with a bound.
 ///
-/// Adaptive variables with no `via` of their own are affine within each cell.
+/// A variable that names it has one value in each cell, unless it asks to be [`affine`](Splitting::affine) there;
+/// the other adaptive variables are affine within each cell. Named on a statement or in the options, it keeps an
+/// affine rule for every continuous variable without an uncertain coefficient, so it never does worse than no method.
 ///
 /// ```
 /// # use robmod::prelude::*;
@@ -76,6 +79,7 @@ pub fn Split(rounds: impl Count) -> Splitting {
         lookahead: 2,
         overlap: 0.0,
         max_cells: 256,
+        affine: false,
     }
 }
 
@@ -90,6 +94,8 @@ pub struct Splitting {
     pub(crate) lookahead: i64,
     pub(crate) overlap: f64,
     pub(crate) max_cells: i64,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) affine: bool,
 }
 
 /// Which rows give the scenarios that [`Split`] separates. Each gives its worst outcome in the cell.
@@ -122,6 +128,11 @@ pub enum Hyperplane {
 }
 
 impl Splitting {
+    /// Gives the variable that names the method an affine rule in each cell, in place of one value.
+    pub fn affine(self) -> Self {
+        Splitting { affine: true, ..self }
+    }
+
     /// Stops once the objective is within this relative gap of the scenario bound.
     pub fn gap(self, gap: impl Number) -> Self {
         Splitting { gap: gap.to_f64(), ..self }

@@ -29,6 +29,12 @@ pub(crate) enum Kind {
     Combinatorial(Combinatorial),
 }
 
+impl Method {
+    pub(crate) fn adaptation(&self) -> Option<&Adaptation> {
+        if let Kind::Adaptation(adaptation) = &self.0 { Some(adaptation) } else { None }
+    }
+}
+
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {

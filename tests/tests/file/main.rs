@@ -3,6 +3,7 @@
 mod check;
 mod frontier;
 mod models;
+mod netlib;
 mod oracles;
 mod selection;
 

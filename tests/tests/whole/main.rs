@@ -2,8 +2,10 @@
 
 #![allow(non_snake_case, mixed_script_confusables, confusable_idents)]
 
+mod combined;
 mod programs;
 mod storage;
+mod units;
 mod version_one;
 
 use robmod_tests::whole::{Tally, check};

@@ -1,9 +1,9 @@
 //! The body of a `sup P`, taken apart by algebra that holds for every family.
 
 use super::Empirical;
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::expr::{Atom, Binding, Expr, Random, Statistic, max};
-use crate::risk::form::{Form, Penalty};
+use crate::risk::form::{Penalty, RiskForm};
 
 /// A maximum of statistics is split into at most this many cases.
 const MOST_CASES: usize = 64;
@@ -12,7 +12,7 @@ const MOST_CASES: usize = 64;
 #[derive(Clone)]
 pub(crate) struct Summand {
     pub weight: f64,
-    pub form: Form,
+    pub form: RiskForm,
     /// One loss for each scenario, or one function of the random vector.
     pub losses: Vec<Expr>,
 }
@@ -169,9 +169,9 @@ impl<'a> Splitter<'a> {
         let form = match statistic {
             Statistic::Mean => {
                 let losses = losses.into_iter().map(|loss| weight * loss).collect();
-                return Ok(Summand { weight: 1.0, form: Form::Mean, losses });
+                return Ok(Summand { weight: 1.0, form: RiskForm::Mean, losses });
             }
-            Statistic::Probability => Form::Chance,
+            Statistic::Probability => RiskForm::Chance,
             Statistic::Risk(measure) => measure.form()?,
         };
         Ok(Summand { weight, form, losses })
@@ -180,5 +180,5 @@ impl<'a> Splitter<'a> {
 
 fn nested() -> Error {
     let help = "use a measure that has the inner statistic built in, such as `Variance` or `MadMedian`";
-    Error::new(ErrorKind::Unsupported, "a statistic is taken of another, and their distribution is not known", help)
+    Error::unsupported("a statistic is taken of another, and their distribution is not known", help)
 }

@@ -3,7 +3,7 @@
 use robmod_backends::{Column, ConeKind};
 use serde::{Deserialize, Serialize};
 
-use super::sketch::Sketch;
+use super::builder::ConicBuilder;
 use crate::data::Shown;
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Expr;
@@ -49,7 +49,7 @@ impl Test {
     }
 }
 
-impl Sketch {
+impl ConicBuilder {
     /// `N · (Fₙ − Qₙ)` for `n = 1, …, N − 1`, with `Q` the centre's distribution function. Each is a
     /// column within `±limit`, tied to the one before, so that the size stays linear.
     pub(super) fn running_gaps(&mut self, weights: &[Expr], centre: &[Expr], samples: &[f64], limit: f64) -> Vec<Expr> {

@@ -5,7 +5,7 @@
 use robmod_backends::{Column, ConeKind};
 use serde::{Deserialize, Serialize};
 
-use super::sketch::Sketch;
+use super::builder::ConicBuilder;
 use crate::data::check;
 use crate::error::Result;
 use crate::expr::Expr;
@@ -73,7 +73,7 @@ impl Phi {
     }
 }
 
-impl Sketch {
+impl ConicBuilder {
     pub(super) fn divergence(&mut self, phi: Phi, weights: &[Expr], centre: &[Expr], radius: f64) {
         let (phi, factor) = phi.simplest();
         let budget = factor * radius * weights.len() as f64;

@@ -2,14 +2,13 @@
 
 use std::sync::Arc;
 
-use robmod_backends::Program;
 use serde::{Deserialize, Serialize};
 
 use super::StoredEmpirical;
-use crate::ambiguity::{Ambiguity, Family, Law, StoredLaw, ToAmbiguity};
+use crate::ambiguity::{Ambiguity, AmbiguitySet, Distributions, StoredAmbiguity, ToAmbiguity};
 use crate::data::{Count, check};
 use crate::error::{Error, ErrorKind, Place, Result};
-use crate::sets::{Described, Region, Set, Shape, ToSet};
+use crate::sets::{ConicRepresentation, Region, Set, ToSet};
 
 /// The distributions with `z ∈ support` and `E z ∈ means`, as in Wiesemann, Kuhn and Sim,
 /// "Distributionally Robust Convex Optimization". Both sets are convex, and may be unbounded.
@@ -57,7 +56,7 @@ impl ExpectationsFamily {
 
 impl ToAmbiguity for ExpectationsFamily {
     fn to_ambiguity(&self) -> Ambiguity {
-        Ambiguity(self.0.clone().map(|family| family as Law))
+        Ambiguity(self.0.clone().map(|family| family as AmbiguitySet))
     }
 }
 
@@ -81,19 +80,11 @@ pub(crate) struct BoundedMeans {
     centre: Vec<f64>,
 }
 
-/// The description of a set that duality can be applied to.
-pub(crate) fn convex_description(region: &Region) -> Result<&Program> {
-    region.description().filter(|description| !description.has_integers()).ok_or_else(|| {
-        let cause = format!("`{}` has no convex description", region.name());
-        Error::new(ErrorKind::Unsupported, cause, "describe it by convex constraints, without integers")
-    })
-}
-
 impl BoundedMeans {
     fn new(spec: Spec) -> Result<BoundedMeans> {
         let (lifted, means) = (spec.support.region()?.clone(), spec.means.region()?.clone());
         check::length("means", means.dim(), lifted.dim())?;
-        let program = convex_description(&means).and(convex_description(&lifted))?;
+        let program = means.conic_description().and(lifted.conic_description())?;
         let hidden = check::dimension("auxiliary", spec.auxiliary)?;
         let dim = lifted.dim().checked_sub(hidden).filter(|&dim| dim > 0).ok_or_else(|| {
             let cause = format!("`auxiliary` is {hidden}, of {} components", lifted.dim());
@@ -107,13 +98,13 @@ impl BoundedMeans {
             }
             centre => centre?,
         };
-        let projected = || lifted.reshaped(Shape::Described(Described { dim, program: Box::new(program.clone()) }));
+        let projected = || lifted.reshaped(ConicRepresentation { dim, program: Box::new(program.clone()) });
         let visible = if hidden == 0 { lifted.clone() } else { projected() };
         Ok(BoundedMeans { spec, lifted, means, visible, centre })
     }
 }
 
-impl Family for BoundedMeans {
+impl Distributions for BoundedMeans {
     fn name(&self) -> &str {
         NAME
     }
@@ -126,7 +117,7 @@ impl Family for BoundedMeans {
         self.centre[..self.visible.dim()].to_vec()
     }
 
-    fn shrunk(&self, share: f64) -> Law {
+    fn shrunk(&self, share: f64) -> AmbiguitySet {
         let rest: Vec<f64> = self.centre.iter().map(|value| (1.0 - share) * value).collect();
         let shrink = |set: &Set| match share {
             0.0 => crate::sets::Interval(&rest, &rest),
@@ -136,7 +127,7 @@ impl Family for BoundedMeans {
         Arc::new(BoundedMeans::new(spec).unwrap_or_else(|_| self.clone()))
     }
 
-    fn stored(&self) -> Result<StoredLaw> {
-        Ok(StoredLaw::Empirical(StoredEmpirical::Expectations(self.spec.clone())))
+    fn stored(&self) -> Result<StoredAmbiguity> {
+        Ok(StoredAmbiguity::Empirical(StoredEmpirical::Expectations(self.spec.clone())))
     }
 }

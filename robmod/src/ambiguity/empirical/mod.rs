@@ -1,6 +1,7 @@
 //! Families round an empirical distribution, and those given by bounds on expectations.
 
 pub(crate) mod body;
+pub(crate) mod builder;
 mod confidence;
 mod constructors;
 mod cumulative;
@@ -8,7 +9,6 @@ mod divergence;
 pub(crate) mod expectations;
 pub(crate) mod pieces;
 pub(crate) mod scenarios;
-pub(crate) mod sketch;
 mod spec;
 mod transport;
 pub(crate) mod wasserstein;
@@ -23,7 +23,7 @@ pub use scenarios::{Reference, ScenarioFamily};
 use serde::{Deserialize, Serialize};
 pub use wasserstein::{WassersteinBall, WassersteinFamily};
 
-use super::{Law, ToAmbiguity};
+use super::{AmbiguitySet, ToAmbiguity};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Side;
 
@@ -36,7 +36,7 @@ pub(crate) enum StoredEmpirical {
 }
 
 impl StoredEmpirical {
-    pub fn build(self) -> Result<Law> {
+    pub fn build(self) -> Result<AmbiguitySet> {
         match self {
             StoredEmpirical::Scenarios(spec) => ScenarioFamily::new(spec).to_ambiguity().0,
             StoredEmpirical::WassersteinBall(spec) => WassersteinFamily::new(spec).to_ambiguity().0,
@@ -54,7 +54,7 @@ pub(crate) enum Empirical<'a> {
 }
 
 impl<'a> Empirical<'a> {
-    pub fn of(law: &'a Option<Law>) -> Option<Self> {
+    pub fn of(law: &'a Option<AmbiguitySet>) -> Option<Self> {
         let law = law.as_ref()?;
         let vector = || law.downcast().map(Empirical::Ball).or_else(|| law.downcast().map(Empirical::Bounded));
         law.downcast().map(Empirical::Scenarios).or_else(vector)

@@ -16,12 +16,12 @@ pub(crate) fn pieces(convex: &Expr, params: &Range<u32>, limit: usize) -> Result
     if convex.free_params().iter().any(|param| !params.contains(param)) {
         let cause = "a statistic of this family depends on other uncertain parameters";
         let help = "move those out of it, or take their worst case inside it with `sup`";
-        return Err(Error::new(ErrorKind::Unsupported, cause, help));
+        return Err(Error::unsupported(cause, help));
     }
     let count = convex.piece_count();
     if count.is_infinite() {
         let help = "use `max` and `abs` of affine terms, or a family over scenarios, which takes every measure";
-        return Err(Error::new(ErrorKind::Unsupported, "this family takes only piecewise-linear terms", help));
+        return Err(Error::unsupported("this family takes only piecewise-linear terms", help));
     } else if count > limit as f64 {
         let cause = format!("the sum of maxima has {count} pieces, and at most {limit} are listed");
         let help = "give each maximum a `sup P` of its own, which is safe, or raise `Options::enumeration_limit`";

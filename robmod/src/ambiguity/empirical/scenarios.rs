@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use super::StoredEmpirical;
-use super::sketch::Sketch;
+use super::builder::ConicBuilder;
 use super::spec::{Distance, Spec, normalized};
 use super::transport::euclidean;
-use crate::ambiguity::{Ambiguity, Family, Law, StoredLaw, ToAmbiguity};
+use crate::ambiguity::{Ambiguity, AmbiguitySet, Distributions, StoredAmbiguity, ToAmbiguity};
 use crate::data::{Numbers, Sealed, check};
-use crate::error::{Error, ErrorKind, Place, Result};
-use crate::sets::{Described, IntervalSet, Region, Shape};
+use crate::error::{Error, Place, Result};
+use crate::sets::{ConicRepresentation, IntervalSet, Region};
 
 /// A family of distributions over finitely many scenarios. In a model, `s ~ P` is then a scenario's index.
 ///
@@ -58,7 +58,7 @@ impl Reference for &ScenarioFamily {
 
 impl ToAmbiguity for ScenarioFamily {
     fn to_ambiguity(&self) -> Ambiguity {
-        Ambiguity(self.0.clone().map(|family| family as Law))
+        Ambiguity(self.0.clone().map(|family| family as AmbiguitySet))
     }
 }
 
@@ -100,7 +100,7 @@ impl ScenarioFamily {
             Spec::Near { radius, .. } => Ok(*radius),
             other => {
                 let help = "ask a family that was built with one";
-                Err(Error::new(ErrorKind::Unsupported, "the family has no radius", help).about(other.name()))
+                Err(Error::unsupported("the family has no radius", help).about(other.name()))
             }
         }
     }
@@ -120,10 +120,10 @@ pub(crate) struct Scenarios {
 impl Scenarios {
     pub(super) fn new(spec: Spec, place: &Place) -> Result<Scenarios> {
         let count = spec.check()?;
-        let mut sketch = Sketch::default();
-        let columns = sketch.simplex(count);
-        spec.describe(&mut sketch, &columns)?;
-        let shape = Shape::Described(Described { dim: count, program: Box::new(sketch.0) });
+        let mut builder = ConicBuilder::default();
+        let columns = builder.simplex(count);
+        spec.describe(&mut builder, &columns)?;
+        let shape = ConicRepresentation { dim: count, program: Box::new(builder.0) };
         let weights = Region::new(spec.name(), Some(place.clone()), shape);
         let nominal = normalized(spec.reference().unwrap_or_default().to_vec());
         let mut family = Scenarios { is_known: spec.only().is_some(), spec, weights, nominal, place: place.clone() };
@@ -163,13 +163,13 @@ impl Scenarios {
     }
 }
 
-impl Family for Scenarios {
+impl Distributions for Scenarios {
     fn name(&self) -> &str {
         self.spec.name()
     }
 
     fn support(&self) -> Region {
-        self.weights.reshaped(Shape::Interval(IntervalSet::point(&[])))
+        self.weights.reshaped(IntervalSet::point(&[]))
     }
 
     fn mean(&self) -> Vec<f64> {
@@ -180,14 +180,14 @@ impl Family for Scenarios {
         Some(self.nominal.len())
     }
 
-    fn shrunk(&self, share: f64) -> Law {
+    fn shrunk(&self, share: f64) -> AmbiguitySet {
         let (family, nominal) = (self.spec.clone().into(), self.nominal.clone());
         let spec = if share == 0.0 { Spec::Known(nominal) } else { Spec::Shrunk { family, nominal, share } };
         // A share that makes no family leaves this one, which protects no less.
         Arc::new(Scenarios::new(spec, &self.place).unwrap_or_else(|_| self.clone()))
     }
 
-    fn stored(&self) -> Result<StoredLaw> {
-        Ok(StoredLaw::Empirical(StoredEmpirical::Scenarios(self.spec.clone())))
+    fn stored(&self) -> Result<StoredAmbiguity> {
+        Ok(StoredAmbiguity::Empirical(StoredEmpirical::Scenarios(self.spec.clone())))
     }
 }

@@ -3,9 +3,9 @@
 use robmod_backends::Program;
 use serde::{Deserialize, Serialize};
 
+use super::builder::ConicBuilder;
 use super::cumulative::Test;
 use super::divergence::Phi;
-use super::sketch::Sketch;
 use super::transport;
 use crate::data::{Shown, check};
 use crate::error::Result;
@@ -141,7 +141,7 @@ impl Spec {
                 let count = centre.check()?;
                 distance.check(count, *radius).map(|()| count)
             }
-            Spec::Own(set) => super::expectations::convex_description(set.region()?).and_then(|_| set.dim()),
+            Spec::Own(set) => set.region()?.conic_description().and_then(|_| set.dim()),
             Spec::Intersection(left, right) => {
                 let count = left.check()?;
                 check::length(right.name(), right.check()?, count).map(|()| count)
@@ -198,50 +198,50 @@ impl Spec {
     }
 
     /// The weights of some member: numbers if there is only one, else new columns.
-    fn member(&self, sketch: &mut Sketch, count: usize) -> Result<Vec<Expr>> {
+    fn member(&self, builder: &mut ConicBuilder, count: usize) -> Result<Vec<Expr>> {
         if let Some(only) = self.only() {
             return Ok(normalized(only.to_vec()).into_iter().map(|p| Expr::from(p * count as f64)).collect());
         }
-        let mut weights = sketch.simplex(count);
-        self.describe(sketch, &weights)?;
+        let mut weights = builder.simplex(count);
+        self.describe(builder, &weights)?;
         // A solver's trace on an impossible scenario would let an outer layer give it any probability.
         (0..count).filter(|&at| self.rules_out(at)).for_each(|at| weights[at] = Expr::default());
         Ok(weights)
     }
 
     /// Holds the weights of a probability vector within the set.
-    pub(super) fn describe(&self, sketch: &mut Sketch, weights: &[Expr]) -> Result<()> {
+    pub(super) fn describe(&self, builder: &mut ConicBuilder, weights: &[Expr]) -> Result<()> {
         let count = weights.len();
-        let tie = |sketch: &mut Sketch, values: Vec<Expr>| {
-            sketch.balanced(weights.iter().zip(values).map(|(weight, value)| value - weight));
+        let tie = |builder: &mut ConicBuilder, values: Vec<Expr>| {
+            builder.balanced(weights.iter().zip(values).map(|(weight, value)| value - weight));
         };
         match self {
-            Spec::Near { centre, radius: 0.0, .. } => centre.describe(sketch, weights)?,
+            Spec::Near { centre, radius: 0.0, .. } => centre.describe(builder, weights)?,
             Spec::Known(_) => {
-                let only = self.member(sketch, count)?;
-                tie(sketch, only);
+                let only = self.member(builder, count)?;
+                tie(builder, only);
             }
             &Spec::Near { ref distance, ref centre, radius } => {
-                let (centre, radius) = (centre.member(sketch, count)?, radius.min(distance.ample_radius()));
+                let (centre, radius) = (centre.member(builder, count)?, radius.min(distance.ample_radius()));
                 match distance {
-                    Distance::Divergence(phi) => sketch.divergence(*phi, weights, &centre, radius),
-                    Distance::Fit { test, samples } => sketch.fit(*test, weights, &centre, samples, radius),
-                    Distance::Wasserstein { points } => sketch.wasserstein(weights, &centre, points, radius),
-                    Distance::Transport { costs } => sketch.flows(weights, &centre, |i, j| costs[i][j], radius),
+                    Distance::Divergence(phi) => builder.divergence(*phi, weights, &centre, radius),
+                    Distance::Fit { test, samples } => builder.fit(*test, weights, &centre, samples, radius),
+                    Distance::Wasserstein { points } => builder.wasserstein(weights, &centre, points, radius),
+                    Distance::Transport { costs } => builder.flows(weights, &centre, |i, j| costs[i][j], radius),
                 }
             }
             Spec::Own(set) => {
-                let description = super::expectations::convex_description(set.region()?)?;
-                let own = graft(&mut sketch.0, &without_total(description, count), []);
-                weights.iter().zip(own).for_each(|(weight, own)| sketch.zero(count as f64 * Expr::var(own) - weight));
+                let description = set.region()?.conic_description()?;
+                let own = graft(&mut builder.0, &without_total(description, count), []);
+                weights.iter().zip(own).for_each(|(weight, own)| builder.zero(count as f64 * Expr::var(own) - weight));
             }
             Spec::Intersection(left, right) => {
-                left.describe(sketch, weights)?;
-                right.describe(sketch, weights)?;
+                left.describe(builder, weights)?;
+                right.describe(builder, weights)?;
             }
             Spec::Shrunk { family, nominal, share } => {
-                let member = family.member(sketch, count)?.into_iter().zip(normalized(nominal.clone()));
-                tie(sketch, member.map(|(weight, p)| *share * weight + (1.0 - share) * p * count as f64).collect());
+                let member = family.member(builder, count)?.into_iter().zip(normalized(nominal.clone()));
+                tie(builder, member.map(|(weight, p)| *share * weight + (1.0 - share) * p * count as f64).collect());
             }
         }
         Ok(())

@@ -2,7 +2,7 @@
 
 use robmod_backends::Column;
 
-use super::sketch::Sketch;
+use super::builder::ConicBuilder;
 use crate::data::check;
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::{Expr, p_norm};
@@ -34,7 +34,7 @@ pub(super) fn euclidean(from: &[f64], to: &[f64]) -> f64 {
     p_norm(2.0, from.iter().zip(to).map(|(a, b)| a - b))
 }
 
-impl Sketch {
+impl ConicBuilder {
     /// Flows from `centre` to `weights`, with `Σ cost(from, to) · flow ≤ radius`.
     pub(super) fn flows(&mut self, weights: &[Expr], centre: &[Expr], cost: impl Fn(usize, usize) -> f64, radius: f64) {
         let (mut arrivals, mut spent) = (weights.to_vec(), Expr::default());

@@ -5,9 +5,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::StoredEmpirical;
-use super::expectations::convex_description;
 use super::scenarios::Scenarios;
-use crate::ambiguity::{Ambiguity, Family, Law, StoredLaw, ToAmbiguity};
+use crate::ambiguity::{Ambiguity, AmbiguitySet, Distributions, StoredAmbiguity, ToAmbiguity};
 use crate::data::{Matrix, Number, Real, check};
 use crate::error::{Place, Result};
 use crate::sets::{BallSet, IntervalSet, Region, Set, Shape, ToSet};
@@ -69,7 +68,7 @@ impl WassersteinFamily {
 
 impl ToAmbiguity for WassersteinFamily {
     fn to_ambiguity(&self) -> Ambiguity {
-        Ambiguity(self.0.clone().map(|family| family as Law))
+        Ambiguity(self.0.clone().map(|family| family as AmbiguitySet))
     }
 }
 
@@ -105,7 +104,7 @@ impl SampleBall {
             Some(set) => holding(set.region()?, &spec.samples)?,
             None => {
                 let everywhere = IntervalSet::ordered(vec![(f64::NEG_INFINITY, f64::INFINITY); dim]);
-                Region::new(NAME, Some(place.clone()), Shape::Interval(everywhere))
+                Region::new(NAME, Some(place.clone()), everywhere)
             }
         };
         let uniform = || Scenarios::new(super::spec::Spec::uniform(count), place).map(Arc::new);
@@ -121,7 +120,7 @@ impl SampleBall {
 
 fn holding(support: &Region, samples: &[Vec<f64>]) -> Result<Region> {
     check::length("support", support.dim(), samples[0].len())?;
-    convex_description(support)?;
+    support.conic_description()?;
     for (at, sample) in samples.iter().enumerate() {
         if !support.contains(sample)? {
             return Err(check::invalid(format!("`samples[{at}]` is outside the support"), "widen the support"));
@@ -130,7 +129,7 @@ fn holding(support: &Region, samples: &[Vec<f64>]) -> Result<Region> {
     Ok(support.clone())
 }
 
-impl Family for SampleBall {
+impl Distributions for SampleBall {
     fn name(&self) -> &str {
         NAME
     }
@@ -146,12 +145,12 @@ impl Family for SampleBall {
             .collect()
     }
 
-    fn shrunk(&self, share: f64) -> Law {
+    fn shrunk(&self, share: f64) -> AmbiguitySet {
         let spec = Spec { radius: share * self.spec.radius, ..self.spec.clone() };
         Arc::new(SampleBall::new(spec, &self.place).unwrap_or_else(|_| self.clone()))
     }
 
-    fn stored(&self) -> Result<StoredLaw> {
-        Ok(StoredLaw::Empirical(StoredEmpirical::WassersteinBall(self.spec.clone())))
+    fn stored(&self) -> Result<StoredAmbiguity> {
+        Ok(StoredAmbiguity::Empirical(StoredEmpirical::WassersteinBall(self.spec.clone())))
     }
 }

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use nalgebra::DMatrix;
 
 use super::StoredMoments;
-use crate::ambiguity::{Ambiguity, Family, Law, StoredLaw};
+use crate::ambiguity::{Ambiguity, AmbiguitySet, Distributions, StoredAmbiguity};
 use crate::data::{Matrix, Numbers, Shown, check};
 use crate::error::{Place, Result};
-use crate::sets::{IntervalSet, Region, Shape};
+use crate::sets::{IntervalSet, Region};
 
 /// The one normal distribution `N(mean, covariance)`.
 ///
@@ -112,7 +112,7 @@ impl SecondMoments {
         let checked = check::broadcast("mean", given, rows.len()).and_then(|mean| {
             check::finite("mean", &mean)?;
             let covariance = Covariance::new(rows, mean.len())?;
-            Ok(Arc::new(SecondMoments { gaussian, mean, covariance, place: place.clone() }) as Law)
+            Ok(Arc::new(SecondMoments { gaussian, mean, covariance, place: place.clone() }) as AmbiguitySet)
         });
         Ambiguity(checked.map_err(|error| error.about(name(gaussian)).at(&place)))
     }
@@ -122,7 +122,7 @@ fn name(gaussian: bool) -> &'static str {
     if gaussian { "Gaussian" } else { "MeanCovariance" }
 }
 
-impl Family for SecondMoments {
+impl Distributions for SecondMoments {
     fn name(&self) -> &str {
         name(self.gaussian)
     }
@@ -132,20 +132,20 @@ impl Family for SecondMoments {
             if self.covariance.rows[i][i] > 0.0 { (f64::NEG_INFINITY, f64::INFINITY) } else { (mean, mean) }
         };
         let bounds = self.mean.iter().enumerate().map(range).collect();
-        Region::new(self.name(), Some(self.place.clone()), Shape::Interval(IntervalSet::ordered(bounds)))
+        Region::new(self.name(), Some(self.place.clone()), IntervalSet::ordered(bounds))
     }
 
     fn mean(&self) -> Vec<f64> {
         self.mean.clone()
     }
 
-    fn shrunk(&self, share: f64) -> Law {
+    fn shrunk(&self, share: f64) -> AmbiguitySet {
         Arc::new(SecondMoments { covariance: self.covariance.shrunk(share), ..self.clone() })
     }
 
-    fn stored(&self) -> Result<StoredLaw> {
+    fn stored(&self) -> Result<StoredAmbiguity> {
         let (mean, covariance) = (self.mean.clone(), self.covariance.rows.clone());
-        Ok(StoredLaw::Moments(if self.gaussian {
+        Ok(StoredAmbiguity::Moments(if self.gaussian {
             StoredMoments::Gaussian { mean, covariance }
         } else {
             StoredMoments::MeanCovariance { mean, covariance }

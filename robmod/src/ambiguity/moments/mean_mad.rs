@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::StoredMoments;
 use super::covariance::Covariance;
-use crate::ambiguity::{Ambiguity, Family, Law, StoredLaw, ToAmbiguity};
+use crate::ambiguity::{Ambiguity, AmbiguitySet, Distributions, StoredAmbiguity, ToAmbiguity};
 use crate::data::{Matrix, Numbers, Real, Shown, check};
 use crate::error::{Error, ErrorKind, Place, Result};
-use crate::sets::{IntervalSet, Region, Shape};
+use crate::sets::{IntervalSet, Region};
 
 /// The distributions of independent components with `lower ≤ z ≤ upper`, `E z = mean` and
 /// `E|z − mean| = mad`. One number stands for all components, and an end may be infinite.
@@ -163,7 +163,7 @@ impl MeanMadFamily {
 
 impl ToAmbiguity for MeanMadFamily {
     fn to_ambiguity(&self) -> Ambiguity {
-        Ambiguity(self.0.clone().map(|family| family as Law))
+        Ambiguity(self.0.clone().map(|family| family as AmbiguitySet))
     }
 }
 
@@ -270,29 +270,29 @@ fn name(knows_mad: bool) -> &'static str {
     if knows_mad { "MeanMAD" } else { "MeanSupport" }
 }
 
-impl Family for MeanMad {
+impl Distributions for MeanMad {
     fn name(&self) -> &str {
         name(self.knows_mad)
     }
 
     fn support(&self) -> Region {
         let bounds = self.marginals.iter().map(|marginal| (marginal.lower, marginal.upper));
-        Region::new(self.name(), Some(self.place.clone()), Shape::Interval(IntervalSet::ordered(bounds.collect())))
+        Region::new(self.name(), Some(self.place.clone()), IntervalSet::ordered(bounds.collect()))
     }
 
     fn mean(&self) -> Vec<f64> {
         self.marginals.iter().map(|marginal| marginal.mean).collect()
     }
 
-    fn shrunk(&self, share: f64) -> Law {
+    fn shrunk(&self, share: f64) -> AmbiguitySet {
         let marginals = self.marginals.iter().map(|marginal| marginal.stretched(share)).collect();
         let covariance = self.covariance.as_ref().map(|covariance| covariance.shrunk(share));
         Arc::new(MeanMad { marginals, covariance, ..self.clone() })
     }
 
-    fn stored(&self) -> Result<StoredLaw> {
+    fn stored(&self) -> Result<StoredAmbiguity> {
         let ends = |end: fn(&Marginal) -> f64| self.marginals.iter().map(end).map(Real).collect();
-        Ok(StoredLaw::Moments(StoredMoments::MeanMad {
+        Ok(StoredAmbiguity::Moments(StoredMoments::MeanMad {
             lower: ends(|marginal| marginal.lower),
             mean: self.mean(),
             upper: ends(|marginal| marginal.upper),

@@ -3,15 +3,15 @@
 pub(crate) mod covariance;
 mod fit;
 pub(crate) mod mean_mad;
+pub(crate) mod random_vector;
 pub(crate) mod search;
-pub(crate) mod shape;
 
 pub use covariance::{Gaussian, MeanCovariance};
 pub use fit::MeanMadFit;
 pub use mean_mad::{MeanMAD, MeanMadFamily, MeanSupport};
 use serde::{Deserialize, Serialize};
 
-use super::{Law, ToAmbiguity};
+use super::{AmbiguitySet, ToAmbiguity};
 use crate::data::Real;
 use crate::error::Result;
 
@@ -43,7 +43,7 @@ pub(crate) enum StoredMoments {
 }
 
 impl StoredMoments {
-    pub fn build(self) -> Result<Law> {
+    pub fn build(self) -> Result<AmbiguitySet> {
         match self {
             StoredMoments::MeanMad { lower, mean, upper, mad, beta, any_dependence, looks_dependent, covariance } => {
                 let [lower, upper] = [lower, upper].map(|ends| ends.iter().map(|end| end.0).collect::<Vec<_>>());

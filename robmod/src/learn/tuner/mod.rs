@@ -9,7 +9,7 @@ use robmod_backends::solvers::Status;
 
 use super::score::check_tail;
 use super::{Recipe, Scenarios, SetKind};
-use crate::combinatorial::{Oracle, minimize_with};
+use crate::algorithms::combinatorial::{Oracle, minimize_with};
 use crate::data::{Number, check};
 use crate::error::Result;
 use crate::options::{Options, Run};

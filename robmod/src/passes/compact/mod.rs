@@ -74,21 +74,6 @@ pub(super) fn is_symmetric(region: &Region) -> bool {
     }
 }
 
-/// Why the set has no finite counterpart, if it has none.
-pub(super) fn lacks_counterpart(region: &Region) -> Option<&'static str> {
-    match region.shape() {
-        Shape::Interval(_) | Shape::Budget(_) | Shape::Ball(_) | Shape::Hull(_) | Shape::Smooth(_) => None,
-        Shape::Integer(lattice) if lattice.hull.is_some() => None,
-        Shape::Image(image) => lacks_counterpart(&image.inner),
-        Shape::Product(product) => product.factors.iter().find_map(|(_, factor)| lacks_counterpart(factor)),
-        Shape::Custom(custom) if custom.set.support(&vec![Expr::default(); region.dim()]).is_some() => None,
-        _ => match region.description() {
-            None => Some("the set has only an oracle"),
-            Some(description) => description.has_integers().then_some("the set has integer components"),
-        },
-    }
-}
-
 impl Lowering<'_> {
     /// `out += sup Σ coefficient · z` over the set.
     pub(super) fn support(&mut self, region: &Region, coefficients: &[Coefficient<'_>], out: &mut Expr) -> Result<()> {

@@ -10,15 +10,13 @@ use std::collections::BTreeMap;
 use robmod_backends::Column;
 
 use super::{Coefficient, at};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::expr::{Expr, NONE, max};
+use crate::passes::Lowering;
 use crate::passes::signs::Sign;
-use crate::passes::{Lowering, Purpose};
+use crate::plan::thresholds::BREAKPOINT_DENSITY;
 use crate::sets::SmoothSet;
 use crate::via::Robust;
-
-/// Breakpoint rows are dense; past this many times the flow dual's nonzeros, the flow dual is used.
-const DENSITY_LIMIT: usize = 20;
 
 /// The coefficients on one connected component, with their signs.
 struct Block<'a> {
@@ -28,7 +26,6 @@ struct Block<'a> {
 
 impl Lowering<'_> {
     pub(super) fn smooth(&mut self, set: &SmoothSet, coefficients: &[Coefficient<'_>], out: &mut Expr) -> Result<()> {
-        let by_columns = self.wants(Robust::Columns) && self.purpose == Purpose::Solve;
         let tight = set.tight();
         let mut blocks: BTreeMap<usize, Block<'_>> = BTreeMap::new();
         for coefficient in coefficients.iter().filter(|coefficient| tight.top[coefficient.component].is_finite()) {
@@ -49,8 +46,12 @@ impl Lowering<'_> {
                 _ => None,
             };
             match closed {
-                Some(worst) => *out += worst,
-                None => self.flow(set, &block, by_columns, out)?,
+                Some(worst) => {
+                    // A closed form has no column to wait for.
+                    self.forms.wants(Robust::Columns);
+                    *out += worst;
+                }
+                None => self.flow(set, &block, out)?,
             }
         }
         Ok(())
@@ -73,7 +74,7 @@ impl Lowering<'_> {
         let mut levels: Vec<f64> = kinks.map(|kink| kink.min(mirror * high[odd]).max(floor)).chain([floor]).collect();
         levels.sort_by(f64::total_cmp);
         levels.dedup_by(|next, kept| *next - *kept <= 1e-14 * kept.abs());
-        if levels.len() * block.coefficients.len() > DENSITY_LIMIT * 4 * (distance.len() + set.links.edges.len()) {
+        if levels.len() * block.coefficients.len() > BREAKPOINT_DENSITY * 4 * (distance.len() + set.links.edges.len()) {
             return None;
         }
         self.report.note("smooth set at its breakpoints", "all coefficients but one are proven to have one sign");
@@ -82,7 +83,7 @@ impl Lowering<'_> {
             .map(|level| at(&block.coefficients, |node| mirror * (mirror * high[node]).min(level + distance[node])))))
     }
 
-    fn flow(&mut self, set: &SmoothSet, block: &Block<'_>, by_columns: bool, out: &mut Expr) -> Result<()> {
+    fn flow(&mut self, set: &SmoothSet, block: &Block<'_>, out: &mut Expr) -> Result<()> {
         let tight = set.tight();
         let arcs = self.arcs(set, block);
         // balance[i] = outflow − inflow − cᵢ.
@@ -109,18 +110,11 @@ impl Lowering<'_> {
             balance.entry(from).or_default().push(flow, NONE, 1.0);
             balance.entry(to).or_default().push(flow, NONE, -1.0);
         }
-        if by_columns {
-            if self.out.program.has_integers() {
-                return Err(Error::new(
-                    ErrorKind::Unsupported,
-                    "column generation needs duals, and the model has integers",
-                    "use `via Cuts`, or no `via`",
-                ));
-            }
+        if self.forms.prices_flows()? {
             self.report.note("column generation", "it was asked for");
-            self.out.optional.push(first..self.out.program.columns().len());
+            self.out.priced.push(first..self.out.program.columns().len());
         }
-        self.out.flow_rows += balance.len();
+        self.flow_rows += balance.len();
         balance.into_values().for_each(|row| self.row("balance", 0.0, row, 0.0));
         Ok(())
     }

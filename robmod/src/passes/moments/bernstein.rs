@@ -5,14 +5,14 @@
 use robmod_backends::{Column, ConeKind};
 
 use super::chords::{Knot, chords};
-use super::laws::{Points, deviations};
 use crate::ambiguity::moments::mean_mad::MeanMad;
+use crate::ambiguity::moments::random_vector::{Weights, numeric};
 use crate::ambiguity::moments::search::least;
-use crate::ambiguity::moments::shape::{Weights, numeric};
 use crate::expr::{Expr, max, norm};
 use crate::passes::Lowering;
 use crate::passes::parts::with_constant;
 use crate::passes::signs::Sign;
+use crate::structure::laws::{Points, deviations};
 
 /// `Λ(t)` and `Λ″(t)`, for a law with mean zero.
 fn cumulants(law: &Points, t: f64) -> (f64, f64) {

@@ -4,7 +4,7 @@
 //! so every convex function of it is overstated. Any rule that picks a slope from the gridded sum is a
 //! random slope, and `E[slope · zᵢ]`, from a forward and a backward pass, is then a cut that understates.
 
-use super::laws::Points;
+use crate::structure::laws::Points;
 
 /// Cells with less mass than this, at either end, are dropped. It is far below the rounding of what is left.
 const NEGLIGIBLE: f64 = 1e-28;

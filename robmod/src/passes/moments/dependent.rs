@@ -5,40 +5,19 @@
 
 use robmod_backends::Column;
 
-use super::laws::comonotone_sum;
 use crate::ambiguity::moments::mean_mad::{Marginal, MeanMad, endless};
-use crate::ambiguity::moments::shape::{RandomVector, Ridge, Weights, agreeing_signs, numeric};
+use crate::ambiguity::moments::random_vector::{OfSum, RandomVector, Ridge, agreeing_signs, numeric};
 use crate::error::Result;
-use crate::explanation::Fidelity;
 use crate::expr::{Expr, max, square};
 use crate::passes::Lowering;
 use crate::passes::parts::with_constant;
-
-/// Terms that share components are taken together while their sum has at most this many pieces.
-const JOINT_PIECES: usize = 64;
-
-/// A convex function of one sum of components.
-pub(super) enum OfSum {
-    Maximum(Ridge),
-    Square { weight: f64, centre: Expr, weights: Weights },
-}
+use crate::plan::thresholds::JOINT_PIECES;
+use crate::results::explanation::Fidelity;
+use crate::structure::laws::comonotone_sum;
 
 impl OfSum {
-    pub fn of(z: RandomVector<'_>, term: &Expr) -> Option<OfSum> {
-        let square = z.square(term);
-        let square =
-            square.map(|(weight, inner)| OfSum::Square { weight, centre: inner.centre, weights: inner.weights });
-        square.or_else(|| z.ridge(term).map(OfSum::Maximum))
-    }
-
-    pub fn weights(&self) -> &Weights {
-        match self {
-            OfSum::Maximum(Ridge { weights, .. }) | OfSum::Square { weights, .. } => weights,
-        }
-    }
-
     /// The function where the sum is `value` above its mean.
-    pub fn at(&self, value: f64) -> Expr {
+    pub(super) fn at(&self, value: f64) -> Expr {
         match self {
             OfSum::Maximum(ridge) => max(ridge.pieces.iter().map(|(centre, slope)| centre.clone() + slope * value)),
             OfSum::Square { weight, centre, .. } => *weight * square(centre.clone() + value),
@@ -108,7 +87,9 @@ impl Lowering<'_> {
             _ => {}
         }
         let fixed = !z.has_others(term);
-        if let Some(pieces) = z.pieces(term, self.options.enumeration_limit).filter(|_| fixed || function.is_some()) {
+        if let Some(pieces) =
+            z.pieces(term, self.plan.options.enumeration_limit).filter(|_| fixed || function.is_some())
+        {
             if !fixed {
                 self.report.note("one dual for all outcomes", "the term has other uncertain parameters");
                 self.report.approximate(Fidelity::Safe, None);

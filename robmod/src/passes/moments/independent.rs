@@ -3,18 +3,14 @@
 //! Each term enumerates only the components that it touches. An infinite end adds `d/2` times the
 //! term's rate of growth towards it, which is the limit of the three-point law.
 
-use super::laws::{Points, below_all_two_points, each_outcome, largest_variance, three_points, two_points};
-use super::refining::UnknownBeta;
+use super::refinement::UnknownBeta;
 use crate::ambiguity::moments::mean_mad::{Marginal, MeanMad, endless};
-use crate::ambiguity::moments::shape::RandomVector;
-use crate::error::{Error, ErrorKind, Result};
+use crate::ambiguity::moments::random_vector::RandomVector;
+use crate::error::{Error, Result};
 use crate::expr::{Atom, Expr, NONE, square};
 use crate::passes::Lowering;
-
-/// How many scenarios the worst case of these components has.
-pub(super) fn scenario_count(family: &MeanMad, components: &[usize]) -> f64 {
-    components.iter().map(|&component| three_points(&family.marginals[component]).len() as f64).product()
-}
+use crate::plan::Purpose;
+use crate::structure::laws::{Points, below_all_two_points, each_outcome, largest_variance, three_points, two_points};
 
 impl Lowering<'_> {
     pub(super) fn assume_independence(&mut self, family: &MeanMad) {
@@ -66,7 +62,7 @@ impl Lowering<'_> {
             return Ok(z.at_mean(term));
         } else if family.covariance.is_some() {
             let cause = "the two-point laws of the best case need not respect the covariance";
-            return Err(super::unsupported(cause, "drop `.covariance(..)`"));
+            return Err(Error::unsupported(cause, "drop `.covariance(..)`"));
         }
         self.report.note("two-point law", "it is the best case for every convex term");
         let components = z.components(term);
@@ -75,7 +71,7 @@ impl Lowering<'_> {
             (&[only], None) => vec![self.below_best_cases(z.param(only), &family.marginals[only])?],
             _ if !family.independent => {
                 let cause = "the best case of several components needs them to be independent";
-                return Err(super::unsupported(cause, "drop `.any_dependence()` if they are"));
+                return Err(Error::unsupported(cause, "drop `.any_dependence()` if they are"));
             }
             (_, None) => return Err(needs_beta()),
             (_, Some(beta)) => {
@@ -88,14 +84,14 @@ impl Lowering<'_> {
 
     /// Without `β` the best case is not convex in the decisions, and is left to a search over `β`.
     fn below_best_cases(&mut self, param: u32, marginal: &Marginal) -> Result<Points> {
-        let (refining, report) = (&mut self.out.refining, self.out.explanation.reports.len());
+        let (report, refinement) = (self.report_position(), &mut self.out.refinement);
         let unknown = UnknownBeta { param, range: marginal.beta_range(), report };
         if unknown.range.1 - unknown.range.0 <= 1e-12 {
             return Ok(two_points(marginal, unknown.range.0));
-        } else if !refining.enabled || *refining.unknown_beta.get_or_insert(unknown) != unknown {
+        } else if self.plan.purpose == Purpose::Export || *refinement.unknown_beta.get_or_insert(unknown) != unknown {
             return Err(needs_beta());
         }
-        Ok(below_all_two_points(marginal, refining.beta.unwrap_or(unknown.range)))
+        Ok(below_all_two_points(marginal, refinement.beta.unwrap_or(unknown.range)))
     }
 
     fn product_mean(&mut self, term: &Expr, params: &[u32], laws: &[Points]) -> Result<Expr> {
@@ -114,7 +110,7 @@ impl Lowering<'_> {
 pub(super) fn needs_beta() -> Error {
     let help =
         "give it with `.beta(..)`; `solve` searches for it only in one component of one `inf P`, outside any `sup`";
-    super::unsupported("the best case needs `Pr[z >= mean]`", help)
+    Error::unsupported("the best case needs `Pr[z >= mean]`", help)
 }
 
 /// `lim expr(t · direction) / t`, as the one parameter runs to infinity.
@@ -134,7 +130,7 @@ fn growth(expr: &Expr, param: u32, direction: f64) -> Result<Expr> {
                 Atom::Sup(..) => children.pop().unwrap_or_default(),
                 _ => {
                     let cause = "a component with an infinite end is inside another family's expectation";
-                    return Err(Error::new(ErrorKind::Unsupported, cause, "give the component finite ends"));
+                    return Err(Error::unsupported(cause, "give the component finite ends"));
                 }
             };
     }

@@ -8,8 +8,8 @@ use std::sync::LazyLock;
 
 use nalgebra::{Complex, ComplexField, DMatrix, DVector};
 
-use super::laws::Points;
 use crate::ambiguity::moments::search::least;
+use crate::structure::laws::Points;
 
 const DEGREE: usize = 23;
 const WINDOW: f64 = 8.0;

@@ -9,13 +9,12 @@ use robmod_backends::Column;
 use statrs::distribution::{Continuous, ContinuousCDF, Normal};
 
 use super::chords::{Knot, chords};
-use super::unsupported;
 use crate::ambiguity::moments::covariance::{Covariance, SecondMoments};
-use crate::ambiguity::moments::shape::{Centred, RandomVector, Weights};
-use crate::error::Result;
-use crate::explanation::Fidelity;
+use crate::ambiguity::moments::random_vector::{Centred, RandomVector, Weights};
+use crate::error::{Error, Result};
 use crate::expr::{Atom, Expr, Side, norm, square};
 use crate::passes::Lowering;
+use crate::results::explanation::Fidelity;
 
 /// Expressions whose Euclidean norm is the sum's standard deviation.
 pub(super) fn factors(covariance: &Covariance, weights: &Weights) -> Vec<Expr> {
@@ -55,11 +54,11 @@ impl Lowering<'_> {
                 self.report.approximate(Fidelity::Safe, None);
                 total += *weight * norm(2, entries.into_iter().flat_map(with_factors));
             } else {
-                let pieces = z.pieces(term, self.options.enumeration_limit).filter(|_| !z.has_others(term));
+                let pieces = z.pieces(term, self.plan.options.enumeration_limit).filter(|_| !z.has_others(term));
                 let pieces = pieces.ok_or_else(|| {
                     let help =
                         "use maxima without other uncertain parameters, squares or Euclidean norms, or `MeanMAD`";
-                    unsupported("a term's expectation is not known from a mean and a covariance", help)
+                    Error::unsupported("a term's expectation is not known from a mean and a covariance", help)
                 })?;
                 hinges += if family.gaussian { 0 } else { pieces.len() - 1 };
                 total += self.hinges(z, family, pieces)?;
@@ -98,7 +97,7 @@ impl Lowering<'_> {
         const FLOOR: f64 = 1e-3;
         self.report.note("chords of the normal loss", "they lie above it, within the accuracy");
         self.report.approximate(Fidelity::Safe, None);
-        let (normal, accuracy) = (Normal::standard(), self.options.accuracy);
+        let (normal, accuracy) = (Normal::standard(), self.plan.options.accuracy);
         let knot = |t: f64| {
             let value = normal.pdf(t) - t * normal.cdf(-t);
             Knot { value, curvature: normal.pdf(t), allowance: accuracy * (value + FLOOR) }

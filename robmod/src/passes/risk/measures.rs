@@ -4,17 +4,17 @@ use robmod_backends::{Column, ConeKind};
 
 use super::units::unit_of;
 use crate::ambiguity::empirical::scenarios::Scenarios;
-use crate::error::{Error, ErrorKind, Result};
-use crate::explanation::Fidelity;
+use crate::error::{Error, Result};
 use crate::expr::{Expr, max, norm, square};
 use crate::passes::Lowering;
-use crate::risk::form::Form;
+use crate::results::explanation::Fidelity;
+use crate::risk::form::RiskForm;
 
 impl Lowering<'_> {
     /// `g`, and `h` for each loss. Over scenarios the losses are linear, and `h` may need a cone for each.
     pub(super) fn reduce(
         &mut self,
-        form: &Form,
+        form: &RiskForm,
         losses: &[Expr],
         scenarios: Option<&Scenarios>,
     ) -> Result<(Expr, Vec<Expr>)> {
@@ -29,32 +29,32 @@ impl Lowering<'_> {
             _ => Ok(square(root)),
         };
         Ok(match (form, scenarios) {
-            (Form::Mean, _) => (Expr::default(), losses.to_vec()),
-            (&Form::Partial { squared: is_squared, target }, _) => {
+            (RiskForm::Mean, _) => (Expr::default(), losses.to_vec()),
+            (&RiskForm::Partial { squared: is_squared, target }, _) => {
                 let term = |lowering: &mut Self, loss: Expr| {
                     let excess = max([Expr::default(), loss + target]);
                     if is_squared { squared(lowering, excess) } else { Ok(excess) }
                 };
                 (Expr::default(), each(self, &term)?)
             }
-            (Form::Optimized { lead, penalty }, _) => {
+            (RiskForm::Optimized { lead, penalty }, _) => {
                 let threshold = self.threshold();
                 (*lead * threshold.clone(), each(self, &|_, loss| Ok(penalty.of(&(loss - &threshold))))?)
             }
-            (&Form::Variance { mean }, _) => {
+            (&RiskForm::Variance { mean }, _) => {
                 let centre = self.threshold();
                 let term =
                     |lowering: &mut Self, loss: Expr| Ok(squared(lowering, loss.clone() - &centre)? + mean * loss);
                 (Expr::default(), each(self, &term)?)
             }
-            (&Form::Deviation { spread, mean }, Some(family)) if family.is_known => {
+            (&RiskForm::Deviation { spread, mean }, Some(family)) if family.is_known => {
                 let (centre, chances) = (self.threshold(), family.possible().map(|at| family.nominal[at]));
                 let deviations =
                     losses.iter().zip(chances).map(|(loss, chance)| chance.sqrt() * (loss.clone() - &centre));
                 (spread * norm(2, deviations), each(self, &|_, loss| Ok(mean * loss))?)
             }
             // √v = min (t + v / t) / 2.
-            (&Form::Deviation { spread, mean }, Some(_)) => {
+            (&RiskForm::Deviation { spread, mean }, Some(_)) => {
                 let (centre, scale) = (self.threshold(), self.variable("scale", Column::NONNEGATIVE));
                 let term = |lowering: &mut Self, loss: Expr| {
                     Ok(0.5 * spread * lowering.square_over(loss.clone() - &centre, &scale)? + mean * loss)
@@ -62,30 +62,26 @@ impl Lowering<'_> {
                 (0.5 * spread * scale.clone(), each(self, &term)?)
             }
             // t · log E exp(L / t) = min κ − t + E t · exp((L − κ) / t).
-            (&Form::Entropic { aversion }, Some(_)) => {
+            (&RiskForm::Entropic { aversion }, Some(_)) => {
                 let (threshold, scale) = (self.threshold(), Expr::from(1.0 / aversion));
                 let terms = each(self, &|lowering, loss| Ok(lowering.exponential_over(loss - &threshold, &scale)))?;
                 (threshold - scale, terms)
             }
-            (&Form::EntropicTail { level }, Some(_)) => {
+            (&RiskForm::EntropicTail { level }, Some(_)) => {
                 let (threshold, scale) = (self.threshold(), self.variable("scale", Column::NONNEGATIVE));
                 let terms = each(self, &|lowering, loss| Ok(lowering.exponential_over(loss - &threshold, &scale)))?;
                 (threshold - (1.0 + level.ln()) * scale, terms)
             }
-            (Form::Quantile { bound, .. }, _) => {
-                let name = if matches!(**bound, Form::EntropicTail { .. }) { "EVaR bound" } else { "CVaR bound" };
+            (RiskForm::Quantile { bound, .. }, _) => {
+                let name = if matches!(**bound, RiskForm::EntropicTail { .. }) { "EVaR bound" } else { "CVaR bound" };
                 self.report.note(name, "the value at risk is not convex");
                 self.report.approximate(Fidelity::Safe, None);
                 self.reduce(bound, losses, scenarios)?
             }
-            (Form::Equivalent(_), _) => return Err(super::not_convex_equivalent()),
+            (RiskForm::Equivalent(_), _) => return Err(super::not_convex_equivalent()),
             _ => {
                 let help = "use a family over scenarios, or a measure such as `CVaR`";
-                return Err(Error::new(
-                    ErrorKind::Unsupported,
-                    "this measure has no finite form over this family",
-                    help,
-                ));
+                return Err(Error::unsupported("this measure has no finite form over this family", help));
             }
         })
     }

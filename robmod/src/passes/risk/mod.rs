@@ -17,10 +17,10 @@ use super::Lowering;
 use crate::ambiguity::empirical::Empirical;
 use crate::ambiguity::empirical::body::{Splitter, Summand};
 use crate::error::{Error, ErrorKind, Result};
-use crate::explanation::Fidelity;
 use crate::expr::{Atom, Binding, Expr, Random, Side, Statistic, max};
 use crate::model::Source;
-use crate::risk::form::{Form, Penalty};
+use crate::results::explanation::Fidelity;
+use crate::risk::form::{Penalty, RiskForm};
 use crate::risk::{CVaR, Measure};
 
 impl Lowering<'_> {
@@ -56,9 +56,9 @@ impl Lowering<'_> {
             if let Some(scenarios) = family.scenarios() {
                 losses = self.linear_losses(scenarios, &form, losses)?;
             }
-            if let Form::Shortfall(penalty) | Form::Equivalent(penalty) = &form {
+            if let RiskForm::Shortfall(penalty) | RiskForm::Equivalent(penalty) = &form {
                 let (cash, allowed, shift) = match form {
-                    Form::Shortfall(_) => {
+                    RiskForm::Shortfall(_) => {
                         let cash = self.shortfall_column();
                         (cash.clone(), Expr::default(), cash)
                     }
@@ -162,7 +162,7 @@ impl Lowering<'_> {
         loss: &Random,
         limit: f64,
     ) -> Result<Option<Expr>> {
-        let Form::Equivalent(penalty) = measure.form()? else { return Ok(None) };
+        let RiskForm::Equivalent(penalty) = measure.form()? else { return Ok(None) };
         self.report.note("mean utility", "a bound on the certainty equivalent is one on the mean utility");
         let mean = Atom::Statistic(binding.clone(), Statistic::Mean, loss.map(|loss| penalty.of(loss)));
         let excess = Expr::from(Atom::Ambiguous(binding.clone(), side, mean.into())) - penalty.at(limit);

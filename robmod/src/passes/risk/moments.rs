@@ -1,10 +1,10 @@
 //! Risk measures over families given by moments, which know only expectations.
 
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::expr::{Atom, Expr, Random, Side, Statistic, norm, square, sum};
 use crate::model::Source;
 use crate::passes::Lowering;
-use crate::risk::form::Form;
+use crate::risk::form::RiskForm;
 
 fn mean(source: &Source, inner: Expr) -> Expr {
     Atom::Statistic(source.binding(), Statistic::Mean, Random::Function(inner.normalized())).into()
@@ -20,13 +20,13 @@ impl Lowering<'_> {
                 return Ok(weight * Expr::from(Atom::Statistic(source.binding(), statistic.clone(), random.clone())));
             };
             let risk = match measure.form()? {
-                Form::Shortfall(penalty) => {
+                RiskForm::Shortfall(penalty) => {
                     let cash = self.shortfall_column();
                     let worst = self.over_moments(source, side, &mean(source, penalty.of(&(loss.clone() - &cash))))?;
                     is_apart = true;
                     self.require("shortfall", worst).map(|()| cash)?
                 }
-                Form::Deviation { spread, mean: share } => {
+                RiskForm::Deviation { spread, mean: share } => {
                     is_apart = true;
                     spread * self.worst_deviation(source, side, loss)? + self.mean_apart(source, side, share, loss)?
                 }
@@ -54,7 +54,7 @@ impl Lowering<'_> {
         let roots: Option<Vec<Expr>> = variance.atoms().iter().map(root).collect();
         let roots = roots.filter(|_| variance.terms.is_empty() && variance.constant >= 0.0).ok_or_else(|| {
             let cause = "the standard deviation has no finite form over this family";
-            Error::new(ErrorKind::Unsupported, cause, "use `Variance`, or a family over scenarios")
+            Error::unsupported(cause, "use `Variance`, or a family over scenarios")
         })?;
         Ok(norm(2, roots.into_iter().chain([variance.constant.sqrt().into()])))
     }

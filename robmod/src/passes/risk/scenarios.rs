@@ -2,20 +2,20 @@
 //! falls as an entry grows, so each convex `hₛ` may be replaced by a linear bound.
 
 use crate::ambiguity::empirical::scenarios::Scenarios;
-use crate::error::{Error, ErrorKind, Result};
-use crate::explanation::Fidelity;
+use crate::error::{Error, Result};
 use crate::expr::{Expr, Term};
+use crate::passes::Lowering;
 use crate::passes::compact::Coefficient;
 use crate::passes::parts::with_constant;
-use crate::passes::{Lowering, Purpose};
-use crate::risk::form::Form;
+use crate::results::explanation::Fidelity;
+use crate::risk::form::RiskForm;
 
 impl Lowering<'_> {
     /// A linear bound on the loss of each possible scenario.
     pub(super) fn linear_losses(
         &mut self,
         family: &Scenarios,
-        form: &Form,
+        form: &RiskForm,
         mut losses: Vec<Expr>,
     ) -> Result<Vec<Expr>> {
         let mut linear = Vec::with_capacity(losses.len());
@@ -25,7 +25,7 @@ impl Lowering<'_> {
                 if !form.is_monotone() {
                     let cause = "a measure of spread is taken of a loss that has other uncertain parameters";
                     let help = "put those into the scenarios, or use a measure of the bad side, such as `CVaR`";
-                    return Err(Error::new(ErrorKind::Unsupported, cause, help));
+                    return Err(Error::unsupported(cause, help));
                 }
                 self.report.note("a worst case for each scenario", "the loss has other uncertain parameters");
                 self.report.approximate(Fidelity::Safe, None);
@@ -40,8 +40,7 @@ impl Lowering<'_> {
         if family.is_known {
             return Ok(terms.into_iter().zip(family.possible()).map(|(term, at)| family.nominal[at] * term).sum());
         }
-        if self.purpose == Purpose::Solve
-            && terms.len() >= super::transport::MANY_SCENARIOS
+        if self.plan.cuts_moves(terms.len())
             && let Some(moves) = family.moves()
         {
             let terms = terms.into_iter().map(|term| self.linear(term)).collect::<Result<_>>()?;

@@ -11,9 +11,6 @@ use crate::expr::Expr;
 use crate::passes::Lowering;
 use crate::sets::{Set, UncertaintySet};
 
-/// From this many scenarios on, cuts are used.
-pub(super) const MANY_SCENARIOS: usize = 50;
-
 /// The moves from one scenario. Each is the unit vector of where it goes, followed by its cost.
 #[derive(Debug)]
 struct Moves {
@@ -41,7 +38,6 @@ impl Lowering<'_> {
         (costs, radius): (Vec<Vec<f64>>, f64),
         terms: Vec<Expr>,
     ) -> Result<Expr> {
-        self.report.note("cutting planes", "few of the moves between scenarios matter");
         let unit = costs.iter().flatten().fold(f64::MIN_POSITIVE, |unit, &cost| unit.max(cost));
         let price = self.column("price", Column::NONNEGATIVE);
         let mut values = Vec::with_capacity(terms.len());
@@ -55,7 +51,7 @@ impl Lowering<'_> {
             let params = self.out.sources.add("move", moves.region()?.clone(), None)?.params.clone();
             let mut gain = Expr::term(price as u32, params.end - 1, -1.0);
             values.iter().zip(params).for_each(|(&value, param)| gain.push(value as u32, param, 1.0));
-            worst += reference[from] * self.defer(gain);
+            worst += reference[from] * self.lazily(gain, "few of the moves between scenarios matter");
         }
         Ok(worst)
     }

@@ -22,7 +22,7 @@ fn at(slope: &[Expr], point: &[f64]) -> Expr {
 impl Lowering<'_> {
     /// The pieces, with linear levels.
     fn linear_pieces(&mut self, source: &Source, convex: &Expr, copies: usize) -> Result<Vec<Piece>> {
-        let mut pieces = pieces(convex, &source.params, (self.options.enumeration_limit / copies).max(16))?;
+        let mut pieces = pieces(convex, &source.params, (self.plan.options.enumeration_limit / copies).max(16))?;
         for piece in &mut pieces {
             let level = self.worst(std::mem::take(&mut piece.level))?;
             piece.level = self.linear(level)?;
@@ -33,7 +33,14 @@ impl Lowering<'_> {
     fn support_at(&mut self, region: &Region, direction: impl IntoIterator<Item = Expr>) -> Result<Expr> {
         let terms: Vec<_> = direction.into_iter().map(|entry| with_constant(&entry.normalized())).collect();
         let (coefficients, mut support) = (coefficients(&terms), Expr::default());
-        self.support_of_set(region, &coefficients, |component| format!("component {component}"), &mut support)?;
+        let by_dual = self.forms.wants(crate::via::Robust::Dual);
+        self.support_of_set(
+            region,
+            &coefficients,
+            by_dual,
+            |component| format!("component {component}"),
+            &mut support,
+        )?;
         Ok(support)
     }
 
@@ -43,13 +50,13 @@ impl Lowering<'_> {
         self.report.assume("that an allowed mean lies inside the support; without one the form is still safe");
         let pieces = self.linear_pieces(source, convex, family.lifted.dim())?;
         let prices: Vec<Expr> = (0..family.lifted.dim()).map(|_| self.variable("price", Column::FREE)).collect();
-        let mut peaks = Vec::new();
+        let mut maxima = Vec::new();
         for Piece { mut slope, level } in pieces {
             slope.resize(prices.len(), Expr::default());
             let net = slope.into_iter().zip(&prices).map(|(slope, price)| slope - price);
-            peaks.push(level + self.support_at(&family.lifted, net)?);
+            maxima.push(level + self.support_at(&family.lifted, net)?);
         }
-        Ok(self.support_at(&family.means, prices)? + max(peaks))
+        Ok(self.support_at(&family.means, prices)? + max(maxima))
     }
 
     /// `min_λ λ·radius + meanᵢ maxₖ (aₖ·zᵢ + bₖ + gainᵢₖ)`, where `gainᵢₖ = sup aₖ·(z − zᵢ) − λ‖z − zᵢ‖`

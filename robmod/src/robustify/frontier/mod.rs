@@ -8,7 +8,7 @@ use robmod_backends::solvers::Status;
 use serde::Serialize;
 
 use super::violation::Violation;
-use crate::explanation::Fidelity;
+use crate::results::explanation::Fidelity;
 
 /// One decision, by its objective and its violation. Both are computed from its values.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -8,7 +8,7 @@ use robmod_backends::solvers::Status;
 use super::{Frontier, FrontierPoint, Improvement};
 use crate::data::Shown;
 use crate::error::Result;
-use crate::plot::Plot;
+use crate::results::plot::Plot;
 use crate::robustify::table::{Table, percent, rounded};
 
 impl Frontier {

@@ -9,9 +9,9 @@ use robmod_backends::solvers::{Session, Status};
 
 use super::FrontierPoint;
 use crate::error::Result;
-use crate::explanation::Fidelity;
 use crate::model::Variables;
 use crate::options::Run;
+use crate::results::explanation::Fidelity;
 use crate::robustify::UncertainProgram;
 use crate::robustify::formulation::{Draft, LEEWAY};
 

@@ -6,9 +6,8 @@
 
 use std::collections::BinaryHeap;
 
-use super::Tight;
-use super::paths::{Links, Nearest};
-use crate::sets::Direction;
+use super::paths::{Links, Nearest, Tight};
+use crate::sets::geometry::Direction;
 
 pub(super) fn maximize(links: &Links, tight: &Tight, direction: &Direction) -> Vec<f64> {
     if direction.iter().all(|entry| entry.1 >= 0.0) {

@@ -9,10 +9,12 @@ use std::sync::{Arc, OnceLock};
 use robmod_backends::Program;
 
 pub use inputs::{Network, SmoothBounds};
-use paths::Links;
+use paths::{Links, Tight};
 
-use super::region::{empty, within};
-use super::{Direction, Geometry, IntervalSet, Route, Set, Shape, description};
+use super::description;
+use super::geometry::{Direction, Geometry, Route, empty, within};
+use super::interval::IntervalSet;
+use super::set::Set;
 use crate::data::{Sealed, check};
 use crate::error::Result;
 
@@ -41,12 +43,7 @@ pub fn Smooth(graph: impl Network, bounds: impl SmoothBounds) -> Set {
         check::nonnegative("edge bounds", &gaps)?;
         let edges = edges.into_iter().zip(gaps).map(|((i, j), gap)| (i, j, gap));
         let links = Links::new(nodes, edges.filter(|&(i, j, gap)| i != j && gap.is_finite()).collect());
-        Ok(Shape::Smooth(SmoothSet {
-            links: Arc::new(links),
-            centre: vec![0.0; nodes],
-            radius,
-            tight: OnceLock::new(),
-        }))
+        Ok(SmoothSet { links: Arc::new(links), centre: vec![0.0; nodes], radius, tight: OnceLock::new() })
     })
 }
 
@@ -56,18 +53,6 @@ pub(crate) struct SmoothSet {
     pub(super) centre: Vec<f64>,
     pub(super) radius: Vec<f64>,
     tight: OnceLock<Box<Tight>>,
-}
-
-/// What shortest paths say of the set.
-#[derive(Debug)]
-pub(crate) struct Tight {
-    /// `topᵢ = minₖ (centreₖ + γₖ + distₖᵢ)`, the greatest member.
-    pub top: Vec<f64>,
-    /// `bottomᵢ = maxₖ (centreₖ − γₖ − distₖᵢ)`, the least member.
-    pub bottom: Vec<f64>,
-    /// A label for each node's connected component.
-    pub component: Vec<usize>,
-    bounded: bool,
 }
 
 impl SmoothSet {
@@ -109,7 +94,7 @@ impl Geometry for SmoothSet {
     }
 
     fn oracle(&self, direction: &Direction, route: Route) -> Option<Result<Vec<f64>>> {
-        (route == Route::Fast && self.is_bounded()).then(|| Ok(flow::maximize(&self.links, self.tight(), direction)))
+        (route.by_oracle && self.is_bounded()).then(|| Ok(flow::maximize(&self.links, self.tight(), direction)))
     }
 
     fn range(&self, component: usize) -> Option<(f64, f64)> {
@@ -138,5 +123,9 @@ impl Geometry for SmoothSet {
         Some(Ok(
             nodes && self.links.edges.iter().all(|&(i, j, gap)| within(outcome[i], outcome[j] - gap, outcome[j] + gap))
         ))
+    }
+
+    fn factor_of(&self, component: usize) -> usize {
+        self.tight().component[component]
     }
 }

@@ -83,3 +83,15 @@ impl Links {
         ties.into_labeling()
     }
 }
+
+/// What shortest paths say of the set.
+#[derive(Debug)]
+pub(crate) struct Tight {
+    /// `topᵢ = minₖ (centreₖ + γₖ + distₖᵢ)`, the greatest member.
+    pub top: Vec<f64>,
+    /// `bottomᵢ = maxₖ (centreₖ − γₖ − distₖᵢ)`, the least member.
+    pub bottom: Vec<f64>,
+    /// A label for each node's connected component.
+    pub component: Vec<usize>,
+    pub(super) bounded: bool,
+}

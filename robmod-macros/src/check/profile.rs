@@ -1,0 +1,122 @@
+//! What an expression depends on and how it bends, as far as its text shows.
+
+use proc_macro2::Span;
+use syn::{Error, Ident, Result};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Bend {
+    Straight,
+    Convex,
+    Concave,
+}
+
+/// A nonlinear part: the word for it, where it is, and how it bends. `None` if data decides that.
+#[derive(Clone)]
+pub struct Curve {
+    pub word: &'static str,
+    pub span: Span,
+    pub bend: Option<Bend>,
+}
+
+#[derive(Clone, Default)]
+pub struct Profile {
+    /// Whether it holds a decision, or anything else that is not a plain number.
+    pub symbolic: bool,
+    pub has_decision: bool,
+    /// The uncertain names that it depends on and does not bind, with where.
+    pub uncertain: Vec<(Ident, Span)>,
+    /// Whether one of those is a factor, and not only seen by a rule.
+    pub has_parameter: bool,
+    pub curves: Vec<Curve>,
+    /// The sign, if the text is a literal number.
+    pub sign: Option<f64>,
+}
+
+impl Profile {
+    pub fn is_data(&self) -> bool {
+        !self.symbolic
+    }
+
+    pub fn plus(mut self, other: Profile) -> Profile {
+        self.symbolic |= other.symbolic;
+        self.has_decision |= other.has_decision;
+        self.has_parameter |= other.has_parameter;
+        self.uncertain.extend(other.uncertain);
+        self.curves.extend(other.curves);
+        Profile { sign: None, ..self }
+    }
+
+    /// Times a number of this sign, if it is known.
+    pub fn times(mut self, sign: Option<f64>) -> Profile {
+        for curve in &mut self.curves {
+            curve.bend = match (curve.bend, sign) {
+                (bend, Some(1.0)) => bend,
+                (Some(Bend::Convex), Some(-1.0)) => Some(Bend::Concave),
+                (Some(Bend::Concave), Some(-1.0)) => Some(Bend::Convex),
+                _ => None,
+            };
+        }
+        Profile { sign: self.sign.zip(sign).map(|(a, b)| a * b), ..self }
+    }
+
+    pub fn product(self, other: Profile, span: Span) -> Result<Profile> {
+        let message = match (&self, &other) {
+            _ if self.is_data() => return Ok(other.times(self.sign)),
+            _ if other.is_data() => return Ok(self.times(other.sign)),
+            (a, b) if a.has_decision && b.has_decision => {
+                "two decisions are multiplied, which is not linear; for a square write `square(x)`"
+            }
+            (a, b) if a.has_parameter && b.has_parameter => {
+                "two uncertain parameters are multiplied; make their product a parameter of its own"
+            }
+            (a, b) if a.curves.is_empty() && b.curves.is_empty() => return Ok(self.plus(other)),
+            _ => "a nonlinear term can only be multiplied by a number; move this factor inside it",
+        };
+        Err(Error::new(span, message))
+    }
+
+    /// The profile of a function with this bend, whose arguments must bend the same way.
+    pub fn inside(mut self, word: &'static str, span: Span, bend: Bend) -> Result<Profile> {
+        self.require(bend)?;
+        self.curves = if self.is_data() { Vec::new() } else { vec![Curve { word, span, bend: Some(bend) }] };
+        Ok(Profile { sign: None, ..self })
+    }
+
+    pub fn binding(mut self, name: &Ident) -> Profile {
+        self.uncertain.retain(|(other, _)| other != name);
+        Profile { symbolic: true, has_parameter: self.has_parameter && !self.uncertain.is_empty(), sign: None, ..self }
+    }
+
+    pub fn require(&self, allowed: Bend) -> Result<()> {
+        let Some(Curve { word, span, .. }) =
+            self.curves.iter().find(|curve| curve.bend.is_some_and(|bend| bend != allowed))
+        else {
+            return Ok(());
+        };
+        let message = match (allowed, *word) {
+            (_, "Pr") => {
+                "this probability is on the wrong side: bound `Pr[a > b]` from above, or `Pr[a <= b]` from below"
+                    .to_owned()
+            }
+            (Bend::Straight, _) => format!(
+                "`{word}` is not linear, so it cannot be in an equality or between two bounds; bound it on one side"
+            ),
+            (_, "sup") => {
+                "this `sup` is on the wrong side: it would pick the kindest outcome. The worst case here is `inf`"
+                    .to_owned()
+            }
+            (_, "inf") => {
+                "this `inf` is on the wrong side: it would pick the kindest outcome. The worst case here is `sup`"
+                    .to_owned()
+            }
+            (_, "min") => {
+                "`min` is on the wrong side: it is concave, so it can only be maximised or bounded from below"
+                    .to_owned()
+            }
+            _ => format!(
+                "`{word}` is on the wrong side: it is convex, so it can only be minimised or bounded from above"
+            ),
+        };
+        Err(Error::new(*span, message))
+    }
+}

@@ -1,0 +1,341 @@
+//! The master loop: solve the program so far, and let each separator add the rows or columns that its point calls for.
+//!
+//! The loop alone keeps the incumbent and the bound, measures the gap between them, notices stalls, heeds the limits
+//! and reports progress. An unbounded master is cut along its ray, so no artificial bound is ever needed.
+
+use robmod_backends::solvers::{self, Outcome, Session, Status};
+use robmod_backends::tolerances::{CUT, OPTIMALITY};
+use robmod_backends::{Column, Program};
+
+use super::Solved;
+use crate::error::{Error, ErrorKind, Result};
+use crate::expr::Expr;
+use crate::options::Run;
+use crate::passes::Lowered;
+use crate::results::explanation::counted;
+use crate::sets::recession;
+
+/// The relaxation of an integer program is left at this gap, or once so many rounds have not moved its bound by it.
+const RELAXED_GAP: f64 = 1e-3;
+const TAILING_ROUNDS: usize = 20;
+/// After this many rounds within a hundred times the gap, what is left is the solver's own error.
+const NEAR_ROUNDS: usize = 500;
+const MAX_ROUNDS: usize = 100_000;
+
+/// What a separator finds at a point. Later variants are worse.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Verdict {
+    Holds,
+    /// It was cut off, and holds now that the separator has raised its own columns in it.
+    Raised,
+    Broken,
+}
+
+/// Rows or columns that are too many to write out.
+pub(super) trait Separator {
+    /// The reports of the statements that it serves.
+    fn reports(&self) -> Vec<usize>;
+
+    /// Makes the first edits to the master.
+    fn start(&mut self, _master: &mut Master<'_>) {}
+
+    /// Cuts off `point` where it breaks something.
+    fn separate(&mut self, _master: &mut Master<'_>, _point: &mut [f64]) -> Result<Verdict> {
+        Ok(Verdict::Holds)
+    }
+
+    /// Cuts off a ray of the unbounded master, if anything grows too fast along it.
+    fn cut_ray(&mut self, _master: &mut Master<'_>, _ray: &[f64]) -> Result<()> {
+        Ok(())
+    }
+
+    /// A point that meets this separator and may beat the incumbent, once the master's point, or ray, is cut off.
+    fn propose(&mut self, _master: &mut Master<'_>, _point: Option<&[f64]>) -> Result<Option<Vec<f64>>> {
+        Ok(None)
+    }
+
+    /// Lets in the columns that could improve on `outcome`, and returns whether there were any.
+    fn price(&mut self, _master: &mut Master<'_>, _outcome: &Outcome) -> bool {
+        false
+    }
+
+    /// Whether it keeps columns out, and so needs duals.
+    fn restricts(&self) -> bool {
+        false
+    }
+
+    /// Whether its cuts ask for a margin, so that they may remove points that it accepts.
+    fn overstates(&self) -> bool {
+        false
+    }
+}
+
+/// What separators read and edit.
+pub(super) struct Master<'a> {
+    /// The program before any edit.
+    pub original: &'a Program,
+    pub session: Session,
+    pub run: Run<'a>,
+    /// The best point of this phase that every separator accepts, and its cost.
+    pub incumbent: Option<(Vec<f64>, f64)>,
+    /// The factor on tolerances. A point that the solver returns again has met its cuts as well as the solver can.
+    pub leniency: f64,
+    /// Counts the phases, whose programs differ in integrality or in cost.
+    pub phase: usize,
+    cuts: usize,
+}
+
+impl Master<'_> {
+    /// Adds `excess ≤ 0`, for an expression that is linear in the columns.
+    pub fn cut(&mut self, excess: &Expr) {
+        self.session.add_row(f64::NEG_INFINITY, -excess.constant, excess.entries());
+        self.cuts += 1;
+    }
+
+    pub fn cost(&self, point: &[f64]) -> f64 {
+        self.original.sense().sign() * self.session.program().objective(point)
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// Without integrality. Its cuts are cheap, and save most of the integer solves.
+    Relaxed,
+    Real,
+    /// Without costs. A ray that no cut removes makes the model unbounded only if it is feasible.
+    Feasibility,
+}
+
+struct Loop<'a, 's> {
+    master: Master<'a>,
+    separators: Vec<Box<dyn Separator + 's>>,
+    interior_point: bool,
+    rounds: usize,
+    /// A cost that no point beats.
+    bound: Option<f64>,
+}
+
+pub(super) fn solve(
+    mut lowered: Lowered,
+    mut separators: Vec<Box<dyn Separator + '_>>,
+    interior_point: bool,
+    run: Run<'_>,
+) -> Result<Solved> {
+    let (original, session) = (&lowered.program, Session::new(lowered.program.clone(), &run.options.solver)?);
+    let mut master = Master { original, session, run, incumbent: None, leniency: 1.0, phase: 0, cuts: 0 };
+    separators.iter_mut().for_each(|separator| separator.start(&mut master));
+    let mut search = Loop { master, separators, interior_point, rounds: 0, bound: None };
+    let (outcome, robust) = search.in_phases()?;
+    let made = format!("{} in {}", search.master.cuts, counted(search.rounds, "round"));
+    for report in search.separators.iter().flat_map(|separator| separator.reports()).collect::<Vec<_>>() {
+        lowered.explanation.reports[report].note("cuts made", made.clone());
+    }
+    Ok(Solved { lowered, outcome, robust })
+}
+
+/// The outcome with this status and no point.
+fn stopped(mut outcome: Outcome, status: Status) -> (Outcome, bool) {
+    (outcome.status, outcome.values, outcome.objective, outcome.duals) = (status, None, None, None);
+    (outcome, false)
+}
+
+impl Loop<'_, '_> {
+    /// The last outcome, and whether its point meets the separators.
+    fn in_phases(&mut self) -> Result<(Outcome, bool)> {
+        if self.master.original.has_integers() {
+            self.set_columns(|column| column.with_integer(false));
+            let (relaxed, _) = self.converge(Phase::Relaxed)?;
+            if let status @ (Status::Infeasible | Status::TimeLimit | Status::Cancelled) = relaxed.status {
+                return Ok(stopped(relaxed, status));
+            }
+            self.set_columns(|column| column);
+        }
+        let ended = self.converge(Phase::Real)?;
+        if ended.0.status != Status::Unbounded {
+            return Ok(ended);
+        }
+        self.set_columns(|column| column.with_cost(0.0));
+        let (feasible, _) = self.converge(Phase::Feasibility)?;
+        Ok(match feasible.status {
+            Status::Optimal => ended,
+            status => stopped(feasible, status),
+        })
+    }
+
+    fn set_columns(&mut self, change: fn(Column) -> Column) {
+        let master = &mut self.master;
+        master
+            .original
+            .columns()
+            .iter()
+            .enumerate()
+            .for_each(|(at, &column)| master.session.set_column(at, change(column)));
+        (master.incumbent, master.phase) = (None, master.phase + 1);
+    }
+
+    fn converge(&mut self, phase: Phase) -> Result<(Outcome, bool)> {
+        let (run, sign) = (self.master.run, self.master.original.sense().sign());
+        let has_integers = self.master.session.program().has_integers();
+        let allowed = match phase {
+            Phase::Relaxed => RELAXED_GAP,
+            _ if has_integers => run.options.gap,
+            _ => run.options.gap.clamp(0.01 * OPTIMALITY, OPTIMALITY),
+        };
+        let (mut last, mut bounds, mut near): (Option<Outcome>, Vec<f64>, usize) = (None, Vec::new(), 0);
+        loop {
+            let mut settings = run.settings();
+            // Half of the gap is left for what the cuts miss.
+            (settings.gap, settings.interior_point) = (0.5 * settings.gap, self.interior_point);
+            settings.duals |= self.separators.iter().any(|separator| separator.restricts());
+            let outcome = self.master.session.solve(&settings)?;
+            self.rounds += 1;
+            // While columns enter, the master is no relaxation, and its optimum no bound.
+            let priced = self.separators.iter_mut().map(|own| own.price(&mut self.master, &outcome));
+            let entered = priced.filter(|&any| any).count() > 0;
+            if phase != Phase::Feasibility && !entered {
+                self.bound = self.bound.into_iter().chain(outcome.bound.map(|bound| sign * bound)).reduce(f64::max);
+            }
+            let Some(point) = &outcome.values else {
+                let status = match (run.interrupted(), outcome.status) {
+                    (Some(reason), _) => reason,
+                    _ if entered => continue,
+                    (_, Status::Unbounded) if self.rounds < MAX_ROUNDS && self.cut_ray()? => continue,
+                    // Cuts with a margin that leave no point leave none that is better.
+                    (_, Status::Infeasible) if self.master.incumbent.is_some() => {
+                        if self.has_margin() {
+                            Status::Optimal
+                        } else {
+                            Status::NumericalTrouble
+                        }
+                    }
+                    (_, status @ (Status::Unbounded | Status::Infeasible)) => return Ok(stopped(outcome, status)),
+                    (_, status) => status,
+                };
+                return Ok(self.best(last.unwrap_or(outcome), status));
+            };
+            let stalled = last.as_ref().is_some_and(|last| last.values == outcome.values);
+            self.master.leniency = if stalled { 3.0 } else { 1.0 };
+            let verdict = match self.examine(point, None).and_then(|verdict| self.take_proposals(verdict, Some(point)))
+            {
+                Err(error) => return Ok(self.best(outcome, run.interrupted().ok_or(error)?)),
+                Ok(verdict) => verdict,
+            };
+            let cost = self.master.incumbent.as_ref().map(|best| best.1);
+            let objective = cost.filter(|_| phase == Phase::Real).map(|cost| sign * cost);
+            run.report(self.rounds, objective, self.bound.map(|bound| sign * bound));
+            let is_within =
+                |gap: f64| cost.zip(self.bound).is_some_and(|(cost, bound)| cost - bound <= gap * cost.abs());
+            near += usize::from(is_within(100.0 * allowed));
+            bounds.extend(self.bound);
+            let tails_off = |earlier: &[f64]| earlier[TAILING_ROUNDS] - earlier[0] <= RELAXED_GAP * earlier[0].abs();
+            let status = if verdict == Verdict::Holds && !entered {
+                match outcome.status {
+                    Status::Optimal | Status::NearlyOptimal => return Ok((outcome, true)),
+                    status => status,
+                }
+            } else if phase != Phase::Feasibility && is_within(allowed) {
+                Status::Optimal
+            } else if let Some(reason) = run.interrupted() {
+                reason
+            } else if phase == Phase::Relaxed && bounds.windows(TAILING_ROUNDS + 1).next_back().is_some_and(tails_off) {
+                Status::NearlyOptimal
+            } else if stalled || self.rounds >= MAX_ROUNDS || (near > NEAR_ROUNDS && !has_integers) {
+                if is_within(100.0 * allowed) { Status::NearlyOptimal } else { Status::NumericalTrouble }
+            } else {
+                last = Some(outcome).filter(|_| !entered);
+                continue;
+            };
+            return Ok(self.best(outcome, status));
+        }
+    }
+
+    /// Has the separators, but for one, look at a point. It becomes the incumbent if it holds, as it is or raised.
+    fn examine(&mut self, point: &[f64], but: Option<usize>) -> Result<Verdict> {
+        let mut raised = point.to_vec();
+        let mut pass = |but: Option<usize>| {
+            let mut others = self.separators.iter_mut().enumerate().filter(|(at, _)| Some(*at) != but);
+            others.try_fold(Verdict::Holds, |worst, (_, own)| {
+                Ok::<_, Error>(worst.max(own.separate(&mut self.master, &mut raised)?))
+            })
+        };
+        let verdict = pass(but)?;
+        // What one separator raises, another may read.
+        let is_alone = self.separators.len() == 1;
+        let holds = match verdict {
+            Verdict::Holds => true,
+            Verdict::Raised if is_alone => true,
+            Verdict::Raised => {
+                let mut again = self.separators.iter_mut();
+                again.try_fold(true, |all, own| {
+                    Ok::<_, Error>(all && own.separate(&mut self.master, &mut raised)? == Verdict::Holds)
+                })?
+            }
+            Verdict::Broken => false,
+        };
+        let cost = self.master.cost(&raised);
+        let is_better = self.master.incumbent.as_ref().is_none_or(|best| cost < best.1);
+        if holds && is_better && stays_feasible(self.master.original, point, &raised) {
+            self.master.incumbent = Some((raised, cost));
+        }
+        Ok(verdict)
+    }
+
+    /// Unless the master's point holds, examines what the separators propose. Returns `verdict`.
+    fn take_proposals(&mut self, verdict: Verdict, point: Option<&[f64]>) -> Result<Verdict> {
+        for at in (0..self.separators.len()).filter(|_| verdict != Verdict::Holds) {
+            if let Some(proposal) = self.separators[at].propose(&mut self.master, point)? {
+                self.examine(&proposal, Some(at))?;
+            }
+        }
+        Ok(verdict)
+    }
+
+    /// Cuts off the best ray of the unbounded master, and returns whether any separator could.
+    fn cut_ray(&mut self) -> Result<bool> {
+        self.take_proposals(Verdict::Broken, None)?;
+        let (rays, run, before) = (recession(self.master.session.program(), 1.0), self.master.run, self.master.cuts);
+        let Some(ray) = solvers::solve(&rays, &run.options.solver, &run.settings())?.values else {
+            let cause = "no ray of the unbounded master was found";
+            let error = Error::new(ErrorKind::NumericalTrouble, cause, "give the variables finite bounds");
+            return run.interrupted().map(|_| true).ok_or(error);
+        };
+        self.separators.iter_mut().try_for_each(|separator| separator.cut_ray(&mut self.master, &ray))?;
+        Ok(self.master.cuts > before)
+    }
+
+    fn has_margin(&self) -> bool {
+        self.separators.iter().any(|separator| separator.overstates())
+    }
+
+    /// The incumbent; or, if time ran out before there was one, the last point of a master that is a true relaxation.
+    fn best(&self, mut outcome: Outcome, status: Status) -> (Outcome, bool) {
+        let sign = self.master.original.sense().sign();
+        (outcome.status, outcome.bound) = (status, self.bound.map(|bound| sign * bound));
+        outcome.duals = outcome.duals.filter(|_| status == Status::Optimal);
+        match &self.master.incumbent {
+            Some((point, cost)) => {
+                let bound = self.bound.or((status == Status::Optimal).then_some(*cost));
+                outcome.bound = bound.map(|bound| sign * bound.min(*cost));
+                (outcome.values, outcome.objective) = (Some(point.clone()), Some(sign * cost));
+                (outcome, true)
+            }
+            None if status == Status::NumericalTrouble => {
+                outcome.detail.get_or_insert("cutting planes stalled; drop the `via`, or rescale the data".into());
+                stopped(outcome, status)
+            }
+            None if self.has_margin() => stopped(outcome, status),
+            None => (outcome, false),
+        }
+    }
+}
+
+/// Whether the rows and cones that held at `point` still do at `raised`.
+fn stays_feasible(program: &Program, point: &[f64], raised: &[f64]) -> bool {
+    let moved = |term: &(usize, f64)| raised[term.0] != point[term.0];
+    let meets = |row: robmod_backends::Row<'_>| {
+        let slack = CUT * row.terms().fold(0.0, |most: f64, term| most.max(term.1.abs())).min(1.0);
+        (row.lower - slack..=row.upper + slack).contains(&row.activity(raised))
+    };
+    let in_cone = program.cones().iter().flat_map(|cone| &cone.entries).any(|entry| entry.terms.iter().any(moved));
+    !in_cone && program.rows().filter(|row| row.terms().any(|term| moved(&term))).all(meets)
+}

@@ -1,0 +1,123 @@
+//! What solves a planned model, with one call of a solver or with many.
+
+mod best_case;
+pub mod combinatorial;
+mod failure;
+mod joint_scales;
+mod master;
+mod second_stage;
+mod separators;
+mod splitting;
+mod warm;
+
+use robmod_backends::solvers::{self, Outcome, Status};
+
+use self::master::Separator;
+pub(crate) use self::warm::WarmStart;
+use crate::error::Result;
+use crate::options::{Run, Settled};
+use crate::passes::moments::Refinement;
+use crate::passes::{Lowered, lower};
+use crate::plan::{Algorithm, Plan};
+use crate::results::explanation::Fidelity;
+use crate::results::solution::Solution;
+use crate::verify::{Certifier, Check};
+
+/// The solution of the plan's reduced model.
+pub(crate) fn solve(plan: &Plan, warm: Option<&mut WarmStart>, run: Run<'_>) -> Result<Solution> {
+    match &plan.algorithm {
+        Algorithm::Master => Lowerings { plan, run, warm, complete: &|_| Ok(None) }.solve(),
+        Algorithm::SecondStage { stages, scenarios, by_cuts } => {
+            second_stage::solve(plan, stages, scenarios, *by_cuts, run)
+        }
+        Algorithm::Splitting(problem, settings) => splitting::solve(problem, settings, run),
+        Algorithm::NominalSolves(costs, method) => {
+            Ok(combinatorial::through_model::search(&plan.model, costs, method, run)?.0)
+        }
+    }
+}
+
+/// A lowered model and how its solve ended.
+struct Solved {
+    lowered: Lowered,
+    outcome: Outcome,
+    /// Whether the point also meets what the separators hold.
+    robust: bool,
+}
+
+impl Solved {
+    /// The objective as something to minimise, if the solve was finished.
+    fn cost(&self) -> Option<f64> {
+        let objective = self.outcome.objective.filter(|_| self.outcome.status == Status::Optimal && self.robust);
+        objective.map(|objective| self.lowered.program.sense().sign() * objective)
+    }
+
+    /// The solution, or the error that the solve comes to. `owns_cost` says that the program's cost is the model's.
+    fn conclude(self, owns_cost: bool, run: Run<'_>) -> Result<Solution> {
+        let Solved { lowered, mut outcome, mut robust } = self;
+        let (Some(values), Some(objective)) = (&outcome.values, outcome.objective) else {
+            return Err(failure::explain(&lowered, &outcome, run));
+        };
+        let (policy, suspects) = (lowered.policy(values), lowered.suspects(values));
+        if robust && !suspects.is_empty() && lowered.explanation.fidelity() <= Fidelity::Safe {
+            let (options, promised) = (run.inner(), owns_cost.then_some(objective));
+            let certificate = Certifier::new(&lowered.model, &policy, &options)?
+                .certify_named(promised, &|name| suspects.contains(name));
+            let is_broken = |check: &Check| check.violation() > check.tolerance();
+            if certificate.is_ok_and(|certificate| certificate.checks().iter().any(is_broken)) {
+                (outcome.status, robust) = (run.interrupted().unwrap_or(Status::NumericalTrouble), false);
+            }
+        }
+        let Refinement { rows, beta, .. } = &lowered.refinement;
+        Ok(Solution {
+            model: lowered.model.clone(),
+            policy,
+            status: outcome.status,
+            objective: objective + 0.0,
+            bound: outcome.bound,
+            robust,
+            duals: outcome.duals.as_ref().map_or_else(Vec::new, |duals| lowered.duals(duals)),
+            settled: Settled { scales: rows.iter().map(|row| row.factor).collect(), beta: beta.map(|range| range.0) },
+            explanation: lowered.explanation,
+            solver: outcome.solver,
+            options: run.options.lasting(),
+        })
+    }
+}
+
+/// Adds to a lowered program what its model leaves out, and returns the separator for that if it needs one.
+type Completion<'a> = dyn Fn(&mut Lowered) -> Result<Option<Box<dyn Separator + 'a>>> + 'a;
+
+/// Lowers and solves one plan, as often as the searches over `β` and over scales ask.
+struct Lowerings<'a> {
+    plan: &'a Plan,
+    run: Run<'a>,
+    warm: Option<&'a mut WarmStart>,
+    complete: &'a Completion<'a>,
+}
+
+impl Lowerings<'_> {
+    fn solve(mut self) -> Result<Solution> {
+        let whole_range = joint_scales::improve(&mut self, None)?;
+        let owns_cost = matches!(self.plan.algorithm, Algorithm::Master) && self.plan.options.tie_break.is_none();
+        best_case::search(&mut self, whole_range)?.conclude(owns_cost, self.run)
+    }
+
+    fn solve_once(&mut self, refinement: Refinement) -> Result<Solved> {
+        let mut lowered = lower(self.plan, refinement)?;
+        let added = (self.complete)(&mut lowered)?;
+        let mut separators = separators::of(&mut lowered, self.run);
+        separators.extend(added);
+        let mut settings = self.run.settings();
+        // Cuts are worth little to an interior-point method, which cannot start from the last basis.
+        settings.interior_point |= lowered.interior_point && separators.iter().all(|separator| separator.restricts());
+        let outcome = match self.warm.as_mut().filter(|_| lowered.program.cones().is_empty()) {
+            _ if !separators.is_empty() => {
+                return master::solve(lowered, separators, settings.interior_point, self.run);
+            }
+            Some(warm) => warm.solve(&lowered.program, &self.run.options.solver, &settings)?,
+            None => solvers::solve(&lowered.program, &self.run.options.solver, &settings)?,
+        };
+        Ok(Solved { lowered, outcome, robust: true })
+    }
+}

@@ -1,0 +1,14 @@
+//! What the user gets back, and what is done with it.
+
+pub(crate) mod counterpart;
+pub(crate) mod diagnosis;
+pub(crate) mod explanation;
+pub(crate) mod mean_range;
+pub(crate) mod plot;
+pub(crate) mod policy;
+pub(crate) mod sampled_gap;
+pub mod simulate;
+pub(crate) mod solution;
+mod stored;
+pub(crate) mod sweep;
+mod tie_break;

@@ -1,0 +1,246 @@
+//! The adversary: the greatest value of a convex function of the parameters, once decisions are fixed.
+//!
+//! It works in the primal and calls nothing in `passes`, so a fault there shows up here.
+
+use robmod_backends::tolerances::SLOPE;
+use std::collections::BTreeMap;
+
+use crate::error::Result;
+use crate::expr::{Atom, Expr, Term, p_norm};
+use crate::model::Sources;
+use crate::options::Run;
+use crate::sets::Route;
+
+/// Up to this many affine pieces are tried one by one, by a solver and by an oracle.
+const FEW_PIECES: [f64; 2] = [32.0, 512.0];
+/// Up to this many, a mixed-integer program is tried before the set's vertices are trusted.
+const SOME_PIECES: f64 = 4096.0;
+const MANY: usize = 65_536;
+
+/// For each source, by index, a member of its set.
+pub(crate) type Outcomes = BTreeMap<usize, Vec<f64>>;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct WorstValue {
+    /// A value that is reached.
+    pub value: f64,
+    /// A value that is never passed. It equals `value` unless the search was cut short.
+    pub bound: f64,
+    pub outcomes: Outcomes,
+}
+
+/// A function that is at least the true one and, at its maximum, at most `slack` above it.
+pub(crate) struct Estimate {
+    pub upper: Expr,
+    pub slack: f64,
+}
+
+pub(crate) struct Adversary<'a> {
+    pub sources: Sources,
+    pub route: Route<'a>,
+    pub run: Run<'a>,
+    /// The outcomes behind the inner `sup`s and distributions of the expression in hand.
+    pub inner_outcomes: Outcomes,
+    /// The size of the numbers that the parameters' coefficients were added up from.
+    pub slope_unit: f64,
+}
+
+impl<'a> Adversary<'a> {
+    /// One that trusts no closed form, as a certificate needs.
+    pub fn by_solver(sources: &Sources, run: Run<'a>) -> Self {
+        let route = Route { by_oracle: false, solver: &run.options.solver };
+        Adversary { sources: sources.clone(), route, run, inner_outcomes: Outcomes::new(), slope_unit: 1.0 }
+    }
+
+    pub fn by_oracles(sources: &Sources, run: Run<'a>) -> Self {
+        Adversary { route: Route { by_oracle: true, solver: &run.options.solver }, ..Self::by_solver(sources, run) }
+    }
+
+    /// The maximum of a convex expression without variables, over all of its parameters.
+    pub fn maximize(&mut self, expr: &Expr) -> Result<WorstValue> {
+        let outer = std::mem::take(&mut self.inner_outcomes);
+        let resolved = self.resolve(expr);
+        let inner = std::mem::replace(&mut self.inner_outcomes, outer);
+        let Estimate { upper, slack } = resolved?;
+        let (affine, groups) = self.sources.independent_parts(upper.clone());
+        let mut total = self.worst_linear(&affine)?;
+        for group in &groups {
+            let maximum = self.worst_group(group)?;
+            total.bound += maximum.bound;
+            self.overlay(&mut total.outcomes, group, maximum.outcomes);
+        }
+        total.value = self.value_at(&upper, &total.outcomes) - slack;
+        inner.into_iter().for_each(|(source, outcome)| _ = total.outcomes.entry(source).or_insert(outcome));
+        Ok(total)
+    }
+
+    /// The expression without binders: each becomes a number, or joins the outer search with parameters of its own.
+    pub fn resolve(&mut self, expr: &Expr) -> Result<Estimate> {
+        let (mut upper, mut slack) = (expr.affine_part(), 0.0);
+        for (weight, atom) in expr.atoms() {
+            let part = match atom {
+                Atom::Sup(_, body) if atom.free_params().is_empty() => {
+                    let maximum = self.maximize(&(*weight * body.clone()))?;
+                    self.inner_outcomes.extend(maximum.outcomes);
+                    Estimate { upper: maximum.bound.into(), slack: maximum.bound - maximum.value }
+                }
+                Atom::Sup(binding, body) => {
+                    let source = self.sources[binding.source].clone();
+                    let twin = self.sources.add(&source.name, source.region.clone(), None)?;
+                    self.resolve(&(*weight * body.with_params_moved(&binding.params, twin.params.start)))?
+                }
+                Atom::Ambiguous(binding, side, body) => {
+                    let source = self.sources[binding.source].clone();
+                    let estimate = self.over_distributions(&source, side.times(*weight), &(*weight * body.clone()))?;
+                    slack += estimate.slack;
+                    self.resolve(&estimate.upper)?
+                }
+                _ => {
+                    let children =
+                        atom.children().iter().map(|child| self.resolve(child)).collect::<Result<Vec<_>>>()?;
+                    let slack = weight.abs() * children.iter().map(|child| child.slack).sum::<f64>();
+                    Estimate {
+                        upper: *weight * atom.with_children(children.into_iter().map(|child| child.upper).collect()),
+                        slack,
+                    }
+                }
+            };
+            upper += part.upper;
+            slack += part.slack;
+        }
+        upper.check()?;
+        Ok(Estimate { upper: upper.normalized(), slack })
+    }
+
+    /// Copies from `part` the components on the factors that `group` touches.
+    fn overlay(&self, whole: &mut Outcomes, group: &Expr, part: Outcomes) {
+        let factors: rustc_hash::FxHashSet<_> =
+            group.free_params().into_iter().map(|param| self.sources.factor(param)).collect();
+        for (index, outcome) in part {
+            let (region, merged) = (&self.sources[index].region, whole.entry(index).or_insert_with(|| outcome.clone()));
+            let theirs = outcome
+                .iter()
+                .enumerate()
+                .filter(|(component, _)| factors.contains(&(index, region.factor_of(*component))));
+            theirs.for_each(|(component, &value)| merged[component] = value);
+        }
+    }
+
+    pub fn param_at(&self, param: u32, outcomes: &Outcomes) -> f64 {
+        let source = self.sources.of(param);
+        let outcome = outcomes.get(&source.index).map(Vec::as_slice).or_else(|| source.region.centre().ok());
+        outcome.map_or(f64::NAN, |outcome| outcome[source.component(param)])
+    }
+
+    pub(super) fn value_at(&self, expr: &Expr, outcomes: &Outcomes) -> f64 {
+        expr.value(&|term| self.param_at(term.param, outcomes))
+    }
+
+    pub(super) fn worst_linear(&self, affine: &Expr) -> Result<WorstValue> {
+        let mut outcomes = Outcomes::new();
+        for (source, terms) in self.sources.group(&affine.terms, |term| term.param) {
+            let direction: Vec<_> = terms.iter().map(|term| (source.component(term.param), term.coef)).collect();
+            let toll = SLOPE * terms.iter().fold(self.slope_unit, |unit, term| unit.max(term.coef.abs()));
+            outcomes.insert(source.index, source.region.maximize_with_toll(&direction, toll, self.route)?);
+        }
+        let value = self.value_at(affine, &outcomes);
+        Ok(WorstValue { value, bound: value, outcomes })
+    }
+
+    /// The maximum of the tangent at a point, which is at least as high as that point, and a whole member of each set.
+    fn climb(&self, expr: &Expr, from: &impl Fn(&Term) -> f64) -> Result<WorstValue> {
+        let outcomes = self.worst_linear(&expr.tangent(from))?.outcomes;
+        let value = self.value_at(expr, &outcomes);
+        Ok(WorstValue { value, bound: value, outcomes })
+    }
+
+    fn worst_group(&self, group: &Expr) -> Result<WorstValue> {
+        let (pieces, params) = (group.piece_count(), group.free_params());
+        if pieces <= FEW_PIECES[usize::from(self.route.by_oracle)] {
+            return self.best_piece(group.affine_part(), group.atoms());
+        }
+        let by_solver = || if pieces.is_finite() { self.worst_mixed_integer(group, &params) } else { Ok(None) };
+        if !self.route.by_oracle
+            && pieces <= SOME_PIECES
+            && let Some(maximum) = by_solver()?
+        {
+            return Ok(maximum);
+        }
+        if let Some(vertices) = self.sources.vertices(&params, MANY.min(100 * MANY / params.len().max(1))) {
+            let at = |vertex: &[f64], term: &Term| params.binary_search(&term.param).map_or(0.0, |at| vertex[at]);
+            let values = vertices.iter().map(|vertex| (group.value(&|term| at(vertex, term)), vertex));
+            if let Some((value, best)) = values.max_by(|a, b| a.0.total_cmp(&b.0)) {
+                let maximum = self.climb(group, &|term| at(best, term))?;
+                return Ok(WorstValue { bound: maximum.bound.max(value), ..maximum });
+            }
+        }
+        match by_solver()? {
+            Some(maximum) => Ok(maximum),
+            None if pieces <= MANY as f64 => self.best_piece(group.affine_part(), group.atoms()),
+            None => self.worst_local(group),
+        }
+    }
+
+    /// The best of `chosen` plus one piece of each of `atoms`.
+    fn best_piece(&self, chosen: Expr, atoms: &[(f64, Atom)]) -> Result<WorstValue> {
+        let [(weight, atom), rest @ ..] = atoms else { return self.worst_linear(&chosen.normalized()) };
+        let mut best = WorstValue { value: f64::NEG_INFINITY, ..WorstValue::default() };
+        let signs: &[f64] =
+            if matches!(atom, Atom::Abs(inner) if inner.atoms().is_empty()) { &[1.0, -1.0] } else { &[1.0] };
+        for piece in
+            atom.children().iter().flat_map(|child| signs.iter().map(move |sign| sign * weight * child.clone()))
+        {
+            let maximum = self.best_piece(chosen.clone() + piece.affine_part(), &[piece.atoms(), rest].concat())?;
+            if maximum.value > best.value {
+                best = maximum;
+            }
+        }
+        Ok(best)
+    }
+
+    /// Climbs from the maximum of each argument, and bounds the function by taking each argument's worst case apart.
+    pub(super) fn worst_local(&self, group: &Expr) -> Result<WorstValue> {
+        const STARTS: usize = 16;
+        const STEPS: usize = 50;
+        let mut best = WorstValue { value: f64::NEG_INFINITY, ..WorstValue::default() };
+        for start in group
+            .atoms()
+            .iter()
+            .flat_map(|(_, atom)| atom.children())
+            .filter(|child| !child.terms.is_empty())
+            .take(STARTS)
+        {
+            for sign in [1.0, -1.0] {
+                let mut maximum = self.worst_linear(&(sign * start.affine_part()))?;
+                maximum.value = self.value_at(group, &maximum.outcomes);
+                for _ in 0..STEPS {
+                    let next = self.climb(group, &|term| self.param_at(term.param, &maximum.outcomes))?;
+                    if next.value <= maximum.value + 1e-12 * maximum.value.abs() {
+                        break;
+                    }
+                    maximum = next;
+                }
+                best = if maximum.value > best.value { maximum } else { best };
+            }
+        }
+        Ok(WorstValue { value: self.value_at(group, &best.outcomes), bound: self.termwise_bound(group)?, ..best })
+    }
+
+    fn termwise_bound(&self, expr: &Expr) -> Result<f64> {
+        let mut bound = self.worst_linear(&expr.affine_part())?.value;
+        for (weight, atom) in expr.atoms() {
+            let size = |child: &Expr| match (atom, child.atoms()) {
+                (Atom::Max(_), _) | (_, [_, ..]) => self.termwise_bound(child),
+                _ => Ok(self.termwise_bound(child)?.max(self.termwise_bound(&-child.clone())?)),
+            };
+            let sizes = atom.children().iter().map(size).collect::<Result<Vec<f64>>>()?.into_iter();
+            bound += weight
+                * match atom {
+                    Atom::Norm(p, _) => p_norm(*p, sizes),
+                    Atom::Square(_) => sizes.sum::<f64>().powi(2),
+                    _ => sizes.fold(f64::NEG_INFINITY, f64::max),
+                };
+        }
+        Ok(bound)
+    }
+}
