@@ -13,7 +13,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
     if count == 1 {
         println!("{}", generate(first, Variant::Plain)?);
     }
-    let (mut tally, mut faults) = (Tally::new(), 0);
+    let (mut tally, mut faults) = (Tally::default(), 0);
     for seed in first..first + count {
         let checked = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| check(seed, &mut tally)));
         if let Err(fault) = checked.unwrap_or_else(|_| Err("it panicked".into())) {
@@ -21,7 +21,7 @@ fn main() -> Result<ExitCode, Box<dyn std::error::Error>> {
             faults += 1;
         }
     }
-    tally.iter().for_each(|(what, count)| println!("{count:>8}  {what}"));
-    println!("{count} models, {faults} with a fault");
-    Ok(ExitCode::from(u8::from(faults > 0)))
+    let (failing, idle) = (tally.failing_routes(), tally.idle_routes());
+    println!("{tally}{count} models, {faults} with a fault; routes that fail: {failing:?}; that never ran: {idle:?}");
+    Ok(ExitCode::from(u8::from(faults + failing.len() + idle.len() > 0)))
 }

@@ -1,6 +1,7 @@
 //! One model for each seed, in variants that must have the same optimum, or a related one.
 
 use robmod::prelude::*;
+use robmod::via::{self, Method};
 use robmod::{Constraint, Expr, Objective, Result, Sense, Uncertain, abs, max, norm, square};
 
 use super::families::{self, SCENARIOS};
@@ -21,12 +22,39 @@ pub enum Variant {
     Relaxed,
 }
 
+/// A model, and what its author knows of it.
+pub(super) struct Drawn {
+    pub model: Model,
+    /// The objective, as something to minimise.
+    pub cost: Expr,
+    /// For each constraint and then the objective, the methods that are made for its kind.
+    pub suited: Vec<Vec<Method>>,
+    pub has_integers: bool,
+    /// Whether it has no best case over distributions and no mean of a norm or a square, which not every family takes.
+    pub has_form: bool,
+}
+
+pub(super) fn robust_methods() -> Vec<Method> {
+    vec![via::Dual, via::Cuts, via::Columns, via::Vertices, via::AffineRule, via::QuadraticRule]
+}
+
+pub(super) fn chance_methods() -> Vec<Method> {
+    use via::*;
+    let exponential = [Bernstein, LinearBernstein(0.01), ExponentialPolynomial];
+    [Support, BallBox, CVaRBound, ScaledCVaRBound, Cantelli, Convolution].into_iter().chain(exponential).collect()
+}
+
 struct Writer {
     model: Model,
     variant: Variant,
     x: Vec<Expr>,
     /// An adaptive variable, and what it sees.
     recourse: Option<(Expr, Uncertain)>,
+    /// The methods for the statement being written.
+    suited: Vec<Method>,
+    has_form: bool,
+    /// Whether the last convex function was a norm or a square.
+    is_curved: bool,
 }
 
 impl Writer {
@@ -53,9 +81,11 @@ impl Writer {
         affine
     }
 
-    fn convex(&self, random: &mut Random, z: &Uncertain) -> Expr {
+    fn convex(&mut self, random: &mut Random, z: &Uncertain) -> Expr {
         let [a, b, c] = [(); 3].map(|()| self.affine(random, z));
-        match random.below(12) {
+        let kind = random.below(12);
+        self.is_curved = kind >= 10;
+        match kind {
             0..=3 => a,
             4 | 5 => max([0.into(), a]),
             6 => max([a, b, c]),
@@ -68,6 +98,7 @@ impl Writer {
 
     fn set(&mut self, random: &mut Random) -> Result<Uncertain> {
         let (kind, n) = (random.below(SET_KINDS + 1), 2 + random.below(3));
+        self.suited = robust_methods();
         let set = if kind == SET_KINDS { Ball(n, 1.5).integer() } else { random.set(kind, n) };
         self.model.add_uncertain("z", &if self.size() == 0.0 { set.scaled(0) } else { set })
     }
@@ -83,7 +114,10 @@ impl Writer {
             2..=4 => {
                 let family = self.model.add_distribution("z", families::of_vectors(random, n, size))?;
                 let loss = self.convex(random, &family.outcome());
-                match (kind, random.below(4)) {
+                let statistic = random.below(4);
+                self.suited = vec![via::Aggregate, via::Cuts];
+                self.has_form &= !self.is_curved && (kind, statistic) != (4, 0);
+                match (kind, statistic) {
                     (4, 0) => family.inf(family.mean(loss)),
                     (4, _) => family.sup(family.risk(&CVaR(random.number(0.2, 0.8)), loss)),
                     _ => family.sup(family.mean(loss)),
@@ -116,6 +150,7 @@ impl Writer {
             }
             (5 | 6, _) => {
                 let n = 1 + random.below(4);
+                self.suited = chance_methods();
                 let family = self.model.add_distribution("z", families::of_vectors(random, n, self.size()))?;
                 let excesses: Vec<Expr> = (0..1 + random.below(4) / 3)
                     .map(|_| unit * (self.affine(random, &family.outcome()) - limit))
@@ -129,8 +164,22 @@ impl Writer {
 
 /// The model of `seed`. A family that has no form for what is drawn makes solving it a typed error.
 pub fn generate(seed: u64, variant: Variant) -> Result<Model> {
+    draw(seed, variant, &[]).map(|drawn| drawn.model)
+}
+
+/// The same, with a `via` on each statement that `stated` numbers.
+pub(super) fn draw(seed: u64, variant: Variant, stated: &[(usize, Method)]) -> Result<Drawn> {
+    let method = |at: usize| stated.iter().filter(move |stated| stated.0 == at).map(|stated| stated.1.clone());
     let (mut random, disguised) = (Random::new(seed), variant == Variant::Disguised);
-    let mut writer = Writer { model: Model::new(), variant, x: Vec::new(), recourse: None };
+    let mut writer = Writer {
+        model: Model::new(),
+        variant,
+        x: Vec::new(),
+        recourse: None,
+        suited: Vec::new(),
+        has_form: true,
+        is_curved: false,
+    };
     let (n, pattern, integers) = (2 + random.below(3), random.below(4), random.below(5) == 0);
     let order = |count: usize| (0..count).map(move |at| if disguised { count - 1 - at } else { at });
     writer.x = vec![Expr::default(); n];
@@ -149,11 +198,13 @@ pub fn generate(seed: u64, variant: Variant) -> Result<Model> {
     }
     // Each statement has a stream of its own, so that their order does not change them.
     let seeds: Vec<u64> = (0..1 + random.below(3)).map(|_| random.0.u64(..)).collect();
+    let mut suited = vec![Vec::new(); seeds.len()];
     for at in order(seeds.len()) {
         let constraint =
             writer.constraint(&mut Random::new(seeds[at]), if disguised { [20.0, 1e-6, 0.25][at % 3] } else { 1.0 })?;
+        suited[at] = std::mem::take(&mut writer.suited);
         if variant != Variant::Relaxed || at > 0 {
-            writer.model.add(constraint.named_at("row", at))?;
+            writer.model.add(method(at).fold(constraint.named_at("row", at), Constraint::via))?;
         }
     }
     let mut cost = writer.linear(&mut random, 1.0) + random.number(-1.0, 1.0);
@@ -164,6 +215,9 @@ pub fn generate(seed: u64, variant: Variant) -> Result<Model> {
         cost += d.sup(0.3 * y.clone());
     }
     let sense = if seed.is_multiple_of(2) { Sense::Minimize } else { Sense::Maximize };
-    writer.model.set_objective(Objective::new(sense, sense.sign() * cost))?;
-    Ok(writer.model)
+    writer
+        .model
+        .set_objective(method(seeds.len()).fold(Objective::new(sense, sense.sign() * cost.clone()), Objective::via))?;
+    suited.push(writer.suited);
+    Ok(Drawn { model: writer.model, cost, suited, has_integers: integers, has_form: writer.has_form })
 }

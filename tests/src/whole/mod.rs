@@ -1,8 +1,12 @@
 //! A seeded generator of whole models, and the properties that every one of them must have.
 
+mod checker;
 mod families;
 mod generator;
 mod properties;
+mod stages;
+mod tally;
 
 pub use generator::{Variant, generate};
-pub use properties::{Tally, check};
+pub use properties::check;
+pub use tally::Tally;

@@ -1,108 +1,21 @@
 //! What must hold of every generated model.
 
-use std::collections::BTreeMap;
 use std::time::Duration;
 
 use robmod::prelude::*;
 use robmod::{Policy, formats, solvers};
 
+use super::checker::{Answer, Checker, Fault, differ, limited, refusal};
+use super::generator::{chance_methods, draw, robust_methods};
+use super::tally::{Ended, Tally};
 use super::{Variant, generate};
 use crate::random::Random;
 
-/// How often each comparison was made, and each honest non-answer given.
-pub type Tally = BTreeMap<String, usize>;
-
-/// A fault, in words.
-type Fault = Box<dyn std::error::Error>;
-
-/// What a route found: its cost, to be minimised and infinite if infeasible, and whether it is exact.
-#[derive(Clone)]
-struct Answer {
-    cost: f64,
-    exact: bool,
-    solution: Option<Solution>,
-}
-
-struct Checker<'a> {
-    sign: f64,
-    tally: &'a mut Tally,
-}
-
-fn differ(a: f64, b: f64) -> bool {
-    a != b && (a - b).abs() > 2e-5 * a.abs().min(b.abs()).max(1.0)
-}
-
 impl Checker<'_> {
-    fn count(&mut self, what: &str) {
-        *self.tally.entry(what.to_owned()).or_default() += 1;
-    }
-
-    /// Solves and certifies. `None` is a refusal or a status that claims nothing.
-    fn answer(&mut self, route: &str, model: &Model, options: Options) -> Result<Option<Answer>, Fault> {
-        let solution = match model.solve_with(&options.time_limit(Duration::from_secs(10))) {
-            Ok(solution) => solution,
-            Err(error) => {
-                self.count(&format!("ended in {:?}", error.kind()));
-                return match error.kind() {
-                    ErrorKind::Infeasible => {
-                        let exact = error.to_string().contains("the model is infeasible");
-                        Ok(Some(Answer { cost: f64::INFINITY, exact, solution: None }))
-                    }
-                    ErrorKind::Unsupported
-                    | ErrorKind::TooLarge
-                    | ErrorKind::NumericalTrouble
-                    | ErrorKind::TimeLimit => Ok(None),
-                    // No decision is safe on an endless support, and a best case over some families is not convex.
-                    ErrorKind::UnboundedSet if route == "Support" => Ok(None),
-                    ErrorKind::NotConvex if model.to_string().contains("inf P") => Ok(None),
-                    ErrorKind::Solver
-                        if matches!(
-                            error.wrapped(),
-                            Some(solvers::SolverError::Unavailable { .. } | solvers::SolverError::Unsupported { .. })
-                        ) =>
-                    {
-                        Ok(None)
-                    }
-                    _ => Err(format!("{route}: {error:?}").into()),
-                };
-            }
-        };
-        self.count(&format!("ended {}", solution.status()));
-        if solution.is_robust() {
-            let certificate = solution.certify().map_err(|error| format!("{route}: certify: {error:?}"))?;
-            if !certificate.holds() {
-                return Err(format!("{route}: {certificate}\n{}", solution.explain()).into());
-            }
-        }
-        // The affine rule is part of the model, and the same on every route that keeps it.
-        let affine = |report: &robmod::Report| report.name() == "y" && !route.contains("Split");
-        let exact =
-            solution.explain().reports().iter().all(|report| affine(report) || report.fidelity() == Fidelity::Exact);
-        let claims = solution.status() == Status::Optimal && solution.is_robust();
-        Ok(claims.then(|| Answer { cost: self.sign * solution.objective(), exact, solution: Some(solution) }))
-    }
-
-    /// Checks that `looser` costs no less than `tighter`, if that is exact.
-    fn ordered(&mut self, property: &str, tighter: &Option<Answer>, looser: &Option<Answer>) -> Result<(), Fault> {
-        let Some((tighter, looser)) = tighter.as_ref().filter(|tighter| tighter.exact).zip(looser.as_ref()) else {
-            return Ok(());
-        };
-        self.count(property.split(':').next().unwrap_or(property));
-        if looser.cost < tighter.cost && differ(looser.cost, tighter.cost) {
-            return Err(format!("{property}: {} beats the exact {}", looser.cost, tighter.cost).into());
-        }
-        Ok(())
-    }
-
-    /// Exact answers agree, and a safe one is no better than an exact one.
-    fn consistent(&mut self, property: &str, a: &Option<Answer>, b: &Option<Answer>) -> Result<(), Fault> {
-        self.ordered(property, a, b).and_then(|()| self.ordered(property, b, a))
-    }
-
     fn stored(&mut self, model: &Model, solution: &Solution) -> Result<(), Fault> {
         let (json, saved) = (model.to_json()?, solution.to_json()?);
         let (copy, loaded) = (Model::from_json(&json)?, Solution::from_json(&saved)?);
-        self.count("JSON keeps everything");
+        self.tally.compare("JSON keeps everything");
         if copy.to_json()? != json
             || loaded.to_json()? != saved
             || differ(copy.solve()?.objective(), solution.objective())
@@ -145,7 +58,7 @@ impl Checker<'_> {
             values(inside).iter().zip(values(outside)).map(|(from, to)| from + 0.02 * (to - from)).collect();
         let policy: Policy = model.plan(nudged).unwrap_or_else(|_| outside.policy().clone());
         let certificate = model.certify(&policy)?;
-        self.count("certify refuses a pushed point");
+        self.tally.compare("certify refuses a pushed point");
         if certificate.holds() {
             Err(format!(
                 "a point of cost {} passed, against the optimum {}",
@@ -157,60 +70,109 @@ impl Checker<'_> {
             Ok(())
         }
     }
-}
 
-fn routes() -> Vec<(String, Options)> {
-    use robmod::via::*;
-    let robust = [Dual, Cuts, Columns, Vertices, AffineRule, QuadraticRule, Split(1).into()];
-    let stochastic = [
-        Support,
-        BallBox,
-        Bernstein,
-        LinearBernstein(0.01),
-        ExponentialPolynomial,
-        CVaRBound,
-        ScaledCVaRBound,
-        Cantelli,
-        Convolution,
-        Aggregate,
-    ];
-    let methods =
-        robust.into_iter().chain(stochastic).map(|method| (method.to_string(), Options::new().method(method)));
-    let solvers = [Solver::Microlp, Solver::Clarabel, Solver::Highs, Solver::Cbc]
-        .map(|solver| (solver.to_string(), Options::new().solver(solver).accuracy(0.02)));
-    methods.chain(solvers).chain([("linear".into(), Options::new().linear(true).accuracy(0.02))]).collect()
-}
+    /// Two statements, each under a method that takes it when it is the only one named.
+    fn paired(&mut self, default: &Option<Answer>, random: &mut Random) -> Result<(), Fault> {
+        let mut stated = Vec::new();
+        for (at, mut suited) in draw(self.seed, Variant::Plain, &[])?.suited.into_iter().enumerate() {
+            random.0.shuffle(&mut suited);
+            for method in suited.into_iter().take(if stated.len() < 2 { 3 } else { 0 }) {
+                let (name, alone) = (method.to_string(), [(at, method)]);
+                if self.answer(&name, false, &draw(self.seed, Variant::Plain, &alone)?.model, Options::new())?.is_some()
+                {
+                    stated.extend(alone);
+                    break;
+                }
+            }
+        }
+        let [(_, first), (_, second)] = &stated[..] else { return Ok(()) };
+        let (both, route) = (draw(self.seed, Variant::Plain, &stated)?.model, "two methods");
+        let answer = self.answer(route, true, &both, Options::new());
+        let answer = answer.map_err(|fault| format!("{first} and {second}: {fault}"))?;
+        self.consistent(&format!("methods combine: {first} and {second}"), default, &answer)?;
+        self.tie_broken(&answer)
+    }
 
-/// Checks every property on the model of `seed`, by the default route and four others.
-pub fn check(seed: u64, tally: &mut Tally) -> Result<(), Fault> {
-    let mut checker = Checker { sign: if seed.is_multiple_of(2) { 1.0 } else { -1.0 }, tally };
-    let model = generate(seed, Variant::Plain)?;
-    let default = checker.answer("default", &model, Options::new())?;
-    let (mut routes, mut random, mut answers) = (routes(), Random::new(!seed), vec![default.clone()]);
-    for _ in 0..4 {
-        let (name, options) = routes.swap_remove(random.below(routes.len()));
-        let answer = checker.answer(&name, &model, options)?;
-        // Splitting may beat the affine rule.
-        if !name.contains("Split") {
-            answers
-                .iter()
-                .try_for_each(|other| checker.consistent(&format!("routes agree: {name}"), other, &answer))?;
-            answers.push(answer);
+    /// `pareto` keeps the objective, and its point certifies.
+    fn tie_broken(&mut self, answer: &Option<Answer>) -> Result<(), Fault> {
+        let Some(solution) = answer.as_ref().and_then(|answer| answer.solution.as_ref()) else { return Ok(()) };
+        match self.judge("pareto", true, solution.pareto())? {
+            Some(found) if differ(found.cost, self.sign * solution.objective()) => {
+                Err(format!("pareto moved the objective from {} to a cost of {}", solution.objective(), found.cost)
+                    .into())
+            }
+            _ => Ok(()),
         }
     }
-    let mut of = |variant| checker.answer(&format!("{variant:?}"), &generate(seed, variant)?, Options::new());
+
+    /// `diagnose` finds the constraint that asks for a better objective than the optimum.
+    fn diagnosed(&mut self, best: &Answer) -> Result<(), Fault> {
+        let drawn = draw(self.seed, Variant::Plain, &[])?;
+        let mut model = drawn.model;
+        model.add(drawn.cost.at_most(best.cost - 0.05 * best.cost.abs().max(1.0)).named("greedy"))?;
+        let ended = match model.diagnose_with(&limited(Options::new())) {
+            Ok(found) if found.status() == Status::NumericalTrouble => {
+                Ended::Failed(model.solve().err().map(|error| error.to_string()).unwrap_or_default())
+            }
+            Ok(found) if found.conflict().iter().any(|member| member.name() == "greedy") => Ended::Answered,
+            Ok(found) => return Err(format!("diagnose missed `greedy`: {found}").into()),
+            Err(error) => Ended::Failed(refusal("diagnose", error)?),
+        };
+        self.tally.record("diagnose", self.seed, ended);
+        Ok(())
+    }
+}
+
+/// Each route with whether it takes integers.
+fn routes() -> Vec<(String, Options, bool)> {
+    let methods = [robust_methods(), chance_methods(), vec![via::Aggregate, via::Split(1).into()]].concat();
+    let methods = methods.into_iter().map(|method| (method.to_string(), Options::new().method(method), true));
+    let compiled = [(Solver::Microlp, true), (Solver::Clarabel, true), (Solver::Highs, cfg!(feature = "highs"))];
+    let solvers = compiled.into_iter().chain([(Solver::Cbc, cfg!(feature = "cbc"))]).filter(|solver| solver.1).map(
+        |(solver, _)| {
+            (solver.to_string(), Options::new().solver(solver.clone()).accuracy(0.02), solver.capabilities().integers)
+        },
+    );
+    methods.chain(solvers).chain([("linear".into(), Options::new().linear(true).accuracy(0.02), true)]).collect()
+}
+
+/// Checks every property on the models of `seed`. What the default route answers, every other one should.
+pub fn check(seed: u64, tally: &mut Tally) -> Result<(), Fault> {
+    let mut checker = Checker { seed, sign: if seed.is_multiple_of(2) { 1.0 } else { -1.0 }, tally };
+    let drawn = draw(seed, Variant::Plain, &[])?;
+    let model = &drawn.model;
+    let default = checker.answer("default", drawn.has_form, model, Options::new())?;
+    let (mut routes, mut random, mut answers) = (routes(), Random::new(!seed), vec![default.clone()]);
+    let owes = default.is_some();
+    for _ in 0..4 {
+        let (name, options, takes_integers) = routes.swap_remove(random.below(routes.len()));
+        let answer = checker.answer(&name, owes && (takes_integers || !drawn.has_integers), model, options)?;
+        if name.contains("Split") {
+            checker.ordered("splitting never hurts", &answer.map(|split| Answer { exact: true, ..split }), &default)?;
+            continue;
+        }
+        answers.iter().try_for_each(|other| checker.consistent(&format!("routes agree: {name}"), other, &answer))?;
+        answers.push(answer);
+    }
+    let mut of = |variant| checker.answer(&format!("{variant:?}"), owes, &generate(seed, variant)?, Options::new());
     let [disguised, zero, nominal, relaxed] =
         [of(Variant::Disguised)?, of(Variant::SizeZero)?, of(Variant::Nominal)?, of(Variant::Relaxed)?];
     checker.consistent("order and units change nothing", &default, &disguised)?;
     checker.consistent("size zero is nominal", &zero, &nominal)?;
     // Under `inf P` a larger family does help.
     if !model.to_string().contains("inf P") {
-        let smaller = checker.answer("shrunk", &model.shrunk(0.5)?, Options::new())?;
+        let smaller = checker.answer("shrunk", owes, &model.shrunk(0.5)?, Options::new())?;
         checker.ordered("a larger set never helps", &smaller, &default)?;
     }
-    checker.exported(&model, &default, ["model.mps", "model.lp"][random.below(2)])?;
-    if let Some(solution) = default.as_ref().and_then(|answer| answer.solution.as_ref()) {
-        checker.stored(&model, solution)?;
+    checker.exported(model, &default, ["model.mps", "model.lp"][random.below(2)])?;
+    if let Some(best @ Answer { solution: Some(solution), .. }) = &default {
+        checker.stored(model, solution)?;
+        checker.tie_broken(&default)?;
+        checker.paired(&default, &mut random)?;
+        if best.exact && random.below(3) == 0 {
+            checker.diagnosed(best)?;
+        }
+        relaxed.iter().try_for_each(|relaxed| checker.pushed(model, best, relaxed))?;
     }
-    default.zip(relaxed).map_or(Ok(()), |(best, relaxed)| checker.pushed(&model, &best, &relaxed))
+    if random.below(4) == 0 { checker.stages() } else { Ok(()) }
 }

@@ -13,7 +13,7 @@ use robmod_tests::whole::{Tally, check};
 #[test]
 fn generated_models_have_every_property() {
     const MODELS: usize = 150;
-    let mut tally = Tally::new();
+    let mut tally = Tally::default();
     // The last seed's certificate needs more than one search for its threshold.
     for seed in (0..MODELS as u64).chain([15_302]) {
         check(seed, &mut tally).unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));
@@ -26,6 +26,11 @@ fn generated_models_have_every_property() {
         "an export keeps the optimum",
         "JSON keeps everything",
         "certify refuses a pushed point",
+        "methods combine",
+        "trees agree",
+        "no rule beats a tree",
+        "splitting never hurts",
     ];
-    assert!(properties.iter().all(|property| tally[*property] > MODELS / 10), "{tally:#?}");
+    assert!(properties.iter().all(|property| tally.comparisons(property) > MODELS / 10), "{tally}");
+    assert!(tally.failing_routes().is_empty(), "{tally}");
 }
