@@ -61,6 +61,26 @@ pub fn rules(kind: ConeKind) -> Box<dyn Rules> {
     }
 }
 
+/// A cone as a dualizer takes it.
+pub struct ForDual {
+    /// The functions that get a multiplier each, with whether the cone keeps them nonnegative.
+    pub entries: Vec<(Affine, bool)>,
+    /// The entries of the cone that the multipliers must lie in.
+    pub map: Vec<Combination>,
+}
+
+/// In `‖rest‖² ≤ 4ab` it is `a` and `b` that get multipliers, which so keep their digits when they differ in size.
+pub fn for_dual(cone: &Cone) -> ForDual {
+    let rules = rules(cone.kind);
+    let signed = cone.entries.iter().enumerate().map(|(at, entry)| (entry.clone(), rules.is_nonnegative(at)));
+    let mut dual = ForDual { entries: signed.collect(), map: rules.dual_map(cone.entries.len()) };
+    if let Some(factors) = cone.factors() {
+        dual.entries.splice(..2, factors.map(|factor| (factor, true)));
+        dual.map.splice(..2, [0.5, -0.5].map(|weight| vec![(0, 0.5), (1, weight)]));
+    }
+    dual
+}
+
 /// How far the entries must move to reach the cone, rounded up to a power of ten.
 pub fn violation(cone: &Cone, point: &[f64]) -> f64 {
     let (rules, values) = (rules(cone.kind), cone.entries.iter().map(|entry| entry.value(point)).collect::<Vec<_>>());

@@ -8,7 +8,7 @@
 //! Where a cone's entry holds one column, which is otherwise free, that column's equation is solved for
 //! the entry's multiplier. A Kullback-Leibler set then takes one column a scenario, and no row.
 
-use robmod_backends::cones::{Combination, rules};
+use robmod_backends::cones::{Combination, ForDual, for_dual};
 use robmod_backends::{Affine, Column, Cone, Program};
 
 use super::Lowering;
@@ -88,9 +88,10 @@ impl Lowering<'_> {
         let (mut solved, mut cones) = (vec![false; balance.len()], Vec::new());
         for cone in description.cones().iter().filter(is_reached) {
             self.report.assume("that the set's cones have an interior point; without one the form is still safe");
-            let mut multipliers = Vec::with_capacity(cone.entries.len());
-            for (at, entry) in cone.entries.iter().enumerate() {
-                if let Some(column) = lone_column(description, cone, at).filter(|&column| !solved[column]) {
+            let (dual, mut multipliers) = (for_dual(cone), Vec::with_capacity(cone.entries.len()));
+            for (entry, is_nonnegative) in &dual.entries {
+                if let Some(column) = lone_column(description, entry, *is_nonnegative).filter(|&column| !solved[column])
+                {
                     solved[column] = true;
                     multipliers.push(None);
                 } else {
@@ -99,26 +100,25 @@ impl Lowering<'_> {
                     multipliers.push(Some(w));
                 }
             }
-            cones.push((cone, multipliers));
+            cones.push((cone.kind, dual, multipliers));
         }
-        for (cone, multipliers) in cones {
+        for (kind, ForDual { entries, map }, multipliers) in cones {
             let mut from_balance =
                 |Affine { terms, .. }: &Affine| std::mem::take(&mut balance[terms[0].0]) / terms[0].1;
-            let w = cone.entries.iter().zip(multipliers).map(|(entry, w)| w.unwrap_or_else(|| from_balance(entry)));
+            let w = entries.iter().zip(multipliers).map(|((entry, _), w)| w.unwrap_or_else(|| from_balance(entry)));
             let w: Vec<Expr> = w.collect();
-            cone.entries.iter().zip(&w).for_each(|(entry, w)| out.add_scaled(entry.constant, w));
+            entries.iter().zip(&w).for_each(|((entry, _), w)| out.add_scaled(entry.constant, w));
             let combined = |row: Combination| row.iter().map(|&(at, weight)| weight * w[at].clone()).sum::<Expr>();
-            self.cone(cone.kind, rules(cone.kind).dual_map(w.len()).into_iter().map(combined));
+            self.cone(kind, map.into_iter().map(combined));
         }
         solved
     }
 }
 
 /// The only column of a cone's entry, if it has no bound that the cone does not imply.
-fn lone_column(description: &Program, cone: &Cone, at: usize) -> Option<usize> {
-    let entry = &cone.entries[at];
+fn lone_column(description: &Program, entry: &Affine, is_nonnegative: bool) -> Option<usize> {
     let [(index, value)] = entry.terms[..] else { return None };
     let Column { lower, upper, .. } = description.columns()[index];
-    let is_implied = rules(cone.kind).is_nonnegative(at) && value > 0.0 && value * lower + entry.constant <= 0.0;
+    let is_implied = is_nonnegative && value > 0.0 && value * lower + entry.constant <= 0.0;
     (upper == f64::INFINITY && (lower == f64::NEG_INFINITY || is_implied)).then_some(index)
 }

@@ -78,7 +78,7 @@ fn sums_of_maxima() {
 /// Appointments under means and second moments, with rules in the lifted components. RSOME gives the optimum.
 #[test]
 fn rules_in_lifted_moments() {
-    for unit in [1.0, 1.0 / 60.0] {
+    for unit in [1.0, 1.0 / 60.0, 60.0] {
         let (mean, variance) =
             ([30.0, 40.0, 50.0].map(|m| m * unit), [16.0, 36.0, 64.0, 150.0].map(|v| v * unit * unit));
         let support = uncertainty_set! {

@@ -82,7 +82,12 @@ impl<'a> Certifier<'a> {
             (WorstValue { value: f64::NEG_INFINITY, bound: f64::NEG_INFINITY, ..WorstValue::default() }, 0.0);
         for (sign, side) in [(1.0, upper), (-1.0, lower)].into_iter().filter(|side| side.1.is_finite()) {
             let maximum = self.worst_value(&(sign * (expr.clone() - side)), false)?;
-            let tolerance = CERTIFIED * side.abs().max(least) + rounding;
+            let mut tolerance = CERTIFIED * side.abs().max(least) + rounding;
+            if maximum.bound > tolerance && matches!(self.policy.form(), PolicyKind::Affine) {
+                // The parameters' terms cancel at the size that they have in the worst case.
+                let size = |term: &Term| (term.coef * self.adversary.param_at(term.param, &maximum.outcomes)).abs();
+                tolerance += CANCELLATION * self.policy.substitute(expr).terms.iter().map(size).sum::<f64>();
+            }
             if maximum.bound - tolerance >= worst.0.bound - worst.1 || maximum.bound.is_nan() {
                 worst = (maximum, tolerance);
             }
