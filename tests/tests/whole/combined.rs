@@ -23,6 +23,17 @@ fn nominal_solves_take_a_constraint_by_convolution() {
     assert_close(searched.objective(), certified(&base).objective());
 }
 
+/// The sum of `k` sizes is binomial in `2k` trials. The mean of its top tenth is 7.66 for five, and 8.96 for six.
+#[test]
+fn interchangeable_items_do_not_multiply_the_rounds() {
+    let m = robust_model! {
+        var x[N]: binary;
+        minimize sup c in Budget(N, 2).around(vec![-3.0; N]): dot(c, x) via NominalSolves;
+        sup P in sizes(), z ~ P: Pr[dot(z, x) > 8] <= 0.1 via Convolution;
+    };
+    assert_close(certified(&m.unwrap()).objective(), -3.0 * 5.0 + 2.0);
+}
+
 #[test]
 fn pareto_keeps_the_methods_of_its_solution() {
     let convolved = robust_model! {

@@ -7,9 +7,11 @@
 use robmod_backends::Column;
 use robmod_backends::tolerances::SHORTFALL;
 
+use super::exchange::in_every_order;
 use super::surrogate::Surrogate;
 use crate::algorithms::master::{Master, Separator, Verdict};
 use crate::error::Result;
+use crate::expr::Expr;
 use crate::passes::moments::Epigraph;
 use crate::passes::moments::oracle::{Need, inner};
 
@@ -24,7 +26,17 @@ impl Oracles {
     }
 
     fn add(&mut self, master: &mut Master<'_>, at: usize, cut: Vec<f64>) {
-        master.cut(&self.epigraphs[at].excess(&cut, 1.0 + self.epigraphs[at].oracle.tolerance));
+        let (epigraph, factor) = (&self.epigraphs[at], 1.0 + self.epigraphs[at].oracle.tolerance);
+        master.cut(&epigraph.excess(&cut, factor));
+        let classes = if master.session.program().has_integers() { epigraph.oracle.exchangeable() } else { Vec::new() };
+        if !classes.is_empty() {
+            let (mut others, mut sorted) = (cut.clone(), Expr::default());
+            for class in classes {
+                let terms = class.iter().map(|&j| (std::mem::take(&mut others[j]), &epigraph.arguments[j]));
+                sorted.add_scaled(factor, &in_every_order(master, terms.collect()));
+            }
+            master.cut(&(epigraph.excess(&others, factor) + sorted).normalized());
+        }
         self.surrogate.remember(at, cut);
     }
 

@@ -2,6 +2,7 @@
 
 pub(super) mod benders;
 mod convex_oracle;
+mod exchange;
 mod lazy;
 mod overrun;
 mod priced;

@@ -47,7 +47,7 @@ pub(crate) enum Need {
     Value,
 }
 
-/// A oracle at one point.
+/// An oracle at one point.
 pub(crate) struct Reading {
     pub upper: f64,
     /// A linear function that the oracle is never below, and that comes close to `upper` at the point.
@@ -97,6 +97,14 @@ impl ConvexOracle {
     /// In deviations of the sum. Splitting adds about `step²/6` to the variance for each component.
     fn first_step(&self) -> f64 {
         (self.tolerance / self.laws.len().max(1) as f64).sqrt()
+    }
+
+    /// The components that have the same law as another, in classes.
+    pub fn exchangeable(&self) -> Vec<Vec<usize>> {
+        let bits = |law: &Points| law.iter().map(|point| (point.0.to_bits(), point.1.to_bits())).collect::<Vec<_>>();
+        let mut classes = std::collections::BTreeMap::<_, Vec<usize>>::new();
+        self.laws.iter().enumerate().for_each(|(at, law)| classes.entry(bits(law)).or_default().push(at));
+        classes.into_values().filter(|class| class.len() > 1).collect()
     }
 
     /// The standard deviation of the sum.
