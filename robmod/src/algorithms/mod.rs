@@ -4,6 +4,7 @@ mod best_case;
 pub mod combinatorial;
 mod failure;
 mod joint_scales;
+mod margins;
 mod master;
 mod second_stage;
 mod separators;
@@ -16,17 +17,15 @@ use self::master::Separator;
 pub(crate) use self::warm::WarmStart;
 use crate::error::Result;
 use crate::options::{Run, Settled};
-use crate::passes::moments::Refinement;
+use crate::passes::moments::{Margins, Refinement};
 use crate::passes::{Lowered, lower};
 use crate::plan::{Algorithm, Plan};
-use crate::results::explanation::Fidelity;
 use crate::results::solution::Solution;
-use crate::verify::{Certifier, Check};
 
 /// The solution of the plan's reduced model.
 pub(crate) fn solve(plan: &Plan, warm: Option<&mut WarmStart>, run: Run<'_>) -> Result<Solution> {
     match &plan.algorithm {
-        Algorithm::Master => Lowerings { plan, run, warm, complete: &|_| Ok(None) }.solve(),
+        Algorithm::Master => Lowerings { plan, run, warm, complete: &|_| Ok(None), margins: Margins::new() }.solve(),
         Algorithm::SecondStage { stages, scenarios, by_cuts } => {
             second_stage::solve(plan, stages, scenarios, *by_cuts, run)
         }
@@ -52,26 +51,16 @@ impl Solved {
         objective.map(|objective| self.lowered.program.sense().sign() * objective)
     }
 
-    /// The solution, or the error that the solve comes to. `owns_cost` says that the program's cost is the model's.
-    fn conclude(self, owns_cost: bool, run: Run<'_>) -> Result<Solution> {
-        let Solved { lowered, mut outcome, mut robust } = self;
+    /// The solution, or the error that the solve comes to.
+    fn conclude(self, run: Run<'_>) -> Result<Solution> {
+        let Solved { lowered, outcome, robust } = self;
         let (Some(values), Some(objective)) = (&outcome.values, outcome.objective) else {
             return Err(failure::explain(&lowered, &outcome, run));
         };
-        let (policy, suspects) = (lowered.policy(values), lowered.suspects(values));
-        if robust && !suspects.is_empty() && lowered.explanation.fidelity() <= Fidelity::Safe {
-            let (options, promised) = (run.inner(), owns_cost.then_some(objective));
-            let certificate = Certifier::new(&lowered.model, &policy, &options)?
-                .certify_named(promised, &|name| suspects.contains(name));
-            let is_broken = |check: &Check| check.violation() > check.tolerance();
-            if certificate.is_ok_and(|certificate| certificate.checks().iter().any(is_broken)) {
-                (outcome.status, robust) = (run.interrupted().unwrap_or(Status::NumericalTrouble), false);
-            }
-        }
         let Refinement { rows, beta, .. } = &lowered.refinement;
         Ok(Solution {
             model: lowered.model.clone(),
-            policy,
+            policy: lowered.policy(values),
             status: outcome.status,
             objective: objective + 0.0,
             bound: outcome.bound,
@@ -94,17 +83,22 @@ struct Lowerings<'a> {
     run: Run<'a>,
     warm: Option<&'a mut WarmStart>,
     complete: &'a Completion<'a>,
+    margins: Margins,
 }
 
 impl Lowerings<'_> {
     fn solve(mut self) -> Result<Solution> {
-        let whole_range = joint_scales::improve(&mut self, None)?;
-        let owns_cost = matches!(self.plan.algorithm, Algorithm::Master) && self.plan.options.tie_break.is_none();
-        best_case::search(&mut self, whole_range)?.conclude(owns_cost, self.run)
+        let solved = self.search()?;
+        margins::certified(&mut self, solved)?.conclude(self.run)
+    }
+
+    fn search(&mut self) -> Result<Solved> {
+        let whole_range = joint_scales::improve(self, None)?;
+        best_case::search(self, whole_range)
     }
 
     fn solve_once(&mut self, refinement: Refinement) -> Result<Solved> {
-        let mut lowered = lower(self.plan, refinement)?;
+        let mut lowered = lower(self.plan, Refinement { margins: self.margins.clone(), ..refinement })?;
         let added = (self.complete)(&mut lowered)?;
         let mut separators = separators::of(&mut lowered, self.run);
         separators.extend(added);

@@ -48,11 +48,13 @@ pub(super) fn solve(
     };
     // The first stage alone cannot say why both are infeasible.
     let options = Options { explains_failure: false, ..run.options.clone() };
-    Lowerings { plan, run: run.under(&options), warm: None, complete: &complete }.solve().map_err(|error| {
-        let cause = "no first stage is feasible and leaves a second stage at every scenario";
-        let help = "check the first-stage constraints, and give the second stage a costly way out";
-        if error.kind() == ErrorKind::Infeasible { Error::new(ErrorKind::Infeasible, cause, help) } else { error }
-    })
+    Lowerings { plan, run: run.under(&options), warm: None, complete: &complete, margins: Default::default() }
+        .solve()
+        .map_err(|error| {
+            let cause = "no first stage is feasible and leaves a second stage at every scenario";
+            let help = "check the first-stage constraints, and give the second stage a costly way out";
+            if error.kind() == ErrorKind::Infeasible { Error::new(ErrorKind::Infeasible, cause, help) } else { error }
+        })
 }
 
 /// Adds a copy of the second stage at `outcome` to the program, and returns its cost.

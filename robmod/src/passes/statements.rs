@@ -19,6 +19,9 @@ impl Lowering<'_> {
 
     /// Adds `lower ≤ expr ≤ upper` at every outcome, for a normalised expression.
     pub(super) fn range(&mut self, role: Role, lower: f64, expr: Cow<'_, Expr>, upper: f64) -> Result<()> {
+        let margin =
+            self.out.refinement.margins.get(&*self.report.name).filter(|&&margin| 2.0 * margin < upper - lower);
+        let (lower, upper) = margin.map_or((lower, upper), |margin| (lower + margin, upper - margin));
         if lower.is_infinite() && upper.is_infinite() {
             return Ok(());
         } else if expr.atoms().is_empty() && expr.split_terms().0.is_empty() {

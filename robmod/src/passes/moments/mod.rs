@@ -16,7 +16,7 @@ mod second_moments;
 
 pub(crate) use epigraphs::{Epigraph, SimpleRecourse};
 use independent::needs_beta;
-pub(crate) use refinement::Refinement;
+pub(crate) use refinement::{Margins, Refinement};
 use robmod_backends::Column;
 
 use super::Lowering;

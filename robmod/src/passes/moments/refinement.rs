@@ -2,12 +2,16 @@
 
 use crate::expr::Expr;
 
+/// By name, how far a statement's sides are moved inwards.
+pub(crate) type Margins = std::collections::BTreeMap<String, f64>;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Refinement {
     /// The scale of each of `rows`; 1 where there is none.
     pub scales: Vec<Scale>,
     /// The range of `β` that the best case is to lie below; by default all of it.
     pub beta: Option<(f64, f64)>,
+    pub margins: Margins,
     pub rows: Vec<ScaledRow>,
     pub unknown_beta: Option<UnknownBeta>,
 }
