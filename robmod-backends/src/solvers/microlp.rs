@@ -42,8 +42,7 @@ impl Backend for Microlp {
         if program.columns().iter().any(is_wide) {
             return Ok(Answer::trouble("microlp holds integers in 32 bits, too few here"));
         }
-        let is_open = |column: &Column| column.upper - column.lower >= INTEGER_RANGE.1 / 2.0;
-        let open_integers = program.columns().iter().any(|column| column.integer && is_open(column));
+        let open_integers = program.columns().iter().any(is_open);
         // The search stays on this thread, for giving up on it would lose its best point.
         search(translate(program), open_integers, &clock)
     }
@@ -52,6 +51,11 @@ impl Backend for Microlp {
 /// Whether `backend` is microlp, directly or through good_lp.
 pub(super) fn is_behind(backend: &dyn Backend) -> bool {
     matches!(backend.name(), NAME | "good_lp (Microlp)")
+}
+
+/// Whether it is an integer that is as good as unbounded.
+pub(super) fn is_open(column: &Column) -> bool {
+    column.integer && column.upper - column.lower >= INTEGER_RANGE.1 / 2.0
 }
 
 pub(super) fn is_wide(column: &Column) -> bool {

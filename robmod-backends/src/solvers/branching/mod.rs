@@ -65,10 +65,15 @@ fn solve_at_any_width(backend: &dyn Backend, program: &Program, clock: &Clock) -
     let point = answer.values.as_deref().filter(|_| answer.status == Status::Optimal && program.has_integers());
     let may_leak = point.is_some_and(|point| is_nearly_whole(program, point));
     let outcome = verify::check(backend, program, answer, clock)?;
-    if !(may_leak && outcome.status.is_doubtful()) {
+    // One node that microlp cannot settle ends its whole search. An endless search would end no better here.
+    let gave_up = outcome.status == Status::NumericalTrouble
+        && microlp::is_behind(backend)
+        && program.has_integers()
+        && !program.columns().iter().any(microlp::is_open);
+    if !(gave_up || (may_leak && outcome.status.is_doubtful())) {
         return Ok(outcome);
     }
-    let second = Search::new(backend, program, clock).run()?;
+    let second = Search { branches_all: gave_up && !may_leak, ..Search::new(backend, program, clock) }.run()?;
     Ok(if second.status.is_doubtful() || second.values.is_none() && outcome.values.is_some() {
         outcome
     } else {
@@ -86,6 +91,8 @@ struct Search<'a> {
     unsafe_ratio: f64,
     /// Whether the backend is given only integers that fit in 32 bits.
     within_32_bits: bool,
+    /// Whether it is given no integers at all.
+    branches_all: bool,
     /// The best point so far, and its cost.
     incumbent: Option<(Vec<f64>, f64)>,
     nodes: usize,
@@ -106,6 +113,7 @@ impl<'a> Search<'a> {
             inequalities,
             unsafe_ratio,
             within_32_bits: false,
+            branches_all: false,
             incumbent: None,
             nodes: 0,
             lacks_bound: false,
@@ -143,6 +151,9 @@ impl<'a> Search<'a> {
 
     /// The integer columns of `program` that the backend cannot be trusted to keep whole, ascending.
     fn unsafe_columns(&self, program: &Program) -> Vec<usize> {
+        if self.branches_all {
+            return (0..program.columns().len()).filter(|&j| program.columns()[j].integer).collect();
+        }
         let switches = BigM::all(program, self.unsafe_ratio).flat_map(|row| row.large).map(|term| term.0);
         let columns: BTreeSet<usize> = switches.chain(self.wide_integers(program)).collect();
         columns.into_iter().collect()

@@ -7,6 +7,7 @@ use super::big_m::{BigM, tightened};
 use super::offender::{offender, rounded};
 use super::propagation::{Bounds, Inequality, LARGEST_WHOLE};
 use crate::Program;
+use crate::solvers::clarabel::Clarabel;
 use crate::solvers::derived::translated;
 use crate::solvers::residual::{accept, is_nearly_whole};
 use crate::solvers::screen::settle;
@@ -148,6 +149,8 @@ impl Search<'_> {
         // A backend that fails on these numbers may cope once more columns are fixed.
         let answer = ask(self.backend, part, self.clock)
             .unwrap_or_else(|error| Answer::trouble(self.failure.insert(error).to_string()));
+        let needs_second = self.branches_all && answer.status == Status::NumericalTrouble;
+        let answer = if needs_second { ask(&Clarabel, part, self.clock)? } else { answer };
         let raw = answer.values.clone().filter(|point| is_nearly_whole(part, point));
         let claim = raw.as_deref().filter(|_| answer.status == Status::Optimal);
         let bound = match claim {
