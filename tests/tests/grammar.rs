@@ -1,5 +1,7 @@
 //! Generated macro source makes the same model as the builder. `generator/main.rs` writes the tests.
 
+// No solver takes part, so one set of features is enough.
+#![cfg(not(feature = "highs"))]
 // Generated code reads only some of its data, and encloses every part.
 #![allow(non_snake_case, unused_variables, unused_parens, unused_braces, clippy::all)]
 
