@@ -7,8 +7,12 @@
 #[doc(hidden)]
 #[allow(missing_docs)]
 pub mod cones;
+#[doc(hidden)]
+pub mod derived;
 pub mod formats;
 mod program;
+#[doc(hidden)]
+pub mod propagation;
 pub mod solvers;
 #[doc(hidden)]
 #[allow(missing_docs)]

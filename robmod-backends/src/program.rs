@@ -166,6 +166,13 @@ impl Cone {
         let is_shared = |term: &(usize, f64)| sum.terms.binary_search_by_key(&term.0, |own| own.0).is_ok();
         difference.terms.iter().any(is_shared).then(|| [0.5, -0.5].map(|weight| sum.mixed(0.5, difference, weight)))
     }
+
+    /// The entries, with the factors in place of their sum and difference.
+    pub(crate) fn parts(&self) -> Vec<Affine> {
+        let mut parts = self.entries.clone();
+        self.factors().into_iter().for_each(|factors| _ = parts.splice(..2, factors));
+        parts
+    }
 }
 
 /// A linear objective over bounded columns, ranged linear rows and cones.

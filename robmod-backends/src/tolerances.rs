@@ -4,8 +4,6 @@
 pub const CERTIFIED: f64 = 1e-6;
 /// Terms that cancel leave this share of their sizes as error.
 pub const CANCELLATION: f64 = CERTIFIED / 100.0;
-/// A statement is certified before its point is called optimal if its rows are off by this in all, in its unit.
-pub const SUSPECT: f64 = CERTIFIED / 100.0;
 /// An event counts once it passes zero by this, times the size of the losses if that is above 1.
 pub const EVENT: f64 = CERTIFIED / 10.0;
 /// A chance counts as within its level up to this.

@@ -32,6 +32,8 @@ pub enum Statement {
     Forall(Vec<Binder>, Vec<Statement>),
     Constraint(Box<Constraint>),
     Objective(Box<Objective>),
+    /// Set by the checker, around a statement that reads a scenario index.
+    InEachScenario(ByScenario, Vec<Statement>),
 }
 
 pub enum Imported {
@@ -55,8 +57,20 @@ pub struct Var {
     pub domain: Option<Ident>,
     pub lower: Option<Expr>,
     pub upper: Option<Expr>,
-    pub sees: Vec<(Ident, Vec<Rust>)>,
+    /// Set by the checker, if the bounds read a scenario index.
+    pub bounds_by_scenario: Option<ByScenario>,
+    pub sees: Vec<Seen>,
     pub via: Option<Rust>,
+}
+
+/// One item after `sees`. The parser gives each reading that it has, and the checker keeps the one that is meant.
+pub struct Seen {
+    /// An uncertain vector or a scenario index, with the components picked.
+    pub source: Option<(Ident, Vec<Rust>)>,
+    /// A function of a scenario index.
+    pub event: Option<Rust>,
+    /// Set by the checker, for an event.
+    pub by_scenario: Option<ByScenario>,
 }
 
 /// `z in SET`, or `P in FAMILY, z ~ P`.
@@ -77,10 +91,17 @@ pub struct Let {
     pub rust: Option<Rust>,
     /// Set by the checker, if this is plain data, whose reading depends on what reads it.
     pub undecided: bool,
-    /// Set by the checker, if the right-hand side reads a scenario index.
-    pub by_scenario: Option<ByScenario>,
+    /// Set by the checker: the scenario indices that the right-hand side reads, outermost first.
+    pub by_scenario: Vec<ByScenario>,
     /// Set by the checker: the name, if it stands for one expression of the model, or one family of them.
     pub handle: Option<Ident>,
+}
+
+impl Let {
+    /// The last name that the pattern binds.
+    pub fn name(&self) -> Option<Ident> {
+        words(quote::ToTokens::to_token_stream(&self.pattern)).into_iter().rfind(|word| word != "_")
+    }
 }
 
 pub struct Label {
@@ -161,6 +182,8 @@ pub enum Arguments {
 pub enum Over {
     New(Box<Binder>),
     Declared(Ident),
+    /// Set by the checker, for a scenario index that the body reads.
+    Scenarios(ByScenario),
 }
 
 pub struct Statistic {
@@ -178,7 +201,18 @@ pub struct ByScenario {
     pub index: Ident,
     pub distribution: Ident,
     /// The `let`s in it that have one value for each scenario too.
-    pub lets: Vec<Ident>,
+    pub lets: Vec<ScenarioLet>,
+}
+
+/// A `let` that has a value for each scenario of its indices.
+#[derive(Clone)]
+pub struct ScenarioLet {
+    pub pattern: Pat,
+    /// One of the pattern's names, after which the list of values is called.
+    pub name: Ident,
+    pub indices: Vec<Ident>,
+    /// Whether it is a family of expressions, which is read by reference.
+    pub is_family: bool,
 }
 
 pub enum Measure {
@@ -205,6 +239,16 @@ impl Expr {
     pub fn number(span: Span, value: Rust) -> Expr {
         Expr::new(span, Kind::Data(Box::new(value)))
     }
+}
+
+/// Every identifier and keyword, at any depth.
+pub fn words(tokens: proc_macro2::TokenStream) -> Vec<Ident> {
+    let each = tokens.into_iter().flat_map(|token| match token {
+        TokenTree::Ident(word) => vec![word],
+        TokenTree::Group(group) => words(group.stream()),
+        TokenTree::Punct(_) | TokenTree::Literal(_) => Vec::new(),
+    });
+    each.collect()
 }
 
 /// The name, if the expression is nothing else.

@@ -51,6 +51,7 @@ pub use model::{
     Variables, Vars,
 };
 pub use options::{CancelToken, Options, Progress};
+pub use results::conservatism::Conservatism;
 pub use results::counterpart::Counterpart;
 pub use results::diagnosis::{ConflictMember, Diagnosis, Runaway, Warning};
 pub use results::explanation::{Explanation, Fidelity, Report, Step};

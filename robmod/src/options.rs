@@ -37,6 +37,8 @@ pub struct Options {
     pub(crate) watcher: Option<Watcher>,
     /// Whether further solves may look for the cause of an infeasibility.
     pub(crate) explains_failure: bool,
+    /// Whether only the bound is wanted, so that worst outcomes are sought but not proven.
+    pub(crate) relaxes: bool,
     /// In a solve that breaks ties, what the first solve settled on. Its objective is then the last constraint.
     pub(crate) tie_break: Option<Settled>,
 }
@@ -79,6 +81,7 @@ impl Default for Options {
             cancel: None,
             watcher: None,
             explains_failure: true,
+            relaxes: false,
             tie_break: None,
         }
     }
@@ -251,6 +254,10 @@ impl<'a> Run<'a> {
     /// Solves a program on the way, with the user's solver if that can take it.
     pub fn solve(&self, program: &Program) -> Result<Outcome> {
         Ok(solve_preferring(program, &self.options.solver, &self.settings())?)
+    }
+
+    pub fn may_stop(&self) -> bool {
+        self.options.time_limit.is_some() || self.options.cancel.is_some()
     }
 
     /// Why the run must stop now, if it must.

@@ -1,6 +1,8 @@
 //! The one way to a solution: plan, solve the reduced model, and map its solution back.
 
-use crate::algorithms::{self, WarmStart};
+use robmod_backends::solvers::WarmStart;
+
+use crate::algorithms;
 use crate::error::{Result, unfinished};
 use crate::model::Model;
 use crate::options::{Options, Run};

@@ -1,12 +1,13 @@
 //! Splitting and the L-shaped method beside the experiments of Postek's thesis.
 //!
-//! `cargo run --release --features highs --bin bench_adaptive -- [capital|bisector|lots|rooms] [INSTANCES]`
+//! `cargo run --release --features highs --bin bench_adaptive -- [capital|bisector|lots|rooms|events] [INSTANCES]`
 
 use std::time::Duration;
 
 use robmod::Result;
 use robmod::prelude::*;
 use robmod::via::Hyperplane;
+use robmod_examples::generated::spread;
 use robmod_examples::models::lot_sizing::{self, Adapts};
 use robmod_examples::models::{capital_budgeting, operating_rooms};
 use robmod_examples::timing::timed;
@@ -101,19 +102,67 @@ fn rooms(instances: u64) -> Result<()> {
     Ok(())
 }
 
+/// Parcels of uncertain weight go into vans. With `kinds` below their number, some have the same law.
+fn vans(parcels: usize, kinds: usize, sizes: &[f64], seed: u64) -> Result<Model> {
+    let means = spread(20.0, 60.0, seed as usize, kinds);
+    let [lo, mean, hi, mad] =
+        [0.4, 1.0, 2.2, 0.25].map(|share| (0..parcels).map(|j| share * means[j % kinds]).collect::<Vec<_>>());
+    let (vans, room) = (sizes.len(), 1.05 * mean.iter().sum::<f64>() / sizes.iter().sum::<f64>());
+    let m = robust_model! {
+        var put[vans, parcels]: binary;
+        for j in 0..parcels { sum(put[.., j]) == 1; }
+        minimize sup P in MeanMAD(&lo, &mean, &hi, &mad), z ~ P:
+            E[sum(i in 0..vans, max(0, dot(z, put[i, ..]) - room * sizes[i]))];
+    }?;
+    Ok(m.into())
+}
+
+/// Orders of a few kinds are accepted for one machine, whose overtime is dear.
+fn orders(count: usize, kinds: usize, seed: u64) -> Result<Model> {
+    let (hours, margin) = (spread(2.0, 6.0, seed as usize, kinds), spread(1.0, 0.05, 50 + seed as usize, count));
+    let [lo, mean, hi, mad] =
+        [0.5, 1.0, 2.0, 0.2].map(|share| (0..count).map(|j| share * hours[j % kinds]).collect::<Vec<_>>());
+    let m = robust_model! {
+        var accept[count]: binary;
+        maximize sum(j in 0..count, margin[j] * mean[j] * accept[j])
+            - 3 * (sup P in MeanMAD(&lo, &mean, &hi, &mad), z ~ P: E[max(0, dot(z, accept) - 2.5 * count)]);
+    }?;
+    Ok(m.into())
+}
+
+/// Cuts on simple recourse, on models with and without equal terms and equal components.
+fn events(instances: u64) -> Result<()> {
+    for seed in 1..=instances {
+        for (name, model) in [
+            ("operating rooms, 11 surgeries", operating_rooms::model(&operating_rooms::surgeries(11, seed), 11)?),
+            ("3 equal vans, 6 parcels of 6 kinds", vans(6, 6, &[1.0; 3], seed)?),
+            ("3 unequal vans, 7 parcels of 2 kinds", vans(7, 2, &[1.0, 1.4, 1.9], seed)?),
+            ("1 machine, 10 orders of 3 kinds", orders(10, 3, seed)?),
+        ] {
+            let (s, seconds) = timed(|| model.solve_with(&Options::new().time_limit(Duration::from_secs(10))));
+            let s = s?;
+            let steps = s.explain().reports().iter().flat_map(|report| report.steps());
+            let cuts: String = steps.filter(|step| step.form() == "cuts made").map(|step| step.reason()).collect();
+            println!("{name:40} {:10.5} {seconds:6.2} s  {}; cuts: {cuts}", s.objective(), s.status());
+        }
+    }
+    Ok(())
+}
+
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let part = std::env::args().nth(1);
     let instances: Option<u64> = std::env::args().nth(2).map(|word| word.parse()).transpose()?;
     type Part = (&'static str, fn(u64) -> Result<()>, u64);
-    let parts: [Part; 4] = [
+    let parts: [Part; 5] = [
         ("capital", |count| capital(count, Hyperplane::Slopes), 8),
         ("bisector", |count| capital(count, Hyperplane::Bisector), 2),
         ("lots", lots, 1),
         ("rooms", rooms, 2),
+        ("events", events, 2),
     ];
     let chosen: Vec<_> = parts.iter().filter(|entry| part.as_ref().is_none_or(|part| part == entry.0)).collect();
     if chosen.is_empty() {
-        return Err("name one of capital, bisector, lots and rooms".into());
+        return Err("name one of capital, bisector, lots, rooms and events".into());
     }
     Ok(chosen.into_iter().try_for_each(|(_, run, default)| run(instances.unwrap_or(*default)))?)
 }

@@ -4,3 +4,4 @@ pub mod antenna;
 pub mod capital_budgeting;
 pub mod lot_sizing;
 pub mod operating_rooms;
+pub mod recourse;

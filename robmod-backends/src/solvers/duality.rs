@@ -12,6 +12,9 @@ use crate::cones::rules;
 use crate::tolerances::{NEAR_OPTIMALITY, OPTIMALITY, PROOF};
 use crate::{Affine, Program};
 
+/// The share of a hidden gain that counts as error: it is an estimate, and a generous one.
+const HIDDEN_SHARE: f64 = 0.1;
+
 /// Multipliers for the program as one to minimise.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Multipliers {
@@ -96,7 +99,7 @@ impl Multipliers {
     }
 
     /// How far from optimal the feasible `point` may be, relative to [`objective_scale`]: the
-    /// complementarity gap, or the dual infeasibility if that is worse.
+    /// complementarity gap, the dual infeasibility or the hidden gain, whichever is worst.
     pub fn error_at(&self, program: &Program, point: &[f64]) -> f64 {
         let mut gap = 0.0;
         for (row, y, side) in self.usable_rows(program) {
@@ -109,7 +112,7 @@ impl Multipliers {
         let cost_floor = 0.1 * largest_cost(program);
         let reduced = self.reduced_costs(program, program.sense().sign());
         let mut infeasibility = 0f64;
-        for ((column, r), &x) in program.columns().iter().zip(reduced).zip(point) {
+        for ((column, r), &x) in program.columns().iter().zip(&reduced).zip(point) {
             let distance = (x - binding(r.value, column.lower, column.upper)).abs();
             let reach = 1.0 + x.abs();
             let share = r.value.abs() / (r.size + cost_floor);
@@ -127,18 +130,30 @@ impl Multipliers {
         if infeasibility > OPTIMALITY {
             infeasibility *= 100.0;
         }
-        if error.is_nan() { f64::INFINITY } else { error.max(infeasibility) }
+        if error.is_nan() {
+            f64::INFINITY
+        } else {
+            error.max(infeasibility).max(self.hidden_gain(program, &reduced, point))
+        }
     }
 
     /// What moving one column over its [`natural_sizes`] would gain, relative to [`objective_scale`]. A reduced
     /// cost that passes for noise beside the costs is none on a column that could be large.
-    pub fn hidden_gain(&self, program: &Program, point: &[f64]) -> f64 {
-        let reduced = self.reduced_costs(program, program.sense().sign());
-        let columns = program.columns().iter().zip(reduced).zip(point).zip(natural_sizes(program, point));
-        let gains = columns.map(|(((column, r), x), size)| {
-            r.value * size.min((x - binding(r.value, column.lower, column.upper)).abs())
-        });
-        largest(gains) / objective_scale(program, point)
+    fn hidden_gain(&self, program: &Program, reduced: &[Sum], point: &[f64]) -> f64 {
+        let (scale, most) = (objective_scale(program, point), largest(point.iter().copied()));
+        let gain = |size: &dyn Fn(usize) -> f64| {
+            let columns = program.columns().iter().zip(reduced).zip(point).enumerate();
+            let gains = columns.map(|(at, ((column, r), x))| {
+                r.value * size(at).min((x - binding(r.value, column.lower, column.upper)).abs())
+            });
+            HIDDEN_SHARE * largest(gains) / scale
+        };
+        // No size is larger than the point's largest value, and that test is far cheaper.
+        if gain(&|_| most) <= 0.01 * OPTIMALITY {
+            return 0.0;
+        }
+        let sizes = natural_sizes(program, point);
+        gain(&|at| sizes[at])
     }
 
     /// Whether these are a Farkas certificate: with `c = 0` the inequality reads `0 ≥ positive`.

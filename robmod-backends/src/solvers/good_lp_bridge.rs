@@ -7,12 +7,12 @@ use good_lp::{
     Expression, ProblemVariables, ResolutionError, Solution, SolutionStatus, SolverModel, Variable, variable,
 };
 
-use super::derived::relaxed;
 use super::screen::{objective_is_open, restricts};
 use super::settings::Clock;
 use super::sizes::{cost_factor, row_factor};
 use super::verify::allowed_gap;
 use super::{Answer, Backend, Capabilities, Settings, Solver, SolverError, Status, solve};
+use crate::derived::relaxed;
 use crate::{Column, Program};
 
 /// The adapters that tell a proven optimum from a stop at a limit. The rest call every point optimal.

@@ -19,7 +19,6 @@ mod branching;
 #[cfg(feature = "cbc")]
 mod cbc;
 mod clarabel;
-mod derived;
 mod duality;
 #[cfg(feature = "good_lp")]
 mod good_lp_bridge;
@@ -36,6 +35,7 @@ mod settings;
 mod sizes;
 mod solver;
 mod verify;
+mod warm_start;
 mod worker;
 
 #[cfg(feature = "good_lp")]
@@ -46,6 +46,8 @@ pub use self::outcome::{Outcome, SolverError, Status};
 pub use self::session::Session;
 pub use self::settings::Settings;
 pub use self::solver::Solver;
+#[doc(hidden)]
+pub use self::warm_start::WarmStart;
 
 use self::outcome::Merit;
 use self::scaling::Units;

@@ -26,11 +26,11 @@ pub(super) fn accept(program: &Program, point: &[f64]) -> Result<Vec<f64>, Strin
     // Huge bounds usually stand for none, so they say nothing of the data's size.
     let bounds = program.columns().iter().flat_map(|column| [column.lower, column.upper]).filter(|end| end.abs() < 1e8);
     let sides = program.rows().flat_map(|row| [row.lower, row.upper]).filter(|side| side.is_finite());
-    accept_within(program, point, CEILING * largest(sides.chain(bounds)).max(1.0))
+    accept_within(program, point, &[], CEILING * largest(sides.chain(bounds)).max(1.0))
 }
 
-/// The same, with no row violated by more than `ceiling`.
-pub(super) fn accept_within(program: &Program, point: &[f64], ceiling: f64) -> Result<Vec<f64>, String> {
+/// The same, with no row violated by more than `ceiling`. A column counts as at least its entry of `sizes`, if it has one.
+pub(super) fn accept_within(program: &Program, point: &[f64], sizes: &[f64], ceiling: f64) -> Result<Vec<f64>, String> {
     let columns = program.columns();
     if point.len() != columns.len() {
         return Err(format!("has {} values for {} columns", point.len(), columns.len()));
@@ -43,7 +43,8 @@ pub(super) fn accept_within(program: &Program, point: &[f64], ceiling: f64) -> R
             return Err(format!("is fractional in column {index}"));
         }
         let (lower, upper) = column.bounds();
-        let slack = if column.integer { 0.0 } else { FEASIBILITY + RELATIVE_FEASIBILITY * value.abs() };
+        let slack =
+            if column.integer { 0.0 } else { FEASIBILITY + RELATIVE_FEASIBILITY * size_of(index, point, sizes) };
         if !(value.is_finite() && Measured { value, slack }.within(lower, upper)) {
             return Err(format!("violates the bounds of column {index}"));
         }
@@ -51,15 +52,19 @@ pub(super) fn accept_within(program: &Program, point: &[f64], ceiling: f64) -> R
         clamped.push(value.max(lower).min(upper));
     }
     // A point exactly within its bounds is nicer, but large coefficients magnify the move.
-    match check_constraints(program, &clamped, ceiling) {
+    match check_constraints(program, &clamped, sizes, ceiling) {
         Ok(()) => Ok(clamped),
-        Err(_) => check_constraints(program, &rounded, ceiling).map(|()| rounded),
+        Err(_) => check_constraints(program, &rounded, sizes, ceiling).map(|()| rounded),
     }
 }
 
-fn check_constraints(program: &Program, point: &[f64], ceiling: f64) -> Result<(), String> {
+fn size_of(column: usize, point: &[f64], sizes: &[f64]) -> f64 {
+    sizes.get(column).map_or(point[column].abs(), |size| size.max(point[column].abs()))
+}
+
+fn check_constraints(program: &Program, point: &[f64], sizes: &[f64], ceiling: f64) -> Result<(), String> {
     for (index, row) in program.rows().enumerate() {
-        let mut activity = measure(program, row.terms(), 0.0, point);
+        let mut activity = measure(program, row.terms(), 0.0, point, sizes);
         if activity.slack * f64::EPSILON / RELATIVE_FEASIBILITY > ceiling {
             return Err(format!("is too large for row {index} to be checked"));
         }
@@ -69,7 +74,8 @@ fn check_constraints(program: &Program, point: &[f64], ceiling: f64) -> Result<(
             return Err(format!("violates row {index} by {excess:.1e}"));
         }
     }
-    match program.cones().iter().position(|cone| !meets_cone(program, cone, point)) {
+    let measured = |entry: &Affine| measure(program, entry.terms.iter().copied(), entry.constant, point, sizes);
+    match program.cones().iter().position(|cone| !is_in_cone(cone, measured)) {
         Some(index) => Err(format!("violates cone {index}")),
         None => Ok(()),
     }
@@ -77,28 +83,39 @@ fn check_constraints(program: &Program, point: &[f64], ceiling: f64) -> Result<(
 
 /// Whether `lower ≤ Σ terms ≤ upper` holds at `point`, within tolerance.
 pub(super) fn meets_row(program: &Program, row: &crate::Row, point: &[f64]) -> bool {
-    measure(program, row.terms(), 0.0, point).within(row.lower, row.upper)
+    measure(program, row.terms(), 0.0, point, &[]).within(row.lower, row.upper)
 }
 
 /// Whether the cone holds at `point`, within tolerance.
 pub(super) fn meets_cone(program: &Program, cone: &Cone, point: &[f64]) -> bool {
-    let measured = |entry: &Affine| measure(program, entry.terms.iter().copied(), entry.constant, point);
-    let mut entries: Vec<Measured> = cone.entries.iter().map(measured).collect();
+    is_in_cone(cone, |entry| measure(program, entry.terms.iter().copied(), entry.constant, point, &[]))
+}
+
+/// Whether the cone holds for entries that are read, with the error forgiven in each, by `measured`.
+pub(super) fn is_in_cone(cone: &Cone, measured: impl Fn(&Affine) -> Measured) -> bool {
+    let mut entries: Vec<Measured> = cone.entries.iter().map(&measured).collect();
     if let Some(factors) = cone.factors() {
-        let [a, b] = factors.each_ref().map(measured).map(|factor| factor.value + factor.slack);
+        let [a, b] = factors.each_ref().map(&measured).map(|factor| factor.value + factor.slack);
         let radius = if a >= 0.0 && b >= 0.0 { 2.0 * (a * b).sqrt() } else { f64::NEG_INFINITY };
         entries.splice(..2, [Measured { value: radius, slack: 0.0 }]);
     }
     rules(cone.kind).contains(&entries)
 }
 
-fn measure(program: &Program, terms: impl Iterator<Item = (usize, f64)>, constant: f64, point: &[f64]) -> Measured {
+fn measure(
+    program: &Program,
+    terms: impl Iterator<Item = (usize, f64)>,
+    constant: f64,
+    point: &[f64],
+    sizes: &[f64],
+) -> Measured {
     let (mut value, mut slack, mut unit) = (constant, RELATIVE_FEASIBILITY * constant.abs(), constant.abs());
     for (column, coefficient) in terms {
-        let term = coefficient * point[column];
-        let integer = program.columns()[column].integer;
-        value += term;
-        slack += term.abs() * if integer { RELATIVE_INTEGER } else { RELATIVE_FEASIBILITY };
+        value += coefficient * point[column];
+        slack += match program.columns()[column].integer {
+            true => RELATIVE_INTEGER * (coefficient * point[column]).abs(),
+            false => RELATIVE_FEASIBILITY * coefficient.abs() * size_of(column, point, sizes),
+        };
         unit = unit.max(coefficient.abs());
     }
     // A row written in tiny units is held to a tolerance in those units.
@@ -107,7 +124,7 @@ fn measure(program: &Program, terms: impl Iterator<Item = (usize, f64)>, constan
 }
 
 /// The sides that a direction must respect to stay between `lower` and `upper` for ever.
-pub(super) fn recession(lower: f64, upper: f64) -> (f64, f64) {
+fn recession(lower: f64, upper: f64) -> (f64, f64) {
     let side = |side: f64| if side.is_finite() { 0.0 } else { side };
     (side(lower), side(upper))
 }
@@ -139,8 +156,5 @@ fn is_exact_ray(program: &Program, ray: &[f64]) -> bool {
             let (lower, upper) = recession(row.lower, row.upper);
             along(&mut row.terms()).within(lower, upper)
         })
-        && program.cones().iter().all(|cone| {
-            let entries = cone.entries.iter().map(|entry| along(&mut entry.terms.iter().copied()));
-            rules(cone.kind).contains(&entries.collect::<Vec<_>>())
-        })
+        && program.cones().iter().all(|cone| is_in_cone(cone, |entry| along(&mut entry.terms.iter().copied())))
 }

@@ -1,7 +1,7 @@
 //! The sizes of a program's numbers, and the powers of two that bring them near 1.
 
 use super::screen::HUGE_BOUND;
-use crate::{Affine, Program, Row};
+use crate::{Affine, Cone, Program, Row};
 
 /// Rows and objectives whose coefficients are all below this are scaled up.
 const SMALL: f64 = 0.125;
@@ -50,7 +50,7 @@ pub(super) fn natural_sizes(program: &Program, point: &[f64]) -> Vec<f64> {
     /// How many constraints away a size is carried, to columns that are idle at the point.
     const REACH: usize = 6;
     let rows = program.rows().map(|row| Affine { terms: row.terms().collect(), constant: largest_side(&row) });
-    let functions: Vec<Affine> = rows.chain(program.cones().iter().flat_map(|cone| cone.entries.clone())).collect();
+    let functions: Vec<Affine> = rows.chain(program.cones().iter().flat_map(Cone::parts)).collect();
     let most = largest(point.iter().copied());
     let mut caps: Vec<f64> =
         program.columns().iter().map(|column| largest([column.lower, column.upper]).min(most)).collect();

@@ -2,16 +2,16 @@
 
 use super::backend::guarded;
 use super::clarabel::{self, Clarabel};
-use super::derived::{relaxed, with_integers_fixed, with_slack, without_costs};
 use super::duality::objective_scale;
 use super::microlp::Microlp;
-use super::residual::{accept, is_improving_ray, recession};
+use super::residual::{accept, is_improving_ray};
 use super::screen::objective_is_open;
 use super::settings::Clock;
 use super::sizes::{largest_cost, normalizer};
 use super::{Answer, Backend, Outcome, Solver, SolverError, Status};
+use crate::derived::{recession, relaxed, with_integers_fixed, with_slack, without_costs};
 use crate::tolerances::NEAR_OPTIMALITY;
-use crate::{Affine, Column, Program};
+use crate::{Program, Sense};
 
 /// The unchecked answer of a solve from scratch.
 pub(super) fn ask(backend: &dyn Backend, program: &Program, clock: &Clock) -> Result<Answer, SolverError> {
@@ -173,21 +173,10 @@ fn resolve(backend: &dyn Backend, program: &Program, ray_is_known: bool, clock: 
 /// Looks for a ray by optimising over the recession cone, with the gain capped at 1.
 pub(super) fn has_ray(program: &Program, clock: &Clock) -> Result<bool, SolverError> {
     let factor = program.sense().sign() * normalizer(largest_cost(program));
-    let mut directions = Program::default();
-    for column in program.columns() {
-        let (lower, upper) = recession(column.lower, column.upper);
-        directions.add_column(Column::new(lower, upper).with_cost(factor * column.cost));
-    }
-    for row in program.rows() {
-        let (lower, upper) = recession(row.lower, row.upper);
-        directions.add_row(lower, upper, row.terms());
-    }
-    let costs = program.columns().iter().map(|column| factor * column.cost);
-    directions.add_row(-1.0, f64::INFINITY, costs.enumerate());
-    for cone in program.cones() {
-        let entries = cone.entries.iter().map(|entry| Affine::new(entry.terms.clone(), 0.0));
-        directions.add_cone(cone.kind, entries.collect());
-    }
+    let mut directions = recession(program, f64::INFINITY);
+    directions.set_sense(Sense::Minimize);
+    directions.columns_mut().iter_mut().for_each(|column| column.cost *= factor);
+    directions.add_row(-1.0, f64::INFINITY, program.columns().iter().map(|column| factor * column.cost).enumerate());
     let route = Solver::Auto.route(&directions, &Default::default())?;
     for backend in [route.first].into_iter().chain(route.fallbacks) {
         let Ok(Answer { status, values: Some(ray), .. }) = ask(backend, &directions, clock) else {

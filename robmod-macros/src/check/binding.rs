@@ -5,7 +5,7 @@ use syn::{Error, Ident, Pat, Result};
 use super::scenario::Reach;
 use super::scope::{self, Meaning, Reading};
 use super::{Checker, expression};
-use crate::ast::{Expr, Kind, Let, lone_name};
+use crate::ast::{Expr, Kind, Let, ScenarioLet, lone_name};
 
 fn is_operand(value: &Expr) -> bool {
     matches!(value.kind, Kind::Data(_) | Kind::Indexed(..))
@@ -20,8 +20,28 @@ impl Checker {
     /// Any other is plain data, and waits for [`decide`](Self::decide).
     pub(super) fn binding(&mut self, binding: &mut Let) -> Result<()> {
         let name = plain_name(&binding.pattern);
-        let is_plain =
-            binding.indices.is_empty() && binding.rust.as_ref().is_some_and(|rust| !self.scope.mentions_declared(rust));
+        let under = self.scope.indices_read(|index| {
+            self.scope.loops_read(&binding.indices, index)
+                || match (&binding.value, &binding.rust) {
+                    (Ok(value), _) => self.scope.reads_as_index(value, index, Reach::OutsideStatistics),
+                    (Err(_), rust) => rust.as_ref().is_some_and(|rust| self.scope.rust_reads(rust, index)),
+                }
+        });
+        let scenario = |is_family: bool| {
+            let (pattern, indices) = (binding.pattern.clone(), under.iter().map(|under| under.1.clone()).collect());
+            binding.name().filter(|_| !under.is_empty()).map(|name| ScenarioLet { pattern, name, indices, is_family })
+        };
+        let (as_data, as_model) = (scenario(false), scenario(!binding.indices.is_empty()));
+        // What is only Rust, such as `let (low, high) = range[s]`, stays as Rust has it in each scenario.
+        if let (Some(data), Some(rust), true) = (&as_data, &mut binding.rust, name.is_none() || binding.value.is_err())
+        {
+            binding.by_scenario = self.for_each_scenario(under, |checker| checker.scope.value(rust, Reading::Value))?.1;
+            self.scope.declare_all(&binding.pattern, Meaning::ScenarioData(data.clone()));
+            return Ok(());
+        }
+        let is_plain = binding.indices.is_empty()
+            && under.is_empty()
+            && binding.rust.as_ref().is_some_and(|rust| !self.scope.mentions_declared(rust));
         let has_operator =
             binding.value.as_ref().is_ok_and(|value| !is_operand(value) && !matches!(value.kind, Kind::If(..)));
         if is_plain && !(has_operator && name.is_some()) {
@@ -34,9 +54,6 @@ impl Checker {
         })?;
         let (mark, locals_read) = (self.scope.mark(), self.locals_read);
         let value = binding.value.as_mut().map_err(|error| error.clone())?;
-        let reads = |(_, index): &(&Ident, &Ident)| self.scope.reads_as_index(value, index, Reach::OutsideStatistics);
-        let under = self.scope.distributions().find(reads).map(|(name, index)| (name.clone(), index.clone()));
-        let scenario = under.as_ref().map(|under| under.1.clone());
         let profile;
         (profile, binding.by_scenario) = self.for_each_scenario(under, |checker| {
             checker.loops(&mut binding.indices).and_then(|()| checker.expr(value))
@@ -48,12 +65,13 @@ impl Checker {
             self.scope.declare(&name, Meaning::Undecided(None));
         } else if profile.is_data() && binding.indices.is_empty() && self.locals_read == locals_read {
             // One value of a scenario, such as `returns[s]`, may be a list, so it stays as Rust has it.
-            binding.rust.take_if(|_| scenario.is_none() || !is_operand(value));
-            self.scope.declare(&name, scenario.map_or(Meaning::Data, Meaning::ScenarioData));
+            binding.rust.take_if(|_| as_data.is_none() || !is_operand(value));
+            self.scope.declare(&name, as_data.map_or(Meaning::Data, Meaning::ScenarioData));
         } else {
             binding.rust = None;
-            binding.handle = scenario.is_none().then(|| name.clone());
-            self.scope.declare(&name, Meaning::Local { arity: scope::arity(&binding.indices), profile, scenario });
+            binding.handle = as_model.is_none().then(|| name.clone());
+            self.scope
+                .declare(&name, Meaning::Local { arity: scope::arity(&binding.indices), profile, scenario: as_model });
         }
         Ok(())
     }

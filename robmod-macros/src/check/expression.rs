@@ -6,7 +6,7 @@ use super::Checker;
 use super::profile::{Bend, Curve, Profile};
 use super::scenario::Reach;
 use super::scope::{Arity, Meaning, Reading};
-use crate::ast::{Arguments, Expr, Function, Kind, Measure, Over, Rust, Statistic, lone_name};
+use crate::ast::{Arguments, ByScenario, Expr, Function, Kind, Measure, Over, Rust, Statistic, lone_name};
 
 /// Whether one of the language's functions is in the expression.
 pub fn has_call(expr: &Expr) -> bool {
@@ -116,6 +116,7 @@ impl Checker {
         let whole = if as_list { Reading::List } else { Reading::Number };
         self.scope.note(&name, if groups.is_empty() { whole } else { Reading::Value });
         self.scope.check_in_reach(&name)?;
+        self.scope.use_scenario_let(&name)?;
         let at = |names: &[Ident]| names.iter().map(|other| (other.clone(), name.span())).collect();
         let (arity, profile) = match self.scope.find(&name).cloned() {
             Some(Meaning::Variable { arity, sees }) => {
@@ -130,13 +131,9 @@ impl Checker {
                     ..Profile::default()
                 },
             ),
-            Some(Meaning::Local { arity, profile, scenario }) => {
-                scenario.map_or(Ok(()), |index| self.use_scenario_let(&name, &index))?;
+            Some(Meaning::Local { arity, profile, .. }) => {
                 self.locals_read += 1;
                 (arity, profile)
-            }
-            Some(Meaning::ScenarioData(index)) => {
-                return self.use_scenario_let(&name, &index).map(|()| Profile::default());
             }
             Some(Meaning::Distribution(sample)) => {
                 return Err(Error::new(name.span(), format!("`{name}` is a distribution; its outcome is `{sample}`")));
@@ -149,7 +146,9 @@ impl Checker {
                     ),
                 ));
             }
-            Some(Meaning::Undecided(_) | Meaning::Data) | None => return Ok(Profile::default()),
+            Some(Meaning::Undecided(_) | Meaning::Data | Meaning::ScenarioData(_)) | None => {
+                return Ok(Profile::default());
+            }
         };
         let is_local =
             matches!(self.scope.find(&name), Some(Meaning::Local { arity: Some(arity), .. }) if *arity.end() == 0);
@@ -188,8 +187,16 @@ impl Checker {
             Over::New(binder) => {
                 self.binder(binder).map(|()| binder.distribution.as_ref().unwrap_or(&binder.name).clone())?
             }
-            Over::Declared(name) => name.clone(),
+            Over::Declared(name) | Over::Scenarios(ByScenario { index: name, .. }) => name.clone(),
         };
+        let (word, bend) = if is_sup { ("sup", Bend::Convex) } else { ("inf", Bend::Concave) };
+        let is_read =
+            |index: &Ident| *index == name && self.scope.reads_as_index(body, index, Reach::OutsideStatistics);
+        if let Some(under) = self.scope.indices_read(is_read).pop() {
+            let (profile, mut loops) = self.for_each_scenario([under], |checker| checker.expr(body))?;
+            *over = Over::Scenarios(loops.remove(0));
+            return Profile { symbolic: true, ..profile }.binding(&name).inside(word, span, bend);
+        }
         let sample = match self.scope.find(&name) {
             Some(Meaning::Distribution(sample)) => Some(sample.clone()),
             Some(Meaning::Uncertain { .. }) => None,
@@ -204,7 +211,6 @@ impl Checker {
         let profile = self.expr(body)?;
         self.distributions.truncate(depth);
         self.scope.close(mark);
-        let (word, bend) = if is_sup { ("sup", Bend::Convex) } else { ("inf", Bend::Concave) };
         let Some(sample) = sample else { return profile.binding(&name).inside(word, span, bend) };
         if let (Over::New(_), Some((_, at))) = (&over, profile.uncertain.iter().find(|(other, _)| *other == sample)) {
             return Err(Error::new(
@@ -232,11 +238,11 @@ impl Checker {
         let by_scenario = self.scope.reads_as_index(&statistic.body, &sample, Reach::Everywhere);
         let under = by_scenario.then(|| (distribution.clone(), sample.clone()));
         self.averaged.push(sample.clone());
-        let (profile, by_scenario) = self.for_each_scenario(under, |checker| checker.expr(&mut statistic.body))?;
+        let (profile, mut by_scenario) = self.for_each_scenario(under, |checker| checker.expr(&mut statistic.body))?;
         self.check_averaged(&profile, &distribution)?;
         self.averaged.pop();
         let profile = profile.binding(&sample);
-        statistic.by_scenario = by_scenario;
+        statistic.by_scenario = by_scenario.pop();
         statistic.distribution = Some(distribution);
         match statistic.of {
             Measure::Mean => Ok(profile),

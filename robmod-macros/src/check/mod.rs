@@ -10,10 +10,11 @@ use proc_macro2::Span;
 use syn::{Error, Ident, Result};
 
 use profile::Bend;
+use scenario::{Reach, Under};
 use scope::{Meaning, Reading, Scope};
 
 use crate::ast::{
-    Binder, ByScenario, Expr, Imported, Input, Loop, Objective, Product, Relation, Rust, Statement, Var, custom_set,
+    Binder, Expr, Imported, Input, Loop, Objective, Product, Relation, Rust, Seen, Statement, Var, custom_set,
 };
 use crate::fractions;
 
@@ -27,8 +28,6 @@ struct Checker {
     has_objective: bool,
     /// The distributions of the enclosing `sup P` and `inf P`, innermost last.
     distributions: Vec<Ident>,
-    /// The enclosing statistics and `let`s that have one value for each scenario, innermost last.
-    scenario_loops: Vec<ByScenario>,
     /// The random vectors of the enclosing statistics.
     averaged: Vec<Ident>,
     /// How often a `let` of model arithmetic has been read.
@@ -46,7 +45,6 @@ pub fn resolve(input: &mut Input, product: Product) -> Result<()> {
         in_loop: false,
         has_objective: false,
         distributions: Vec::new(),
-        scenario_loops: Vec::new(),
         averaged: Vec::new(),
         locals_read: 0,
         custom_sets: Vec::new(),
@@ -101,9 +99,24 @@ impl Checker {
         Ok(())
     }
 
+    /// A statement that reads a scenario index holds in each scenario.
+    fn in_each_scenario(&mut self, statement: &mut Statement, under: Under) -> Result<()> {
+        let was_in_loop = std::mem::replace(&mut self.in_loop, true);
+        let ((), mut loops) = self.for_each_scenario([under], |checker| checker.statement(statement))?;
+        self.in_loop = was_in_loop;
+        let inner = std::mem::replace(statement, Statement::For(Vec::new(), Vec::new()));
+        *statement = Statement::InEachScenario(loops.remove(0), vec![inner]);
+        Ok(())
+    }
+
     fn statement(&mut self, statement: &mut Statement) -> Result<()> {
-        let mark = self.scope.mark();
+        let (mark, read) =
+            (self.scope.mark(), self.scope.indices_read(|index| self.scope.statement_reads(statement, index)));
+        if let Some(under) = read.into_iter().next() {
+            return self.in_each_scenario(statement, under);
+        }
         match statement {
+            Statement::InEachScenario(..) => {}
             Statement::Var(var) => return self.var(var),
             Statement::Uncertain(binder) => return self.at_top(&binder.name).and_then(|()| self.binder(binder)),
             Statement::Use(name, imported) => return self.import(name, imported),
@@ -189,28 +202,53 @@ impl Checker {
         self.at_top(&var.name)?;
         let mark = self.scope.mark();
         self.loops(&mut var.indices)?;
-        for bound in var.lower.iter_mut().chain(&mut var.upper) {
-            if !self.expr(bound)?.is_data() {
-                return Err(Error::new(bound.span, "a bound is a number; write this as a constraint of its own"));
-            }
-        }
-        for (name, picks) in &var.sees {
-            if !matches!(self.scope.find(name), Some(Meaning::Uncertain { .. })) {
-                return Err(Error::new(
-                    name.span(),
-                    format!("a variable sees what is declared before it as `uncertain {name} in ..;`"),
-                ));
-            }
-            picks.iter().try_for_each(|pick| self.scope.rust(pick))?;
-        }
+        let reads = |index: &Ident| {
+            var.lower
+                .iter()
+                .chain(&var.upper)
+                .any(|bound| self.scope.reads_as_index(bound, index, Reach::OutsideStatistics))
+        };
+        let (_, mut loops) = self.for_each_scenario(self.scope.indices_read(reads).pop(), |checker| {
+            var.lower.iter_mut().chain(&mut var.upper).try_for_each(|bound| match checker.expr(bound)?.is_data() {
+                true => Ok(()),
+                false => Err(Error::new(bound.span, "a bound is a number; write this as a constraint of its own")),
+            })
+        })?;
+        var.bounds_by_scenario = loops.pop();
+        let sees = var.sees.iter_mut().map(|seen| self.seen(seen)).collect::<Result<_>>()?;
         self.scope.close(mark);
         var.via.iter_mut().try_for_each(|via| self.constructed(via))?;
         if let (Some(via), []) = (&var.via, &var.sees[..]) {
             return Err(Error::new_spanned(via, "`via` says how a variable adapts, so it needs `sees` too"));
         }
-        let sees = var.sees.iter().map(|(name, _)| name.clone()).collect();
         self.scope.declare(&var.name, Meaning::Variable { arity: scope::arity(&var.indices), sees });
         Ok(())
+    }
+
+    /// Returns the name of the vector or index that is seen.
+    fn seen(&mut self, seen: &mut Seen) -> Result<Ident> {
+        if let Some((name, picks)) = &seen.source
+            && matches!(self.scope.find(name), Some(Meaning::Uncertain { .. }))
+        {
+            seen.event = None;
+            return picks.iter().try_for_each(|pick| self.scope.rust(pick)).map(|()| name.clone());
+        }
+        let reads = |index: &Ident| seen.event.as_ref().is_some_and(|event| self.scope.rust_reads(event, index));
+        match (&self.scope.indices_read(reads)[..], &seen.event, seen.source.take()) {
+            ([under], Some(event), _) => {
+                seen.by_scenario =
+                    self.for_each_scenario([under.clone()], |checker| checker.scope.rust(event))?.1.pop();
+                Ok(under.1.clone())
+            }
+            ([], _, Some((name, _))) => Err(Error::new(
+                name.span(),
+                format!("a variable sees what is declared before it as `uncertain {name} in ..;`"),
+            )),
+            (_, event, _) => Err(Error::new_spanned(
+                event,
+                "a variable sees an uncertain vector, a slice of one, or a function of one scenario index",
+            )),
+        }
     }
 
     fn binder(&mut self, binder: &mut Binder) -> Result<()> {

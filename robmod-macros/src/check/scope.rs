@@ -2,13 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::visit_mut::{self, VisitMut};
 use syn::{Error, Ident, Pat, Result};
 
 use super::profile::Profile;
-use crate::ast::{Loop, Rust, lone_name, vec_entries};
+use crate::ast::{ByScenario, Loop, Rust, ScenarioLet, lone_name, vec_entries, words};
 use crate::fractions;
 
 /// How many indices a family takes, if that is known.
@@ -57,14 +56,14 @@ pub enum Meaning {
     Local {
         arity: Arity,
         profile: Profile,
-        /// The scenario index that it reads, if any.
-        scenario: Option<Ident>,
+        /// If it reads scenario indices.
+        scenario: Option<ScenarioLet>,
     },
     /// A `let` of plain data, and how it has been read so far.
     Undecided(Option<Reading>),
-    /// A `let` of data that differs by this scenario index.
-    ScenarioData(Ident),
-    /// The scenario index inside a statistic.
+    /// A `let` of data that differs by scenario.
+    ScenarioData(ScenarioLet),
+    /// A scenario index where it is a number.
     Scenario,
     Data,
 }
@@ -75,6 +74,8 @@ pub struct Scope {
     bound_before: Vec<Ident>,
     /// The names that `var` and `uncertain` declare anywhere.
     declared_somewhere: Vec<Ident>,
+    /// The enclosing loops over scenarios, innermost last.
+    pub scenario_loops: Vec<ByScenario>,
 }
 
 impl Scope {
@@ -83,7 +84,8 @@ impl Scope {
             crate::ast::Statement::Var(var) => Some(var.name.clone()),
             _ => None,
         });
-        Scope { names: Vec::new(), bound_before: Vec::new(), declared_somewhere: declared.collect() }
+        let (names, bound_before, scenario_loops) = Default::default();
+        Scope { names, bound_before, declared_somewhere: declared.collect(), scenario_loops }
     }
 
     pub fn mark(&self) -> usize {
@@ -109,7 +111,7 @@ impl Scope {
     }
 
     pub fn declare_all(&mut self, pattern: &Pat, meaning: Meaning) {
-        token_names(pattern.to_token_stream()).iter().for_each(|name| self.declare(name, meaning.clone()));
+        words(pattern.to_token_stream()).iter().for_each(|name| self.declare(name, meaning.clone()));
     }
 
     pub fn find(&self, name: &Ident) -> Option<&Meaning> {
@@ -146,23 +148,22 @@ impl Scope {
         matches!(
             self.find(name),
             Some(
-                Meaning::Variable { .. }
-                    | Meaning::Uncertain { .. }
-                    | Meaning::Distribution(_)
-                    | Meaning::Local { .. }
-                    | Meaning::ScenarioData(_)
+                Meaning::Variable { .. } | Meaning::Uncertain { .. } | Meaning::Distribution(_) | Meaning::Local { .. }
             )
         )
     }
 
     pub fn mentions_declared(&self, rust: &Rust) -> bool {
-        names(rust).iter().any(|name| self.is_declared(name))
+        names(rust).iter().any(|name| self.is_declared(name) || self.scenario_let(name).is_some())
     }
 
     /// Notes that Rust code reads these names, which therefore must be data.
     pub fn rust(&mut self, rust: &Rust) -> Result<()> {
         let found = Names::of(rust);
-        found.in_macros.iter().for_each(|name| self.note(name, Reading::List));
+        for name in &found.in_macros {
+            self.note(name, Reading::List);
+            self.use_scenario_let(name)?;
+        }
         for name in found.read {
             if self.is_declared(&name) {
                 let message = format!(
@@ -170,14 +171,16 @@ impl Scope {
                 );
                 let is_random =
                     |entry: &(Ident, Meaning)| matches!(&entry.1, Meaning::Distribution(sample) if *sample == name);
-                let hint =
-                    format!("; `{name}` is a scenario number only inside a statistic, or in a `let` that one uses");
+                let hint = format!(
+                    "; `{name}` is a scenario number only in a constraint, a `let`, a bound, a statistic or `sup {name}:`"
+                );
                 return Err(Error::new(
                     name.span(),
                     if self.names.iter().any(is_random) { message + &hint } else { message },
                 ));
             }
             self.note(&name, Reading::Rust);
+            self.use_scenario_let(&name)?;
         }
         Ok(())
     }
@@ -188,7 +191,9 @@ impl Scope {
         if reading < Reading::Rust {
             fractions::in_value(rust, through_calls);
             fractions::for_each_part(&mut rest, through_calls, &mut |part| {
-                if let Some(name) = lone_name(part).filter(|name| !self.is_declared(name)) {
+                if let Some(name) =
+                    lone_name(part).filter(|name| !self.is_declared(name) && self.scenario_let(name).is_none())
+                {
                     self.note(name, reading);
                     *part = Rust::PLACEHOLDER;
                 }
@@ -204,24 +209,22 @@ impl Scope {
     }
 }
 
-fn token_names(tokens: TokenStream) -> Vec<Ident> {
-    let names = tokens.into_iter().flat_map(|token| match token {
-        TokenTree::Ident(name) => vec![name],
-        TokenTree::Group(group) => token_names(group.stream()),
-        _ => Vec::new(),
-    });
-    names.collect()
-}
-
 /// The plain names that an expression reads, but for those that its own closures and blocks bind.
 pub fn names(rust: &Rust) -> Vec<Ident> {
     Names::of(rust).read
+}
+
+/// Whether the expression reads `name` as a number may be read: never indexed, and perhaps inside a macro.
+pub fn reads_as_number(rust: &Rust, name: &Ident) -> bool {
+    let found = Names::of(rust);
+    found.read.iter().chain(&found.in_macros).any(|other| other == name) && !found.indexed.contains(name)
 }
 
 #[derive(Default)]
 struct Names {
     read: Vec<Ident>,
     bound: Vec<Ident>,
+    indexed: Vec<Ident>,
     /// Every word in the input of a macro.
     in_macros: Vec<Ident>,
 }
@@ -240,13 +243,18 @@ impl VisitMut for Names {
         self.read.extend(path.path.get_ident().cloned());
     }
 
+    fn visit_expr_index_mut(&mut self, index: &mut syn::ExprIndex) {
+        self.indexed.extend(lone_name(&index.expr).cloned());
+        visit_mut::visit_expr_index_mut(self, index);
+    }
+
     fn visit_pat_ident_mut(&mut self, pattern: &mut syn::PatIdent) {
         self.bound.push(pattern.ident.clone());
         visit_mut::visit_pat_ident_mut(self, pattern);
     }
 
     fn visit_macro_mut(&mut self, call: &mut syn::Macro) {
-        self.in_macros.extend(token_names(call.tokens.clone()));
+        self.in_macros.extend(words(call.tokens.clone()));
         if let Some(Rust::Repeat(mut repeat)) = vec_entries(call) {
             self.visit_expr_mut(&mut repeat.len);
         }

@@ -4,9 +4,8 @@ use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::Ident;
 
-use super::loops::words;
 use super::{Expander, hidden, in_every_scenario};
-use crate::ast::{Arguments, ByScenario, Expr, Function, Kind, Measure, Over, Statistic};
+use crate::ast::{Arguments, ByScenario, Expr, Function, Kind, Measure, Over, ScenarioLet, Statistic, words};
 
 impl Expander<'_> {
     /// An `Expr`, whatever the expression holds.
@@ -86,7 +85,7 @@ impl Expander<'_> {
     fn list(&self, list: &Expr) -> TokenStream {
         let (krate, span) = (self.krate, list.span);
         let value = match &list.kind {
-            Kind::Family(name, indices) if indices.is_empty() => quote!(#name),
+            Kind::Family(name, indices) if indices.is_empty() => quote_spanned!(span=> *#name.robmod_family()),
             Kind::Family(name, indices) => {
                 let picks = self.picks(indices);
                 quote_spanned!(span=> #name.slice(#picks)?)
@@ -145,6 +144,15 @@ impl Expander<'_> {
         let (side, body) = (Ident::new(if is_sup { "sup" } else { "inf" }, span), self.expr(body));
         match over {
             Over::Declared(name) => quote!(#name.#side(#body)),
+            Over::Scenarios(each) => {
+                let (krate, [model, values]) = (self.krate, ["model", "values"].map(hidden));
+                let (list, distribution) = (self.by_scenario(each, body, span), &each.distribution);
+                let sign = if is_sup { 1.0 } else { -1.0 };
+                quote_spanned!(span=> ({
+                    let #values = #list;
+                    #krate::macro_support::over_scenarios(&#model, &#distribution, #sign, #values)?
+                }))
+            }
             Over::New(binder) => {
                 let (declaration, name) = (self.binder(binder), binder.distribution.as_ref().unwrap_or(&binder.name));
                 quote!(({ #declaration #name.#side(#body) }))
@@ -152,14 +160,22 @@ impl Expander<'_> {
         }
     }
 
-    /// The value, or a `Vec` of it in each scenario.
-    pub(super) fn by_scenario(&self, over: Option<&ByScenario>, value: TokenStream, span: Span) -> TokenStream {
-        let Some(ByScenario { index, distribution, lets }) = over else { return value };
-        let (values, every) = (hidden("values"), lets.iter().map(in_every_scenario));
+    /// A `Vec` of the value in each scenario.
+    pub(super) fn by_scenario(&self, over: &ByScenario, value: TokenStream, span: Span) -> TokenStream {
+        let (ByScenario { index, distribution, lets }, values) = (over, hidden("values"));
+        let lets = lets.iter().map(|ScenarioLet { pattern, name, indices, is_family }| {
+            let every = in_every_scenario(name);
+            let own = quote!(&#every #([#indices])*);
+            if *is_family {
+                quote!(let #pattern = #own;)
+            } else {
+                quote!(#[allow(unused_variables)] let #pattern = ::core::clone::Clone::clone(#own);)
+            }
+        });
         quote_spanned!(span=> {
             let mut #values = ::std::vec::Vec::new();
             for #index in 0..#distribution.scenario_count()? {
-                #(let #lets = ::core::clone::Clone::clone(&#every[#index]);)*
+                #(#lets)*
                 #values.push(#value);
             }
             #values
@@ -167,8 +183,8 @@ impl Expander<'_> {
     }
 
     fn statistic(&self, statistic: &Statistic, span: Span) -> TokenStream {
-        let distribution = &statistic.distribution;
-        let variable = self.by_scenario(statistic.by_scenario.as_ref(), self.expr(&statistic.body), span);
+        let (distribution, body) = (&statistic.distribution, self.expr(&statistic.body));
+        let variable = statistic.by_scenario.iter().fold(body, |body, each| self.by_scenario(each, body, span));
         match &statistic.of {
             Measure::Mean => quote_spanned!(span=> #distribution.mean(#variable)),
             Measure::Probability => quote_spanned!(span=> #distribution.probability(#variable)),

@@ -1,21 +1,11 @@
 //! Nested loops, which count their passes so that a model too large to build is refused at once.
 
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro2::TokenStream;
 use quote::{ToTokens, quote, quote_spanned};
 use syn::spanned::Spanned;
 
 use super::{Expander, hidden};
-use crate::ast::{Loop, Rust};
-
-/// Every identifier and keyword, at any depth.
-pub(super) fn words(tokens: TokenStream) -> Vec<String> {
-    let each = tokens.into_iter().flat_map(|token| match token {
-        TokenTree::Ident(word) => vec![word.to_string()],
-        TokenTree::Group(group) => words(group.stream()),
-        TokenTree::Punct(_) | TokenTree::Literal(_) => Vec::new(),
-    });
-    each.collect()
-}
+use crate::ast::{Loop, Rust, words};
 
 impl Expander<'_> {
     fn domain(&self, domain: &Rust) -> TokenStream {

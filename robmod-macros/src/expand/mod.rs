@@ -15,6 +15,8 @@ use crate::ast::{Imported, Input, Product, Statement};
 
 struct Expander<'a> {
     krate: &'a TokenTree,
+    /// Whether constraints are gathered for one scenario, and added to the model later.
+    collects: bool,
 }
 
 impl Expander<'_> {
@@ -37,7 +39,7 @@ fn in_every_scenario(name: &Ident) -> Ident {
 
 pub fn input(input: &Input, product: Product) -> TokenStream {
     let (krate, model, room) = (&input.krate, hidden("model"), hidden("room"));
-    let expander = Expander { krate };
+    let expander = Expander { krate, collects: false };
     let body = expander.statements(&input.statements);
     // The closure below takes what it might move, so it is given a clone where there can be one.
     let (custom, owned) = (&input.custom_sets, input.custom_sets.iter().map(|name| expander.owned(name)));

@@ -13,12 +13,33 @@ fn text(name: &Ident) -> String {
     name.unraw().to_string()
 }
 
+/// Where the statement's first constraint is.
+fn first_span(statement: &Statement) -> Option<Span> {
+    match statement {
+        Statement::Constraint(constraint) => {
+            Some(constraint.label.as_ref().map_or(constraint.span, |label| label.name.span()))
+        }
+        Statement::For(_, body) | Statement::Forall(_, body) | Statement::InEachScenario(_, body) => {
+            body.iter().find_map(first_span)
+        }
+        Statement::If(_, then, otherwise) => then.iter().chain(otherwise).find_map(first_span),
+        _ => None,
+    }
+}
+
 impl Expander<'_> {
+    /// Adds the constraint just built to the model, or to those of the scenario in hand.
+    fn add(&self, span: Span) -> TokenStream {
+        let [model, pending, built] = ["model", "pending", "constraint"].map(hidden);
+        if self.collects { quote!(#pending.push(#built);) } else { quote_spanned!(span=> #model.add(#built)?;) }
+    }
+
     pub(super) fn statements(&self, statements: &[Statement]) -> TokenStream {
         statements.iter().map(|statement| self.statement(statement)).collect()
     }
 
     fn statement(&self, statement: &Statement) -> TokenStream {
+        let krate = self.krate;
         match statement {
             Statement::Var(var) => self.var(var),
             Statement::Uncertain(binder) => self.binder(binder),
@@ -41,6 +62,15 @@ impl Expander<'_> {
                 let (binders, body) = (binders.iter().map(|binder| self.binder(binder)), self.statements(body));
                 quote!({ #(#binders)* #body })
             }
+            Statement::InEachScenario(each, body) => {
+                let ([pending, lists, built], span) =
+                    (["pending", "lists", "constraint"].map(hidden), each.index.span());
+                let body = Expander { collects: true, ..*self }.statements(body);
+                let list = quote!({ let mut #pending = ::std::vec::Vec::<#krate::Constraint>::new(); #body #pending });
+                let (values, distribution) = (self.by_scenario(each, list, span), &each.distribution);
+                let added = self.add(first_span(statement).unwrap_or(span));
+                quote!({ let #lists = #values; for #built in #distribution.by_scenario(#lists)? { #added } })
+            }
             Statement::Constraint(constraint) => self.constraint(constraint),
             Statement::Objective(objective) => self.objective(objective),
         }
@@ -60,11 +90,28 @@ impl Expander<'_> {
         let domain = var.domain.iter();
         let lower = var.lower.as_ref().map_or(quote!(f64::NEG_INFINITY), |bound| self.value(bound));
         let upper = var.upper.as_ref().map_or(quote!(f64::INFINITY), |bound| self.value(bound));
-        let sees = var.sees.iter().map(|(source, picks)| {
-            let picks = self.picks(picks);
-            quote!(#family.sees(&#source, #picks);)
+        let pushed = |key: TokenStream| match &var.bounds_by_scenario {
+            None => quote!(#family.push(#key, #lower, #upper);),
+            Some(each) => {
+                let (bounds, distribution) =
+                    (self.by_scenario(each, quote!((#lower, #upper)), name.span()), &each.distribution);
+                quote!(#family.push(#key, f64::NEG_INFINITY, f64::INFINITY); #family.bounds_by_scenario(&#distribution, #bounds);)
+            }
+        };
+        let sees = var.sees.iter().map(|seen| match (&seen.source, &seen.event, &seen.by_scenario) {
+            (Some((source, picks)), ..) => {
+                let picks = self.picks(picks);
+                quote!(#family.sees(&#source, #picks);)
+            }
+            (_, Some(event), Some(each)) => {
+                let (value, distribution) = (self.rust(event), &each.distribution);
+                let label = quote_spanned!(event.span()=> #krate::macro_support::event(&(#value)));
+                let events = self.by_scenario(each, label, event.span());
+                quote!(#family.sees_events(&#distribution, #events);)
+            }
+            _ => quote!(),
         });
-        let entries = self.keyed_loops(&var.indices, |key| quote!(#family.push(#key, #lower, #upper); #(#sees)*));
+        let entries = self.keyed_loops(&var.indices, |key| pushed(key).into_iter().chain(sees.flatten()).collect());
         let added = quote_spanned!(name.span()=> #model.#add(#family)?);
         quote! {
             #[allow(unused_variables)]
@@ -124,18 +171,16 @@ impl Expander<'_> {
             }
             (None, Err(error)) => error.to_compile_error(),
         };
-        let value = self.by_scenario(binding.by_scenario.as_ref(), value, pattern.span());
-        match (pattern, &binding.by_scenario) {
-            (syn::Pat::Ident(name), Some(_)) => {
-                let every = in_every_scenario(&name.ident);
-                quote!(let #every = #value;)
-            }
-            _ => quote!(let #pattern = #value;),
+        let in_each = |value, each| self.by_scenario(each, value, pattern.span());
+        let value = binding.by_scenario.iter().rev().fold(value, in_each);
+        match binding.name().filter(|_| !binding.by_scenario.is_empty()).as_ref().map(in_every_scenario) {
+            Some(every) => quote!(let #every = #value;),
+            None => quote!(let #pattern = #value;),
         }
     }
 
     fn constraint(&self, constraint: &Constraint) -> TokenStream {
-        let (model, built, via) = (hidden("model"), hidden("constraint"), self.via(constraint.via.as_ref()));
+        let (built, via) = (hidden("constraint"), self.via(constraint.via.as_ref()));
         let (subject, method, others) = match &constraint.relation {
             Relation::AtMost(left, right) => (left, quote!(at_most), vec![right]),
             Relation::AtLeast(left, right) => (left, quote!(at_least), vec![right]),
@@ -147,8 +192,7 @@ impl Expander<'_> {
             let (name, key) = (text(&label.name), self.key(&label.key));
             quote!(.named_at(#name, #key))
         });
-        let span = constraint.label.as_ref().map_or(constraint.span, |label| label.name.span());
-        let added = quote_spanned!(span=> #model.add(#built)?;);
+        let added = self.add(constraint.label.as_ref().map_or(constraint.span, |label| label.name.span()));
         quote! {
             let #built = #subject.#method(#(#others),*) #label #via;
             #added

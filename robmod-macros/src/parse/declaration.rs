@@ -1,18 +1,20 @@
 //! `var`, `let` and `use`.
 
+use proc_macro2::{TokenStream, TokenTree};
 use quote::ToTokens;
-use syn::parse::ParseStream;
 use syn::parse::discouraged::Speculative;
+use syn::parse::{ParseStream, Parser};
 use syn::{Error, Ident, Pat, Result, Token};
 
 use super::clauses::{self, comma_then};
 use super::expression::expr;
 use super::{keyword, peek_word, rust};
-use crate::ast::{Expr, Imported, Let, Statement, Var};
+use crate::ast::{Expr, Imported, Let, Seen, Statement, Var};
 
 pub fn var(input: ParseStream) -> Result<Var> {
     let (name, indices) = (input.parse()?, clauses::declared_indices(input)?);
-    let mut var = Var { name, indices, domain: None, lower: None, upper: None, sees: Vec::new(), via: None };
+    let (domain_word, lower, upper, bounds_by_scenario, sees, via) = Default::default();
+    let mut var = Var { name, indices, domain: domain_word, lower, upper, bounds_by_scenario, sees, via };
     loop {
         comma_then(input, |ahead| ahead.peek(Token![<=]) || ahead.peek(Token![>=]));
         if input.parse::<Option<Token![:]>>()?.is_some() {
@@ -23,10 +25,11 @@ pub fn var(input: ParseStream) -> Result<Var> {
             bound(input, &mut var.upper)?;
         } else if input.parse::<Option<Token![in]>>()?.is_some() {
             range(input, &mut var)?;
-        } else if keyword(input, "sees").is_some() {
-            var.sees.push((input.parse()?, clauses::indices(input)?));
-            while comma_then(input, |ahead| ahead.peek(Ident)) {
-                var.sees.push((input.parse()?, clauses::indices(input)?));
+        } else if peek_word(input, "sees") {
+            input.parse::<Ident>()?;
+            var.sees.push(seen(input)?);
+            while comma_then(input, |ahead| ahead.peek(Ident) || ahead.peek(syn::token::Paren)) {
+                var.sees.push(seen(input)?);
             }
         } else if peek_word(input, "via") {
             let text = |method: &Option<_>| method.to_token_stream().to_string();
@@ -47,6 +50,28 @@ pub fn var(input: ParseStream) -> Result<Var> {
             var.domain.take_if(|domain| domain == "continuous");
             return Ok(var);
         }
+    }
+}
+
+/// What follows `sees`, up to the next clause of the declaration.
+fn seen(input: ParseStream) -> Result<Seen> {
+    let (start, mut tokens) = (input.span(), TokenStream::new());
+    loop {
+        let is_sign = input.peek(Token![<]) || input.peek(Token![>]) || input.peek(Token![,]) || input.peek(Token![;]);
+        let is_word = input.peek(Token![in]) || peek_word(input, "via") || peek_word(input, "sees");
+        if let Some(separator) = input.parse::<Option<Token![::]>>()? {
+            separator.to_tokens(&mut tokens);
+        } else if input.is_empty() || is_sign || input.peek(Token![:]) || (is_word && !tokens.is_empty()) {
+            break;
+        } else {
+            tokens.extend([input.parse::<TokenTree>()?]);
+        }
+    }
+    let source = (|input: ParseStream| Ok((input.parse()?, clauses::indices(input)?))).parse2(tokens.clone());
+    match (source, rust::expression.parse2(tokens.clone())) {
+        _ if tokens.is_empty() => Err(Error::new(start, "say what the variable sees, such as `sees demand`")),
+        (Err(error), Err(_)) => Err(error),
+        (source, event) => Ok(Seen { source: source.ok(), event: event.ok(), by_scenario: None }),
     }
 }
 
@@ -109,7 +134,7 @@ pub fn binding(input: ParseStream) -> Result<Let> {
         value = Ok(value?);
         input.advance_to(&as_model);
     }
-    Ok(Let { pattern, indices, value, rust, undecided: false, by_scenario: None, handle: None })
+    Ok(Let { pattern, indices, value, rust, undecided: false, by_scenario: Vec::new(), handle: None })
 }
 
 /// `use var x, y`, `use adaptive q`, `use uncertain d` or `use uncertain d ~ P`.

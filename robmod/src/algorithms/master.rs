@@ -3,17 +3,18 @@
 //! The loop alone keeps the incumbent and the bound, measures the gap between them, notices stalls, heeds the limits
 //! and reports progress. An unbounded master is cut along its ray, so no artificial bound is ever needed.
 
+use robmod_backends::derived::recession;
 use robmod_backends::solvers::{self, Outcome, Session, Status};
 use robmod_backends::tolerances::{CUT, OPTIMALITY};
 use robmod_backends::{Column, Program};
 
 use super::Solved;
+use super::level::Level;
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Expr;
 use crate::options::Run;
 use crate::passes::Lowered;
 use crate::results::explanation::counted;
-use crate::sets::recession;
 
 /// The relaxation of an integer program is left at this gap, or once so many rounds have not moved its bound by it.
 const RELAXED_GAP: f64 = 1e-3;
@@ -59,6 +60,12 @@ pub(super) trait Separator {
         false
     }
 
+    /// Its columns that estimate a convex cost, and the decisions that this depends on, if its cuts are dear enough
+    /// to be worth a level step.
+    fn estimates(&self) -> Option<(&[usize], &[usize])> {
+        None
+    }
+
     /// Whether it keeps columns out, and so needs duals.
     fn restricts(&self) -> bool {
         false
@@ -82,6 +89,10 @@ pub(super) struct Master<'a> {
     pub leniency: f64,
     /// Counts the phases, whose programs differ in integrality or in cost.
     pub phase: usize,
+    /// Whether this phase leaves out the integrality of the original's columns.
+    pub is_relaxed: bool,
+    /// The relative gap at which this phase ends.
+    pub gap: f64,
     cuts: usize,
 }
 
@@ -113,6 +124,7 @@ struct Loop<'a, 's> {
     rounds: usize,
     /// A cost that no point beats.
     bound: Option<f64>,
+    level: Level,
 }
 
 pub(super) fn solve(
@@ -122,9 +134,19 @@ pub(super) fn solve(
     run: Run<'_>,
 ) -> Result<Solved> {
     let (original, session) = (&lowered.program, Session::new(lowered.program.clone(), &run.options.solver)?);
-    let mut master = Master { original, session, run, incumbent: None, leniency: 1.0, phase: 0, cuts: 0 };
+    let mut master = Master {
+        original,
+        session,
+        run,
+        incumbent: None,
+        leniency: 1.0,
+        phase: 0,
+        is_relaxed: false,
+        gap: 0.0,
+        cuts: 0,
+    };
     separators.iter_mut().for_each(|separator| separator.start(&mut master));
-    let mut search = Loop { master, separators, interior_point, rounds: 0, bound: None };
+    let mut search = Loop { master, separators, interior_point, rounds: 0, bound: None, level: Level::default() };
     let (outcome, robust) = search.in_phases()?;
     let made = format!("{} in {}", search.master.cuts, counted(search.rounds, "round"));
     for report in search.separators.iter().flat_map(|separator| separator.reports()).collect::<Vec<_>>() {
@@ -181,6 +203,8 @@ impl Loop<'_, '_> {
             _ if has_integers => run.options.gap,
             _ => run.options.gap.clamp(0.01 * OPTIMALITY, OPTIMALITY),
         };
+        (self.master.is_relaxed, self.master.gap) = (phase == Phase::Relaxed, allowed);
+        let mut wants_step = true;
         let (mut last, mut bounds, mut near): (Option<Outcome>, Vec<f64>, usize) = (None, Vec::new(), 0);
         loop {
             let mut settings = run.settings();
@@ -213,13 +237,20 @@ impl Loop<'_, '_> {
                 };
                 return Ok(self.best(last.unwrap_or(outcome), status));
             };
-            let stalled = last.as_ref().is_some_and(|last| last.values == outcome.values);
+            let step = (wants_step && !has_integers && !entered)
+                .then(|| self.level_step(point, allowed))
+                .transpose()?
+                .flatten();
+            let stalled = step.is_none() && last.as_ref().is_some_and(|last| last.values == outcome.values);
             self.master.leniency = if stalled { 3.0 } else { 1.0 };
-            let verdict = match self.examine(point, None).and_then(|verdict| self.take_proposals(verdict, Some(point)))
-            {
+            let examined = self.examine(step.as_ref().unwrap_or(point), None);
+            let verdict = match examined.and_then(|verdict| self.take_proposals(verdict, Some(point))) {
                 Err(error) => return Ok(self.best(outcome, run.interrupted().ok_or(error)?)),
                 Ok(verdict) => verdict,
             };
+            // A step that keeps its promise shows that the cuts are good there, so the optimum itself is tried next.
+            let promised = self.level.promise + allowed * self.level.promise.abs();
+            wants_step = step.is_none() || self.master.incumbent.as_ref().is_none_or(|best| best.1 > promised);
             let cost = self.master.incumbent.as_ref().map(|best| best.1);
             let objective = cost.filter(|_| phase == Phase::Real).map(|cost| sign * cost);
             run.report(self.rounds, objective, self.bound.map(|bound| sign * bound));
@@ -242,11 +273,24 @@ impl Loop<'_, '_> {
             } else if stalled || self.rounds >= MAX_ROUNDS || (near > NEAR_ROUNDS && !has_integers) {
                 if is_within(100.0 * allowed) { Status::NearlyOptimal } else { Status::NumericalTrouble }
             } else {
-                last = Some(outcome).filter(|_| !entered);
+                last = Some(outcome).filter(|_| !entered && step.is_none());
                 continue;
             };
             return Ok(self.best(outcome, status));
         }
+    }
+
+    /// A point to examine in place of the master's optimum, with the estimates left for their separator to fill in.
+    fn level_step(&mut self, optimum: &[f64], allowed: f64) -> Result<Option<Vec<f64>>> {
+        let bound = self.master.cost(optimum);
+        let is_open = self.master.incumbent.as_ref().is_some_and(|best| best.1 - bound > 10.0 * allowed * best.1.abs());
+        let Some((estimates, decisions)) = self.separators.iter().find_map(|own| own.estimates()).filter(|_| is_open)
+        else {
+            return Ok(None);
+        };
+        let mut step = self.level.step(&self.master, decisions, optimum, bound)?;
+        step.iter_mut().for_each(|point| estimates.iter().for_each(|&column| point[column] = f64::NEG_INFINITY));
+        Ok(step)
     }
 
     /// Has the separators, but for one, look at a point. It becomes the incumbent if it holds, as it is or raised.

@@ -4,17 +4,16 @@ mod best_case;
 pub mod combinatorial;
 mod failure;
 mod joint_scales;
+mod level;
 mod margins;
 mod master;
 mod second_stage;
 mod separators;
 mod splitting;
-mod warm;
 
-use robmod_backends::solvers::{self, Outcome, Status};
+use robmod_backends::solvers::{self, Outcome, Status, WarmStart};
 
 use self::master::Separator;
-pub(crate) use self::warm::WarmStart;
 use crate::error::Result;
 use crate::options::{Run, Settled};
 use crate::passes::moments::{Margins, Refinement};
@@ -26,9 +25,8 @@ use crate::results::solution::Solution;
 pub(crate) fn solve(plan: &Plan, warm: Option<&mut WarmStart>, run: Run<'_>) -> Result<Solution> {
     match &plan.algorithm {
         Algorithm::Master => Lowerings { plan, run, warm, complete: &|_| Ok(None), margins: Margins::new() }.solve(),
-        Algorithm::SecondStage { stages, scenarios, by_cuts } => {
-            second_stage::solve(plan, stages, scenarios, *by_cuts, run)
-        }
+        Algorithm::SecondStages { stages, by_cuts } => second_stage::over_scenarios(plan, stages, *by_cuts, run),
+        Algorithm::WorstOutcomes(recourse, searches) => second_stage::over_a_set(plan, recourse, searches, run),
         Algorithm::Splitting(problem, settings) => splitting::solve(problem, settings, run),
         Algorithm::NominalSolves(costs, method) => {
             Ok(combinatorial::through_model::search(&plan.model, costs, method, run)?.0)

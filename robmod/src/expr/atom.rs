@@ -36,6 +36,15 @@ pub(crate) enum Statistic {
     Risk(Measure),
 }
 
+impl Statistic {
+    pub fn is_mean(&self) -> bool {
+        match self {
+            Statistic::Risk(measure) => matches!(measure.form(), Ok(crate::risk::form::RiskForm::Mean)),
+            _ => matches!(self, Statistic::Mean),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Random {
     /// A function of the source's random vector.

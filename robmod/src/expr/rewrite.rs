@@ -89,6 +89,37 @@ impl Expr {
         Ok(result.normalized())
     }
 
+    /// Whether this normalised expression is `ratio · other`, but for rounding. One with a binder never is.
+    pub(crate) fn is_multiple(&self, ratio: f64, other: &Expr) -> bool {
+        let close = |ours: f64, theirs: f64| (ours - ratio * theirs).abs() <= 4.0 * f64::EPSILON * ours.abs();
+        let same_term = |(a, b): (&Term, &Term)| (a.var, a.param) == (b.var, b.param) && close(a.coef, b.coef);
+        let same_atom = |(a, b): (&(f64, Atom), &(f64, Atom))| {
+            let alike = match (&a.1, &b.1) {
+                (Atom::Max(_), Atom::Max(_)) | (Atom::Abs(_), Atom::Abs(_)) | (Atom::Square(_), Atom::Square(_)) => {
+                    true
+                }
+                (Atom::Norm(p, _), Atom::Norm(q, _)) => p == q,
+                _ => false,
+            };
+            let (ours, theirs) = (a.1.children(), b.1.children());
+            alike
+                && close(a.0, b.0)
+                && ours.len() == theirs.len()
+                && ours.iter().zip(theirs).all(|(a, b)| a.is_multiple(1.0, b))
+        };
+        (self.terms.len(), self.atoms().len()) == (other.terms.len(), other.atoms().len())
+            && close(self.constant, other.constant)
+            && self.terms.iter().zip(&other.terms).all(same_term)
+            && self.atoms().iter().zip(other.atoms()).all(same_atom)
+    }
+
+    /// Gives each variable the index that `place` has for it.
+    pub(crate) fn with_vars_moved(&self, place: impl Fn(u32) -> u32) -> Expr {
+        self.map_terms(&mut |term, _, out| {
+            out.push(if term.var == NONE { NONE } else { place(term.var) }, term.param, term.coef)
+        })
+    }
+
     /// The value of an expression without binders, where `factors` gives each term's but for its coefficient.
     pub(crate) fn value(&self, factors: &impl Fn(&Term) -> f64) -> f64 {
         let atom = |(weight, atom): &(f64, Atom)| {

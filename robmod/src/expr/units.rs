@@ -6,7 +6,7 @@ use super::{Atom, Expr, Statistic};
 const TINY: f64 = 1.0 / 4096.0;
 
 /// The power of two nearest to `size`, as dividing by that changes no digit; 1 for zero.
-pub(crate) fn nearest_unit(size: f64) -> f64 {
+fn nearest_unit(size: f64) -> f64 {
     if size.is_normal() { size.log2().round().clamp(-400.0, 400.0).exp2() } else { 1.0 }
 }
 

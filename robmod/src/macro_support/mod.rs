@@ -20,12 +20,13 @@ pub use room::*;
 
 use crate::data::{Count, check};
 use crate::error::{Place, Result};
-use crate::expr::Expr;
-use crate::model::Model;
+use crate::expr::{Expr, max};
+use crate::model::{Distribution, Model, Terms, Uncertain, Vars};
 use crate::sets::Set;
 
 /// The traits whose methods the expansions call.
 pub mod prelude {
+    pub use super::Family as _;
     pub use super::rules::*;
     pub use super::{AtChecked as _, AtIndex as _, AtPointee as _, AtRebuiltKey as _, ByCopy as _, ByReference as _};
     pub use super::{
@@ -138,3 +139,31 @@ pub fn set(model: Result<Model>) -> Set {
 pub fn build<T>(body: impl FnOnce() -> Result<T>) -> Result<T> {
     body()
 }
+
+/// What tells the events of `sees` apart: any value that can be printed, numbers and lists of them included.
+pub fn event(value: &(impl std::fmt::Debug + ?Sized)) -> String {
+    // The two zeros are one number.
+    let text = format!("{value:?},");
+    text.replace("-0.0,", "0.0,").replace("-0.0]", "0.0]").replace("-0.0)", "0.0)")
+}
+
+/// The greatest of `values`, one for each scenario, or with a `sign` of −1 the least.
+#[track_caller]
+pub fn over_scenarios(model: &Model, distribution: &Distribution, sign: f64, values: Vec<Expr>) -> Result<Expr> {
+    let (source, place) = (distribution.index()?.source, Place::caller());
+    let in_scenario =
+        |(scenario, value): (usize, Expr)| model.ir.in_scenario(sign * value, &[(source, scenario)].into());
+    let values = values.into_iter().enumerate().map(in_scenario).collect::<Result<Vec<_>>>();
+    Ok(sign * max(values.map_err(|error| error.at(&place))?))
+}
+
+/// A declared family, whether a name holds it or borrows it.
+pub trait Family {
+    fn robmod_family(&self) -> &Self {
+        self
+    }
+}
+
+impl<K> Family for Vars<K> {}
+impl Family for Uncertain {}
+impl Family for Terms {}

@@ -71,20 +71,10 @@ fn membership(source: &Source) -> String {
 pub(crate) fn write_terms(terms: impl Iterator<Item = (f64, impl Display)>, constant: f64) -> String {
     let mut text = String::new();
     let sign = |text: &str, value: f64| match (text.is_empty(), value < 0.0) {
-        (true, negative) => {
-            if negative {
-                "-"
-            } else {
-                ""
-            }
-        }
-        (false, negative) => {
-            if negative {
-                " - "
-            } else {
-                " + "
-            }
-        }
+        (true, false) => "",
+        (true, true) => "-",
+        (false, false) => " + ",
+        (false, true) => " - ",
     };
     for (coefficient, name) in terms {
         let size = Shown(coefficient.abs()).to_string();

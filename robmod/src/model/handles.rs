@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::{Source, VarFamily};
+use super::{Constraint, ScenarioIndex, Source, VarFamily};
 use crate::data::layout::Layout;
 use crate::data::{Key, Pick, Sealed, ToKey, check};
 use crate::error::{Error, Place, Result};
@@ -220,16 +220,47 @@ impl Distribution {
     /// The number of scenarios, for a family over scenarios.
     #[track_caller]
     pub fn scenario_count(&self) -> Result<usize> {
-        let source = &self.outcome.source;
-        source.ambiguity.as_ref().and_then(|law| law.scenarios()).ok_or({
+        self.index().map(|index| index.count)
+    }
+
+    #[track_caller]
+    pub(crate) fn index(&self) -> Result<ScenarioIndex> {
+        let (source, place) = (&self.outcome.source, Place::caller());
+        ScenarioIndex::of(source).ok_or_else(|| {
             let cause = format!(
                 "`{}` is used as a scenario number, but `{}` gives it a random vector",
                 source.name,
                 source.region.name()
             );
             let help = format!("write `{}[i]` for a component, outside any Rust call or index", source.name);
-            Error::unsupported(cause, help).about(&source.name).at(&Place::caller())
+            Error::unsupported(cause, help).about(&source.name).at(&place)
         })
+    }
+
+    /// Joins one list of constraints for each scenario into constraints to [`add`](crate::Model::add). In each list, a
+    /// variable that sees the index stands for its copy in that scenario.
+    ///
+    /// ```
+    /// # use robmod::prelude::*;
+    /// let mut m = Model::new();
+    /// let p = m.add_distribution("s", EquallyLikely(2))?;
+    /// let mut spot = Variables::adaptive("spot").over([()], 0, 100);
+    /// spot.sees(&p.outcome(), &[]);
+    /// let spot = m.add_adaptive(spot)?;
+    /// for constraint in p.by_scenario([20, 60].map(|demand| [spot.at(()).at_least(demand)]))? {
+    ///     m.add(constraint)?;
+    /// }
+    /// m.minimize(p.sup(p.mean(spot.at(()))))?;
+    /// assert!((m.solve()?.objective() - 40.0).abs() < 1e-6);
+    /// # Ok::<(), robmod::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn by_scenario(
+        &self,
+        constraints: impl IntoIterator<Item = impl IntoIterator<Item = Constraint>>,
+    ) -> Result<Vec<Constraint>> {
+        let place = Place::caller();
+        Constraint::joined(&self.index()?, constraints).map_err(|error| error.at(&place))
     }
 
     /// The greatest value of `body` over the family.

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::by_scenario::ScenarioRows;
 use super::{Goal, Label, RobustConstraint, Sources, VarFamily, validate};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Lineage;
@@ -16,6 +17,8 @@ pub(crate) struct Ir {
     pub sources: Sources,
     pub constraints: Vec<RobustConstraint>,
     pub objective: Option<Goal>,
+    /// Which constraints are copies of one another, over the scenarios of an index.
+    pub by_scenario: Vec<ScenarioRows>,
     /// The position of each labelled constraint.
     pub(super) labels: FxHashMap<Arc<str>, usize>,
     /// What the builder may still add is judged by these.
@@ -26,8 +29,18 @@ pub(crate) struct Ir {
 
 impl Ir {
     pub(super) fn empty(limits: Limits) -> Ir {
-        let (families, sources, constraints, labels) = Default::default();
-        Ir { lineage: Lineage::root(), families, sources, constraints, objective: None, labels, limits, terms: 0 }
+        let (families, sources, constraints, by_scenario, labels) = Default::default();
+        Ir {
+            lineage: Lineage::root(),
+            families,
+            sources,
+            constraints,
+            objective: None,
+            by_scenario,
+            labels,
+            limits,
+            terms: 0,
+        }
     }
 
     /// Refuses `constraints` more constraints with `terms` more terms, if they would pass the model's limit.
@@ -104,7 +117,7 @@ impl Ir {
     /// Swaps the constraints for others, which are valid in this model.
     pub fn replace_constraints(&mut self, constraints: impl IntoIterator<Item = RobustConstraint>) {
         let labels = std::mem::take(&mut self.labels);
-        (self.constraints, self.terms) = (Vec::new(), 0);
+        (self.constraints, self.by_scenario, self.terms) = (Vec::new(), Vec::new(), 0);
         for constraint in constraints {
             let labelled = labels.contains_key(&constraint.label.name);
             self.push_constraint(constraint, labelled);

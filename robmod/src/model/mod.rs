@@ -1,5 +1,6 @@
 //! The model, and the builder that fills its intermediate representation.
 
+mod by_scenario;
 mod display;
 mod handles;
 mod ir;
@@ -13,12 +14,10 @@ mod variables;
 
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 pub(crate) use display::{Namer, sense_word, write_range, write_terms};
 pub use handles::{Adaptive, Distribution, Fixed, HereAndNow, RandomVariable, Terms, Uncertain, Vars};
 pub(crate) use ir::{Ir, unknown};
-pub(crate) use scenarios::Scenario;
+pub(crate) use scenarios::{Scenario, ScenarioIndex};
 pub(crate) use source::{Source, Sources};
 pub use statement::{Constraint, Objective};
 pub(crate) use statement::{Goal, Label, RobustConstraint};
@@ -137,18 +136,26 @@ impl Model {
 
     /// Adds a constraint. An unnamed one is called `c0`, `c1`, … after its position.
     ///
-    /// One whose variables see a scenario index `s` holds in every scenario, as `name.s0`, `name.s1`, ….
+    /// One whose variables see a scenario index `s` holds in every scenario, as `name.s0`, `name.s1`, …. Scenarios
+    /// in which it is the same share the copy of the first.
     #[track_caller]
     pub fn add(&mut self, constraint: Constraint) -> Result<()> {
-        let labelled = constraint.is_named();
-        let mut rows = SmallVec::<[RobustConstraint; 1]>::new();
-        for row in constraint.finish(self.ir.constraints.len(), Place::caller()) {
-            self.ir.in_every_scenario(row, &mut rows)?;
-        }
-        for row in &rows {
+        let (labelled, place) = (constraint.is_named(), Place::caller());
+        let (position, mut copies) = (self.ir.constraints.len(), by_scenario::Copies::default());
+        constraint.each_row(position, &place, &mut Vec::new(), &mut |(side, row), given| {
+            if given.is_empty() && !self.ir.has_entries(&row.expr) {
+                copies.rows.push(row);
+                return Ok(());
+            }
+            given.iter().try_for_each(|(index, _)| self.ir.check_index(index))?;
+            self.ir.in_every_scenario((side, row), given, &mut copies)
+        })?;
+        for row in &copies.rows {
             self.ir.check_constraint(row, labelled)?;
         }
-        rows.into_iter().for_each(|row| self.edit().push_constraint(row, labelled));
+        let ir = self.edit();
+        copies.rows.into_iter().for_each(|row| ir.push_constraint(row, labelled));
+        ir.by_scenario.extend(copies.by_scenario.into_iter().map(|list| list.1));
         Ok(())
     }
 

@@ -1,4 +1,4 @@
-//! Variables that see a scenario index: each entry has one copy for each scenario.
+//! Variables that see a scenario index, or a function of it: each entry has one copy for each event that it tells apart.
 //!
 //! The copies are ordinary variables. A handle gives an entry, which stands for the copy of the scenario in hand,
 //! and a statement has its entries replaced by copies as the model takes it.
@@ -6,8 +6,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Ir, RobustConstraint, Source};
+use super::{Ir, Source};
 use crate::data::layout::Layout;
+use crate::data::numbered;
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::{Atom, Expr, NONE, Random, foreign_handle, max};
 
@@ -17,39 +18,63 @@ pub(super) const ENTRY: u32 = 1 << 31;
 /// The scenario that each index is in, by the index's source.
 pub(crate) type Scenario = BTreeMap<usize, usize>;
 
+/// A scenario index, as far as something sees it.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct ScenarioIndex {
     pub source: usize,
     name: Arc<str>,
+    /// The number of events.
     pub count: usize,
+    /// The event of each scenario, numbered as they first appear; `None` if every scenario is its own.
+    pub events: Option<Arc<[usize]>>,
 }
 
 impl ScenarioIndex {
     /// `None` unless the source's distributions are over scenarios.
     pub fn of(source: &Source) -> Option<ScenarioIndex> {
         let count = source.ambiguity.as_ref()?.scenarios()?;
-        Some(ScenarioIndex { source: source.index, name: source.name.as_str().into(), count })
+        Some(ScenarioIndex { source: source.index, name: source.name.as_str().into(), count, events: None })
+    }
+
+    pub fn scenarios(&self) -> usize {
+        self.events.as_ref().map_or(self.count, |events| events.len())
+    }
+
+    pub fn event(&self, scenario: usize) -> usize {
+        self.events.as_ref().map_or(scenario, |events| events[scenario])
+    }
+
+    /// The same index, of which only a label is seen for each scenario.
+    pub fn by_labels(&self, labels: impl IntoIterator<Item = impl std::hash::Hash + Eq>) -> Result<ScenarioIndex> {
+        let events = numbered(labels);
+        crate::data::check::length("events", events.len(), self.scenarios())?;
+        let count = events.iter().max().map_or(0, |last| last + 1);
+        Ok(ScenarioIndex { count, events: (count < events.len()).then(|| events.into()), ..self.clone() })
+    }
+
+    fn whole(&self) -> ScenarioIndex {
+        ScenarioIndex { count: self.scenarios(), events: None, ..self.clone() }
+    }
+
+    /// `.s3` for scenario 3 of the index `s`.
+    pub fn suffix(&self, scenario: usize) -> String {
+        format!(".{}{scenario}", self.name)
     }
 }
 
-/// The number of ways to pick a scenario of each index.
-fn combinations(indices: &[ScenarioIndex]) -> usize {
+/// The number of ways to pick an event of each index.
+pub(super) fn combinations(indices: &[ScenarioIndex]) -> usize {
     indices.iter().fold(1, |product: usize, index| product.saturating_mul(index.count))
 }
 
-/// The combination with this number, in which the last index runs fastest.
-fn combination(indices: &[ScenarioIndex], mut number: usize) -> Scenario {
+/// The combination with this number, in which the last index runs fastest. An event stands as its first scenario.
+pub(super) fn combination(indices: &[ScenarioIndex], mut number: usize) -> Scenario {
     let digit = |index: &ScenarioIndex| {
-        let scenario = number % index.count;
+        let event = number % index.count;
         number /= index.count;
-        (index.source, scenario)
+        (index.source, (event..index.scenarios()).find(|&scenario| index.event(scenario) == event).unwrap_or(event))
     };
     indices.iter().rev().map(digit).collect()
-}
-
-/// `.s3` for scenario 3 of the index `s`.
-fn suffix(indices: &[ScenarioIndex], scenario: &Scenario) -> String {
-    indices.iter().map(|index| format!(".{}{}", index.name, scenario[&index.source])).collect()
 }
 
 /// How the entries of a family map to their copies.
@@ -57,7 +82,7 @@ fn suffix(indices: &[ScenarioIndex], scenario: &Scenario) -> String {
 pub(crate) struct ScenarioCopies {
     /// The keys that the user declared.
     pub entries: Layout,
-    /// The indices that each entry sees, ascending.
+    /// What each entry sees of each index, by ascending source.
     pub sees: Vec<Vec<ScenarioIndex>>,
     /// The position of each entry's first copy, and last the number of copies.
     starts: Vec<usize>,
@@ -69,7 +94,12 @@ impl ScenarioCopies {
         let mut starts = vec![0usize];
         for (entry, indices) in sees.iter_mut().enumerate() {
             indices.sort();
-            indices.dedup();
+            indices.dedup_by(|next, kept| {
+                // Seeing two functions of one index is seeing their pair.
+                let pairs = (0..kept.scenarios()).map(|scenario| (kept.event(scenario), next.event(scenario)));
+                let joint = (next.source == kept.source).then(|| kept.by_labels(pairs).ok()).flatten();
+                joint.map(|joint| *kept = joint).is_some()
+            });
             starts.push(starts[entry].saturating_add(combinations(indices)));
         }
         ScenarioCopies { entries, sees, starts }
@@ -88,16 +118,38 @@ impl ScenarioCopies {
     /// The position of an entry's copy.
     pub fn position(&self, entry: usize, scenario: &Scenario) -> Result<usize> {
         let digit = |number: usize, index: &ScenarioIndex| {
-            let own = scenario.get(&index.source).ok_or_else(|| unsettled(index))?;
-            Ok(number * index.count + own)
+            let own =
+                scenario.get(&index.source).copied().or((index.events.is_some() && index.count == 1).then_some(0));
+            Ok(number * index.count + index.event(own.ok_or_else(|| unsettled(index))?))
         };
         self.sees[entry].iter().try_fold(0, digit).map(|number| self.starts[entry] + number)
     }
 
+    /// The positions of an entry's copies.
+    pub fn span(&self, entry: usize) -> std::ops::Range<usize> {
+        self.starts[entry]..self.starts[entry + 1]
+    }
+
+    /// The positions of the entry's copies that serve one scenario of the index of `source`.
+    pub fn matching(&self, entry: usize, source: usize, scenario: usize) -> Vec<usize> {
+        let extend = |numbers: Vec<usize>, index: &ScenarioIndex| {
+            let events =
+                if index.source == source { index.event(scenario)..index.event(scenario) + 1 } else { 0..index.count };
+            numbers.iter().flat_map(|number| events.clone().map(move |event| number * index.count + event)).collect()
+        };
+        self.sees[entry].iter().fold(vec![0], extend).into_iter().map(|number| self.starts[entry] + number).collect()
+    }
+
+    /// The entry that the copy at `position` is of.
+    pub fn entry(&self, position: usize) -> usize {
+        self.starts.partition_point(|&start| start <= position) - 1
+    }
+
     pub fn name(&self, family: &str, position: usize) -> String {
-        let entry = self.starts.partition_point(|&start| start <= position) - 1;
+        let entry = self.entry(position);
         let scenario = combination(&self.sees[entry], position - self.starts[entry]);
-        self.entries.key(entry).after(family) + &suffix(&self.sees[entry], &scenario)
+        let seen = self.sees[entry].iter().filter(|index| index.events.is_none() || index.count > 1);
+        seen.fold(self.entries.key(entry).after(family), |name, index| name + &index.suffix(scenario[&index.source]))
     }
 }
 
@@ -115,15 +167,23 @@ fn is_entry(var: u32) -> bool {
 
 impl Ir {
     /// The indices that some variable sees, in the order of their declaration.
-    pub fn seen_indices(&self) -> Vec<&ScenarioIndex> {
+    pub fn seen_indices(&self) -> Vec<ScenarioIndex> {
         let copies = self.families.iter().filter_map(|family| family.copies.as_ref());
-        let mut indices: Vec<_> = copies.flat_map(|copies| copies.sees.iter().flatten()).collect();
+        let mut indices: Vec<_> =
+            copies.flat_map(|copies| copies.sees.iter().flatten()).map(ScenarioIndex::whole).collect();
         indices.sort();
         indices.dedup();
         indices
     }
 
-    fn has_entries(&self, expr: &Expr) -> bool {
+    /// Whether the variable is decided before anything is seen.
+    pub fn is_here_and_now(&self, var: usize) -> bool {
+        let (family, position) = self.locate(var);
+        family.slope_count(position) == 0
+            && family.copies.as_ref().is_none_or(|copies| copies.span(copies.entry(position)).len() == 1)
+    }
+
+    pub(super) fn has_entries(&self, expr: &Expr) -> bool {
         self.families.iter().any(|family| family.copies.is_some()) && expr.any_term(&|term| is_entry(term.var))
     }
 
@@ -138,11 +198,12 @@ impl Ir {
     }
 
     /// The indices that the entries in `expr` see, and that nothing in it binds, ascending.
-    fn free_indices(&self, expr: &Expr) -> Result<Vec<ScenarioIndex>> {
+    pub(super) fn free_indices(&self, expr: &Expr) -> Result<Vec<ScenarioIndex>> {
         let mut free = Vec::new();
         for term in expr.terms.iter().filter(|term| is_entry(term.var)) {
             let (copies, _, entry) = self.entry(term.var)?;
-            free.extend_from_slice(&copies.sees[entry]);
+            let seen = copies.sees[entry].iter().filter(|index| index.events.is_none() || index.count > 1);
+            free.extend(seen.map(ScenarioIndex::whole));
         }
         for (_, atom) in expr.atoms() {
             let bound = match atom {
@@ -208,28 +269,5 @@ impl Ir {
         } else {
             Err(foreign_handle())
         }
-    }
-
-    /// Adds to `copies` the constraint in each scenario of the indices that it leaves free.
-    pub(super) fn in_every_scenario(
-        &self,
-        constraint: RobustConstraint,
-        copies: &mut impl Extend<RobustConstraint>,
-    ) -> Result<()> {
-        if !self.has_entries(&constraint.expr) {
-            copies.extend([constraint]);
-            return Ok(());
-        }
-        let RobustConstraint { label, lower, expr, upper } = constraint;
-        let indices = self.free_indices(&expr).map_err(|error| label.blame(error))?;
-        let count = combinations(&indices);
-        self.check_room(count, count.saturating_mul(expr.size())).map_err(|error| label.blame(error))?;
-        for scenario in (0..count).map(|number| combination(&indices, number)) {
-            let expr = self.in_scenario(expr.clone(), &scenario).map_err(|error| label.blame(error))?;
-            let mut label = label.clone();
-            label.name = format!("{}{}", label.name, suffix(&indices, &scenario)).into();
-            copies.extend([RobustConstraint { label, lower, expr, upper }]);
-        }
-        Ok(())
     }
 }

@@ -20,7 +20,20 @@ impl Model {
         self.clone().without_methods(|method| method.adaptation().is_some())
     }
 
-    fn without_methods(mut self, goes: fn(&Method) -> bool) -> Model {
+    /// The same model with its here-and-now variables held at their `values`.
+    pub(crate) fn with_first_stage(&self, values: impl Fn(usize) -> f64) -> Model {
+        let mut held = self.clone();
+        for family in held.edit().families.iter_mut().map(Arc::make_mut) {
+            let bounds = |(entry, var): (usize, usize)| match self.ir.is_here_and_now(var) {
+                true => (values(var), values(var)),
+                false => (family.column(entry).lower, family.column(entry).upper),
+            };
+            family.bounds = family.indices().enumerate().map(bounds).collect();
+        }
+        held
+    }
+
+    pub(crate) fn without_methods(mut self, goes: fn(&Method) -> bool) -> Model {
         let ir = self.edit();
         let labels = ir
             .constraints

@@ -3,10 +3,12 @@
 use std::sync::Arc;
 
 use robmod_backends::Sense;
+use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
-use crate::data::{Key, ToKey};
-use crate::error::{Error, Place};
+use super::ScenarioIndex;
+use crate::data::{Key, ToKey, check};
+use crate::error::{Error, Place, Result};
 use crate::expr::Expr;
 use crate::via::Method;
 
@@ -16,9 +18,13 @@ use crate::via::Method;
 pub struct Constraint {
     /// `(lower, expr, upper)`: two of them for a range whose ends are not numbers.
     parts: SmallVec<[(f64, Expr, f64); 1]>,
+    /// In place of the parts, the constraint in some scenarios of an index.
+    cases: Option<Box<Cases>>,
     name: Option<String>,
     method: Option<Method>,
 }
+
+type Cases = (ScenarioIndex, Vec<(usize, Constraint)>);
 
 /// An objective about to be set.
 #[derive(Clone, Debug)]
@@ -57,7 +63,7 @@ impl Expr {
             (_, Some(OPEN)) => smallvec![(0.0, self - lower, OPEN)],
             _ => smallvec![(0.0, self.clone() - lower, OPEN), (-OPEN, self - upper, 0.0)],
         };
-        Constraint { parts, name: None, method: None }
+        Constraint { parts, cases: None, name: None, method: None }
     }
 }
 
@@ -81,7 +87,47 @@ impl Constraint {
         self.name.is_some()
     }
 
-    pub(super) fn finish(self, position: usize, place: Place) -> SmallVec<[RobustConstraint; 1]> {
+    /// Joins the constraints of the scenarios that have the same label, or else the same place in their lists.
+    pub(super) fn joined(
+        index: &ScenarioIndex,
+        lists: impl IntoIterator<Item = impl IntoIterator<Item = Constraint>>,
+    ) -> Result<Vec<Constraint>> {
+        let (mut joined, mut places, mut count) = (Vec::<Constraint>::new(), FxHashMap::default(), 0);
+        for (scenario, list) in lists.into_iter().enumerate() {
+            let mut uses = FxHashMap::<Option<String>, usize>::default();
+            for constraint in list {
+                let earlier = uses.entry(constraint.name.clone()).and_modify(|uses| *uses += 1).or_default();
+                let at = *places.entry((constraint.name.clone(), *earlier)).or_insert(joined.len());
+                if at == joined.len() {
+                    let (cases, name) = (Some(Box::new((index.clone(), Vec::new()))), constraint.name.clone());
+                    joined.push(Constraint { parts: SmallVec::new(), cases, name, method: None });
+                }
+                if let Some(cases) = &mut joined[at].cases {
+                    cases.1.push((scenario, constraint));
+                }
+            }
+            count += 1;
+        }
+        check::length("scenarios", count, index.count).map(|()| joined)
+    }
+
+    /// Calls `visit` with each side, by its number, and with the scenarios that it is given for.
+    pub(super) fn each_row(
+        self,
+        position: usize,
+        place: &Place,
+        given: &mut Vec<(ScenarioIndex, usize)>,
+        visit: &mut impl FnMut((usize, RobustConstraint), &[(ScenarioIndex, usize)]) -> Result<()>,
+    ) -> Result<()> {
+        if let Some((index, cases)) = self.cases.map(|cases| *cases) {
+            for (scenario, case) in cases {
+                given.push((index.clone(), scenario));
+                let (name, method) = (self.name.clone(), self.method.clone().or(case.method));
+                Constraint { name, method, ..case }.each_row(position, place, given, visit)?;
+                given.pop();
+            }
+            return Ok(());
+        }
         let name = self.name.unwrap_or_else(|| format!("c{position}"));
         let suffixes: &[&str] = if self.parts.len() == 1 { &[""] } else { &[".lower", ".upper"] };
         let finish = |((lower, mut expr, upper), suffix): ((f64, Expr, f64), &&str)| {
@@ -93,7 +139,7 @@ impl Constraint {
             let label = Label { name, method: self.method.clone(), place: place.clone() };
             RobustConstraint { label, lower: moved(lower), expr, upper: moved(upper) }
         };
-        self.parts.into_iter().zip(suffixes).map(finish).collect()
+        self.parts.into_iter().zip(suffixes).map(finish).enumerate().try_for_each(|row| visit(row, given))
     }
 }
 

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use serde::de::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
+use super::by_scenario::ScenarioRows;
 use super::scenarios::{ScenarioCopies, ScenarioIndex};
 use super::{Goal, Label, Model, RobustConstraint, VarFamily, validate};
 use crate::ambiguity::StoredAmbiguity;
@@ -25,6 +26,8 @@ struct Stored {
     variables: Vec<StoredFamily>,
     constraints: Vec<StoredConstraint>,
     objective: Option<StoredObjective>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    by_scenario: Vec<ScenarioRows>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -50,10 +53,18 @@ struct StoredFamily {
     integer: bool,
     bounds: Vec<(Real, Real)>,
     sees: Vec<Vec<(u32, u32)>>,
-    /// For each key, the sources whose scenario it sees. `bounds` and `sees` are then about the copies.
+    /// For each key, the scenario indices that it sees. `bounds` and `sees` are then about the copies.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    scenarios: Vec<Vec<usize>>,
+    scenarios: Vec<Vec<StoredIndex>>,
     via: Option<Kind>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredIndex {
+    source: usize,
+    /// The event of each scenario, unless each is its own.
+    events: Option<Vec<usize>>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -93,6 +104,10 @@ impl Stored {
             sources.push(StoredSource { name: source.name.clone(), keys: source.layout.clone(), within });
         }
         let via = |method: &Option<Method>| method.clone().map(|method| method.0);
+        let index = |index: &ScenarioIndex| StoredIndex {
+            source: index.source,
+            events: index.events.as_deref().map(<[_]>::to_vec),
+        };
         let variables = ir.families.iter().map(|family| StoredFamily {
             name: family.name.clone(),
             keys: family.keys().clone(),
@@ -100,7 +115,7 @@ impl Stored {
             bounds: family.bounds.iter().map(|&(lower, upper)| (Real(lower), Real(upper))).collect(),
             sees: family.sees.iter().map(|runs| runs.iter().map(|run| (run.start, run.end)).collect()).collect(),
             scenarios: (family.copies.iter().flat_map(|copies| &copies.sees))
-                .map(|indices| indices.iter().map(|index| index.source).collect())
+                .map(|indices| indices.iter().map(index).collect())
                 .collect(),
             via: via(&family.method),
         });
@@ -121,7 +136,9 @@ impl Stored {
             expr: expr.clone(),
             via: via(&label.method),
         });
-        Ok(Stored { sets, sources, variables: variables.collect(), constraints: constraints.collect(), objective })
+        let (variables, constraints, by_scenario) =
+            (variables.collect(), constraints.collect(), ir.by_scenario.clone());
+        Ok(Stored { sets, sources, variables, constraints, objective, by_scenario })
     }
 
     fn build(self) -> Result<Model> {
@@ -147,7 +164,10 @@ impl Stored {
             let mut copies = None;
             if !scenarios.is_empty() {
                 check::length("scenarios", scenarios.len(), layout.len())?;
-                let index = |&source: &usize| ScenarioIndex::of(ir.sources.iter().nth(source)?);
+                let index = |StoredIndex { source, events }: &StoredIndex| {
+                    let whole = ScenarioIndex::of(ir.sources.iter().nth(*source)?)?;
+                    events.as_ref().map_or(Some(whole.clone()), |events| whole.by_labels(events).ok())
+                };
                 let seen: Option<_> = scenarios.iter().map(|sources| sources.iter().map(index).collect()).collect();
                 let made = copies.insert(ScenarioCopies::new(layout, seen.ok_or_else(foreign_handle)?));
                 layout = Layout::counted(check::dimension("copies", made.count())?);
@@ -173,6 +193,14 @@ impl Stored {
             ir.check_constraint(&row, labelled)?;
             ir.push_constraint(row, labelled);
         }
+        for ScenarioRows { source, rows } in &self.by_scenario {
+            let index = ir.sources.iter().nth(*source).and_then(|source| ScenarioIndex::of(source));
+            let is_known = |row: &u32| (*row as usize) < ir.constraints.len();
+            index
+                .filter(|index| index.count == rows.len() && rows.iter().flatten().all(is_known))
+                .ok_or_else(foreign_handle)?;
+        }
+        ir.by_scenario = self.by_scenario;
         if let Some(StoredObjective { name, sense, expr, via }) = self.objective {
             let goal = Goal { label: label(name, via), sense, expr };
             validate::objective(ir, &goal).map_err(|error| goal.label.blame(error))?;

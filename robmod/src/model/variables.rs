@@ -1,5 +1,6 @@
 //! Declarations of variables.
 
+use std::hash::Hash;
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,7 +8,7 @@ use std::sync::Arc;
 use robmod_backends::Column;
 
 use super::scenarios::{Scenario, ScenarioCopies, ScenarioIndex};
-use super::{Adaptive, Fixed, Ir, Source, Uncertain};
+use super::{Adaptive, Distribution, Fixed, Ir, Source, Uncertain};
 use crate::data::layout::Layout;
 use crate::data::{Key, Number, Pick, ToKey, check};
 use crate::error::{Error, ErrorKind, Place, Result};
@@ -35,12 +36,16 @@ pub struct Variables<K = Fixed> {
     bounds: Vec<(f64, f64)>,
     sees: Vec<Vec<Range<u32>>>,
     sees_scenarios: Vec<Vec<ScenarioIndex>>,
+    /// Entries with an index, and their bounds in each of its scenarios.
+    scenario_bounds: Vec<ScenarioBounds>,
     /// The owners of the parameters that are seen.
     owners: Vec<Owner>,
     method: Option<Method>,
     fault: Option<Error>,
     kind: PhantomData<K>,
 }
+
+type ScenarioBounds = (usize, ScenarioIndex, Vec<(f64, f64)>);
 
 impl Variables<Fixed> {
     /// A continuous here-and-now family with no entries yet.
@@ -59,16 +64,20 @@ impl Variables<Adaptive> {
     ///
     /// An entry that sees a scenario index has a value of its own in each scenario.
     pub fn sees(&mut self, uncertain: &Uncertain, picks: &[Pick]) {
-        self.owners.push(uncertain.owner);
-        self.owners.dedup();
-        if let Err(error) = self.see(&uncertain.source, picks) {
-            self.fault.get_or_insert(error);
-        }
+        self.edit_last(uncertain, |this, last| this.see(last, &uncertain.source, picks));
     }
 
-    fn see(&mut self, source: &Source, picks: &[Pick]) -> Result<()> {
-        let last = self.keys.len().checked_sub(1);
-        let last = last.ok_or_else(|| check::invalid("`sees` comes before any entry", "`push` the entry first"))?;
+    /// Lets the entry pushed last see which event happens, given the event of each scenario of `distribution`.
+    /// Scenarios with equal events share a value, as those that pass through one node of a tree do.
+    pub fn sees_events(&mut self, distribution: &Distribution, events: impl IntoIterator<Item = impl Hash + Eq>) {
+        self.edit_last(&distribution.outcome(), |this, last| {
+            this.sees_scenarios.resize(last + 1, Vec::new());
+            this.sees_scenarios[last].push(distribution.index()?.by_labels(events)?);
+            Ok(())
+        });
+    }
+
+    fn see(&mut self, last: usize, source: &Source, picks: &[Pick]) -> Result<()> {
         if let Some(index) = ScenarioIndex::of(source) {
             if !picks.is_empty() {
                 let cause = format!("`{}` is a scenario index, and has no components to choose from", source.name);
@@ -106,11 +115,42 @@ impl<K> Variables<K> {
             bounds,
             sees,
             sees_scenarios,
+            scenario_bounds: Vec::new(),
             owners,
             method,
             fault,
             kind,
         }
+    }
+
+    /// Changes the entry pushed last, and keeps the first error for the model.
+    fn edit_last(&mut self, uncertain: &Uncertain, edit: impl FnOnce(&mut Self, usize) -> Result<()>) {
+        self.owners.push(uncertain.owner);
+        self.owners.dedup();
+        let last = self.keys.len().checked_sub(1);
+        let last = last.ok_or_else(|| check::invalid("`sees` comes before any entry", "`push` the entry first"));
+        if let Err(error) = last.and_then(|last| edit(self, last)) {
+            self.fault.get_or_insert(error);
+        }
+    }
+
+    /// Gives the entry pushed last a lower and an upper bound in each scenario of `distribution`. A value that
+    /// several scenarios share keeps the bounds of them all.
+    pub fn bounds_by_scenario(
+        &mut self,
+        distribution: &Distribution,
+        bounds: impl IntoIterator<Item = (impl Number, impl Number)>,
+    ) {
+        self.edit_last(&distribution.outcome(), |this, last| {
+            let (index, mut pairs) = (distribution.index()?, Vec::new());
+            for (lower, upper) in bounds.into_iter().map(|(lower, upper)| (lower.to_f64(), upper.to_f64())) {
+                check::not_nan("lower bound", &[lower]).and(check::not_nan("upper bound", &[upper]))?;
+                pairs.push((lower, upper));
+            }
+            check::length("bounds", pairs.len(), index.count)?;
+            this.scenario_bounds.push((last, index, pairs));
+            Ok(())
+        });
     }
 
     /// Makes the entries whole numbers.
@@ -151,7 +191,7 @@ impl<K> Variables<K> {
         if self.binary {
             self.bounds.iter_mut().for_each(|bounds| *bounds = (bounds.0.clamp(0.0, 2.0), bounds.1.clamp(-1.0, 1.0)));
         }
-        if self.bounds.windows(2).all(|pair| pair[0] == pair[1]) {
+        if self.scenario_bounds.is_empty() && self.bounds.windows(2).all(|pair| pair[0] == pair[1]) {
             self.bounds.truncate(1);
         }
         self.bounds.shrink_to_fit();
@@ -168,7 +208,17 @@ impl<K> Variables<K> {
         ir.limits.check_model(Size::Columns, first + layout.len()).map_err(|error| error.about(&name))?;
         let (mut bounds, mut sees) = (self.bounds, self.sees);
         if let Some(copies) = &copies {
-            (bounds, sees) = (if bounds.len() > 1 { copies.repeated(&bounds) } else { bounds }, copies.repeated(&sees));
+            (bounds, sees) = (
+                if bounds.len() > 1 || !self.scenario_bounds.is_empty() { copies.repeated(&bounds) } else { bounds },
+                copies.repeated(&sees),
+            );
+        }
+        for (entry, index, pairs) in self.scenario_bounds {
+            for (scenario, (lower, upper)) in pairs.into_iter().enumerate() {
+                let positions =
+                    copies.as_ref().map_or(vec![entry], |copies| copies.matching(entry, index.source, scenario));
+                positions.into_iter().for_each(|at| bounds[at] = (bounds[at].0.max(lower), bounds[at].1.min(upper)));
+            }
         }
         Ok(VarFamily { name, first, layout, integer, bounds, sees, copies, method, place })
     }

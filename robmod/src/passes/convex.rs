@@ -6,7 +6,6 @@ use super::lowering::MAIN;
 use super::parts::with_constant;
 use super::{Lowering, Role};
 use crate::error::Result;
-use crate::expr::units::nearest_unit;
 use crate::expr::{Atom, Expr};
 
 impl Lowering<'_> {
@@ -98,16 +97,10 @@ impl Lowering<'_> {
 
     /// A column `t ≥ Σ roots²`, by `‖(t − 1, 2·roots)‖ ≤ t + 1`.
     pub(super) fn sum_of_squares(&mut self, roots: Vec<Expr>) -> Expr {
-        /// Roots that are proven smaller are measured in their own unit, or a solver's tolerance would swallow `t`.
-        const SMALL: f64 = 1.0 / 16.0;
-        let mut ranges = roots.iter().map(|root| self.proven_range(&root.clone().normalized()));
-        let while_small =
-            |most: f64, (lower, upper): (f64, f64)| Some(most.max(-lower).max(upper)).filter(|&most| most < SMALL);
-        let unit = ranges.try_fold(0.0, while_small).map_or(1.0, nearest_unit);
         let total = self.variable("squares", Column::NONNEGATIVE);
         let ends = [total.clone() + 1.0, total.clone() - 1.0];
-        self.cone(ConeKind::SecondOrder, ends.into_iter().chain(roots.into_iter().map(|root| 2.0 / unit * root)));
-        unit * unit * total
+        self.cone(ConeKind::SecondOrder, ends.into_iter().chain(roots.into_iter().map(|root| 2.0 * root)));
+        total
     }
 
     /// The pieces that can be the largest, as far as bounds and linear constraints show.

@@ -9,13 +9,14 @@
 //! the entry's multiplier. A Kullback-Leibler set then takes one column a scenario, and no row.
 
 use robmod_backends::cones::{Combination, ForDual, for_dual};
+use robmod_backends::derived::blocks;
 use robmod_backends::{Affine, Column, Cone, Program};
 
 use super::Lowering;
 use super::compact::Coefficient;
 use crate::error::Result;
 use crate::expr::{Expr, NONE};
-use crate::sets::{Region, blocks};
+use crate::sets::Region;
 
 impl Lowering<'_> {
     /// `out += sup Σ coefficient · z`, from the parts of the description that the coefficients reach.

@@ -80,6 +80,7 @@ impl<'a> Lowering<'a> {
         (self.report, self.forms) = (Report::new(label.name.clone()), self.plan.statement(label, is_cost));
         (self.flipped, self.enumerated) = (false, 0.0);
         let lowered = lower(self).map(|()| self.linearize_cones()).and_then(|()| self.check_size(0));
+        let lowered = lowered.and_then(|()| self.plan.check_fidelity(&self.report));
         let finished = lowered.and_then(|()| self.forms.finish(!self.report.steps.is_empty()));
         if finished.map_err(|error| label.blame(error))? {
             self.out.explanation.passed_over = None;

@@ -152,11 +152,18 @@ impl Lowering<'_> {
 
     /// The expression with each adaptive variable replaced by its rule.
     pub(super) fn with_rules<'e>(&self, expr: &'e Expr) -> Result<Cow<'e, Expr>> {
-        let rules = &self.out.rules;
+        self.out.with_rules(expr, expr.atoms().is_empty())
+    }
+}
+
+impl super::Lowered {
+    /// The expression with each rule written out. With `centred`, parameters of boxes give way to their twins.
+    pub fn with_rules<'e>(&self, expr: &'e Expr, centred: bool) -> Result<Cow<'e, Expr>> {
+        let rules = &self.rules;
         if rules.slopes.is_empty() || !expr.any_term(&|term| !rules.of(term.var).is_empty()) {
             return Ok(Cow::Borrowed(expr));
         }
-        let (centred, mut product) = (expr.atoms().is_empty(), None);
+        let mut product = None;
         let expanded = expr.map_terms(&mut |term, _, out| {
             if term.param != NONE && !rules.of(term.var).is_empty() {
                 product = Some(term);
@@ -166,14 +173,12 @@ impl Lowering<'_> {
         product.map_or(Ok(Cow::Owned(expanded)), |term| {
             let cause = format!(
                 "in `{}` an affine rule is multiplied by an uncertain coefficient",
-                Namer(self.ir).factors(&term)
+                Namer(&self.model.ir).factors(&term)
             );
             Err(Error::unsupported(cause, "declare the variable with `via Split(rounds)`, which allows that"))
         })
     }
-}
 
-impl super::Lowered {
     /// The model's decisions at a point of the program.
     pub fn policy(&self, point: &[f64]) -> crate::results::policy::Policy {
         let mut rules = std::collections::BTreeMap::<usize, Expr>::new();

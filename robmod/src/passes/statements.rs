@@ -7,7 +7,6 @@ use robmod_backends::Sense;
 use super::lowering::MAIN;
 use super::{Lowering, Role};
 use crate::error::Result;
-use crate::expr::units::{divided, tiny_unit};
 use crate::expr::{Atom, Expr};
 use crate::model::{Goal, RobustConstraint};
 
@@ -47,16 +46,7 @@ impl Lowering<'_> {
 
     fn side(&mut self, role: Role, excess: Expr) -> Result<()> {
         let excess = self.without_chance(excess)?;
-        let excess = self.unless_tiny(excess)?;
         self.require(role, excess)
-    }
-
-    /// `f = u · (f / u)`: a linear bound on the worst case of a tiny `expr`, with new columns near 1. The
-    /// statement's own row keeps its unit, and so does its dual value. Any other `expr` comes back as it is.
-    fn unless_tiny(&mut self, expr: Expr) -> Result<Expr> {
-        let Some(unit) = tiny_unit([&expr]) else { return Ok(expr) };
-        let worst = self.worst(divided(&expr, unit))?;
-        Ok(unit * self.linear(worst)?)
     }
 
     /// Over a set that is symmetric about its centre `m`, `inf f = 2 f(m) − sup f`: one worst case serves both sides.
@@ -64,7 +54,6 @@ impl Lowering<'_> {
         let (uncertain, certain) = expr.split_terms();
         let groups = self.out.sources.group(uncertain, |term| term.param);
         if self.forms.wants(crate::via::Robust::Dual)
-            || tiny_unit([expr]).is_some()
             || !groups.iter().all(|(source, _)| super::compact::is_symmetric(&source.region))
         {
             return Ok(false);
@@ -90,7 +79,6 @@ impl Lowering<'_> {
         }
         // The commonest objective, and often the model's longest expression, is lowered without a copy.
         let cost = match expr.atoms() {
-            [_, ..] if tiny_unit([&*expr]).is_some() => self.unless_tiny(sign * expr.into_owned())?,
             [(weight, atom @ Atom::Sup(_, body))] if body.atoms().is_empty() && atom.free_params().is_empty() => {
                 sign * (*weight * self.worst_linear(body)? + expr.affine_part())
             }

@@ -5,7 +5,6 @@ use robmod_backends::Column;
 use super::compact::Coefficient;
 use super::{LazyConstraint, Lowering};
 use crate::error::Result;
-use crate::expr::units::nearest_unit;
 use crate::expr::{Atom, Expr};
 use crate::plan::forms::LinearForm;
 
@@ -76,13 +75,12 @@ impl Lowering<'_> {
         Ok(worst)
     }
 
-    /// A multiple of a column that cutting planes will hold above `expr` at every outcome.
+    /// A column that cutting planes will hold above `expr` at every outcome.
     pub(super) fn lazily(&mut self, expr: Expr, reason: &'static str) -> Expr {
         self.report.note("cutting planes", reason);
-        // Cuts are made to an absolute tolerance, so a small expression is measured in its own unit.
-        let (column, unit) = (self.column("worst", Column::FREE), nearest_unit(expr.unit()).min(1.0));
-        let (excess, report) = ((expr / unit - Expr::var(column)).normalized(), self.report_position());
+        let column = self.column("worst", Column::FREE);
+        let (excess, report) = ((expr - Expr::var(column)).normalized(), self.report_position());
         self.out.lazy.push(LazyConstraint { excess, column, name: self.report.name.clone(), report });
-        unit * Expr::var(column)
+        Expr::var(column)
     }
 }

@@ -6,22 +6,22 @@
 pub(crate) mod forms;
 pub(crate) mod moments;
 mod request;
+mod stages;
 pub(crate) mod thresholds;
 
 use self::request::Request;
-use self::thresholds::WRITTEN_OUT_COLUMNS;
-use crate::data::Shown;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::options::Options;
-use crate::reductions::first_stage::FirstStage;
 use crate::reductions::partition::problem::Problem;
 use crate::reductions::utility::MeanUtility;
 use crate::reductions::{Reduced, Reduction, partition, tree};
-use crate::results::explanation::{Fidelity, counted};
-use crate::results::policy::Expectation;
+use crate::results::policy::{Expectation, Recourse};
 use crate::structure::binary_costs::BinaryCosts;
-use crate::structure::two_stage::{TwoStage, Weighted};
+use crate::structure::decomposition::Decomposition;
+use crate::structure::scenario_stages::ScenarioStages;
+use crate::structure::two_stage::TwoStage;
+use crate::verify::recourse::Searches;
 use crate::via::{Adaptation, Kind, Method, Splitting};
 
 /// What a model is planned for.
@@ -37,12 +37,13 @@ pub(crate) enum Purpose {
 pub(crate) enum Algorithm {
     /// The master loop on its lowered program.
     Master,
-    /// The same, with a second stage over these scenarios: by Benders cuts, or else written out.
-    SecondStage {
-        stages: Box<TwoStage>,
-        scenarios: Vec<Weighted>,
+    /// The same, with a second stage in each scenario: by Benders cuts, or else written out.
+    SecondStages {
+        stages: Box<Decomposition>,
         by_cuts: bool,
     },
+    /// The same, with a second stage at each outcome that is found to be worst.
+    WorstOutcomes(Box<Recourse>, Box<Searches>),
     Splitting(Box<Problem>, Splitting),
     NominalSolves(Box<BinaryCosts>, Method),
 }
@@ -57,6 +58,8 @@ pub(crate) struct Plan {
     pub purpose: Purpose,
     /// The request for the way that the model adapts.
     adaptation: Option<Request>,
+    /// The statements that name `via Exact`.
+    exact: Vec<std::sync::Arc<str>>,
 }
 
 impl Plan {
@@ -64,8 +67,15 @@ impl Plan {
         options.check()?;
         model.ir.check_size(&options.limits)?;
         let (model, options) = (model.clone(), options.clone());
-        let mut plan =
-            Plan { reductions: Vec::new(), model, algorithm: Algorithm::Master, options, purpose, adaptation: None };
+        let mut plan = Plan {
+            reductions: Vec::new(),
+            model,
+            algorithm: Algorithm::Master,
+            options,
+            purpose,
+            adaptation: None,
+            exact: Vec::new(),
+        };
         if let Some(request) = Request::for_adaptation(&plan.model, &plan.options)? {
             let unwritable = request.method.adaptation().and_then(|method| no_counterpart(&plan.model, method));
             let taken = plan.take(request.clone(), Plan::adapt);
@@ -80,6 +90,10 @@ impl Plan {
             if let Some(request) = request.filter(|request| matches!(request.method.0, Kind::Combinatorial(_))) {
                 plan.take(request, Plan::search_nominal)?;
             }
+        }
+        if plan.prefers_decomposition() {
+            // A model that does not decompose is written out.
+            _ = plan.add_scenario_stages(None);
         }
         Ok(plan)
     }
@@ -127,10 +141,15 @@ impl Plan {
                 let problem = Problem::of(model, true)?;
                 self.algorithm = Algorithm::Splitting(Box::new(problem), (**splitting).clone());
             }
+            Adaptation::Exact => self.add_exact_stage(request)?,
+            Adaptation::LShaped | Adaptation::SampleAverage { .. } if ScenarioStages::index(model).is_some() => {
+                refuse_second_method(model, method)?;
+                self.add_scenario_stages(Some(method))?
+            }
             Adaptation::LShaped | Adaptation::SampleAverage { .. } | Adaptation::ConvexRecourse => {
                 let expectation = Expectation::of(&model.ir)?;
                 refuse_second_method(model, method)?;
-                let stages = TwoStage::of(model)?;
+                let stages = TwoStage::of(model, matches!(method, Adaptation::SampleAverage { .. }))?;
                 if *method == Adaptation::LShaped && !model.ir.is_adaptive() && moments::is_simple(&expectation) {
                     let mut cut = model.without_adaptation();
                     cut.edit().objective.iter_mut().for_each(|goal| goal.label.method = Some(crate::via::LShaped));
@@ -140,57 +159,6 @@ impl Plan {
                 }
             }
         }
-        Ok(())
-    }
-
-    fn add_second_stage(&mut self, method: &Adaptation, mut stages: TwoStage) -> Result<()> {
-        let (mut first, limit) = (FirstStage::new(&self.model, &stages.recourse), self.options.enumeration_limit);
-        stages.laws.iter().for_each(|law| law.record(&mut first.method));
-        let (scenarios, by_cuts) = match *method {
-            Adaptation::SampleAverage { samples, seed } => {
-                let scenarios = stages.sample(samples, seed, limit)?;
-                first
-                    .method
-                    .note("sample average", format!("{} from the extremal law", counted(samples as usize, "draw")));
-                first.method.approximate(Fidelity::Sampled, None);
-                if stages.recourse.has_integers() {
-                    first
-                        .method
-                        .note("integer recourse", "the cost is not convex in the outcome, so other laws may cost more");
-                    first.method.approximate(Fidelity::Optimistic, None);
-                }
-                (scenarios, false)
-            }
-            // Theorem 5.1 of Postek's thesis: if `|Q − Q̂| ≤ e` everywhere, the approximation's optimum is within `e`
-            // of the true one, and so is the true cost of its solution.
-            Adaptation::ConvexRecourse => {
-                let (shifted, costs) = stages.recourse.shifted(0.5).ok_or_else(|| {
-                    let cause = "the recourse is not simple: each integer must have a certain cost, no upper bound, and \
-                                 one row that bounds it from below and holds no other second-stage decision";
-                    Error::unsupported(cause, "use `via Split(rounds)`, which is safe, or `via Tree`, which is optimistic")
-                })?;
-                let reason =
-                    format!("rounding up is taken as half a unit more, which is off by at most {}", Shown(0.5 * costs));
-                first.method.note("convex approximation", reason);
-                if costs > 0.0 {
-                    first.method.approximate(Fidelity::Safe, None);
-                }
-                (first.error, stages.recourse) = (0.5 * costs * self.model.ir.sign(), shifted);
-                let scenarios = stages.tree(limit)?;
-                let columns = scenarios.len() * stages.recourse.columns.len();
-                (scenarios, columns > WRITTEN_OUT_COLUMNS)
-            }
-            _ if stages.recourse.has_integers() => {
-                let help = "use `via ConvexRecourse`, `via Tree` or `via Split(rounds)`";
-                return Err(Error::unsupported("the L-shaped method needs continuous recourse", help));
-            }
-            _ => (stages.tree(limit)?, true),
-        };
-        if by_cuts {
-            first.method.note("L-shaped", format!("{} scenarios are solved one by one and cut in", scenarios.len()));
-        }
-        self.reduce(first);
-        self.algorithm = Algorithm::SecondStage { stages: Box::new(stages), scenarios, by_cuts };
         Ok(())
     }
 
@@ -217,6 +185,10 @@ impl Plan {
 fn no_counterpart(model: &Model, method: &Adaptation) -> Option<Error> {
     let help = match method {
         Adaptation::Tree | Adaptation::Partition(_) => return None,
+        Adaptation::Exact => {
+            model.ir.is_adaptive().then_some("call `solve`, or drop the `via` to export affine rules")?
+        }
+        Adaptation::LShaped if ScenarioStages::index(model).is_some() => return None,
         Adaptation::Split(_) => {
             model.ir.is_adaptive().then_some("call `solve`, or state the cells with `via Partition()`")?
         }

@@ -24,6 +24,8 @@ pub const WRITTEN_OUT_SCENARIOS: [f64; 2] = [500.0, 10_000.0];
 pub const EVALUATED_SCENARIOS: [f64; 2] = [3_486_784_401.0, 22_876_792_454_961.0];
 /// Up to this many columns, a second stage is solved faster written out than by the L-shaped method.
 pub const WRITTEN_OUT_COLUMNS: usize = 20_000;
+/// Past that, a model over scenarios is decomposed if its first stage has at most this share of the variables.
+pub const FIRST_STAGE_SHARE: f64 = 0.02;
 /// Dependent terms that share components are taken together while their sum has at most this many pieces.
 pub const JOINT_PIECES: usize = 64;
 /// Up to this many scenarios the deviation of an independent sum is found by enumeration, and past it by convolution.

@@ -43,11 +43,11 @@ impl Derived {
                 let ((count, column), key) = (copies(var, family.column(entry)), family.layout.key(entry));
                 if family.is_adaptive() {
                     (0..count).for_each(|copy| variables.push((key.clone(), copy), column.lower, column.upper));
-                } else {
+                } else if count > 0 {
                     variables.push(key, column.lower, column.upper);
                 }
                 first.push(next);
-                (next, integer) = (next + count, integer || column.integer);
+                (next, integer) = (next + count, integer || (column.integer && count > 0));
             }
             model.add_vars(if integer { variables.integer() } else { variables })?;
             if family.is_adaptive() {
@@ -99,6 +99,14 @@ impl Derived {
         self.origins.len() - 1
     }
 
+    /// The reports on the copies, gathered under the original's statements.
+    pub fn gathered(&self, reduced: Explanation) -> Explanation {
+        let mut reports = self.reports.clone();
+        let origins = self.origins.iter().map(|origin| origin.0).chain(reports.len().checked_sub(1));
+        origins.zip(&reduced.reports).for_each(|(origin, part)| reports[origin].absorb(part));
+        Explanation { reports, ..reduced }
+    }
+
     pub fn set_objective(&mut self, like: &Goal, expr: Expr) {
         let expr = expr.normalized().owned_by(Owner::default());
         self.model.edit().objective = Some(Goal { label: like.label.without_adaptation(), sense: like.sense, expr });
@@ -140,11 +148,7 @@ impl Reduction for Copies {
         sums
     }
 
-    /// The reports on the copies are gathered under the original's statements.
     fn explanation(&self, reduced: Explanation) -> Explanation {
-        let mut reports = self.derived.reports.clone();
-        let origins = self.derived.origins.iter().map(|origin| origin.0).chain(reports.len().checked_sub(1));
-        origins.zip(&reduced.reports).for_each(|(origin, part)| reports[origin].absorb(part));
-        Explanation { reports, ..reduced }
+        self.derived.gathered(reduced)
     }
 }

@@ -1,14 +1,14 @@
 //! A two-stage model without its second stage: the constraints that do not adapt, and the cost outside the
-//! expectation. An algorithm adds the expected cost to its program, and the policy solves the second stage anew.
+//! expectation or the worst case. An algorithm adds the second stage's cost to its program, and the policy solves the second stage anew.
 
 use std::sync::Arc;
 
 use super::Reduction;
 use crate::error::Result;
 use crate::expr::Expr;
-use crate::model::Model;
+use crate::model::{Model, VarFamily};
 use crate::results::explanation::{Explanation, Report};
-use crate::results::policy::{InformationSets, Policy, PolicyKind, Recourse};
+use crate::results::policy::{Policy, Recourse};
 
 #[derive(Debug)]
 pub(crate) struct FirstStage {
@@ -22,7 +22,9 @@ pub(crate) struct FirstStage {
 
 impl FirstStage {
     pub fn new(model: &Model, recourse: &Recourse) -> FirstStage {
-        let families = model.ir.families.iter().filter(|family| family.is_adaptive()).map(|family| {
+        let waits =
+            |family: &&Arc<VarFamily>| family.indices().any(|var| recourse.variables.binary_search(&var).is_ok());
+        let families = model.ir.families.iter().filter(waits).map(|family| {
             let mut report = Report::new(family.name.as_str().into());
             report.note("second stage", "the policy solves it when the outcome is known");
             report
@@ -34,30 +36,30 @@ impl FirstStage {
 impl Reduction for FirstStage {
     /// Variables and constraints keep their positions: those of the second stage are left idle.
     fn apply(&self, original: &Model) -> Model {
-        let (mut first, seen) = (original.without_adaptation(), InformationSets::of(&original.ir));
+        let (mut first, waits) =
+            (original.without_adaptation(), |var| self.recourse.variables.binary_search(&var).is_ok());
         let ir = first.edit();
-        for family in ir.families.iter_mut().filter(|family| family.is_adaptive()).map(Arc::make_mut) {
+        for family in ir.families.iter_mut().filter(|family| family.indices().any(waits)).map(Arc::make_mut) {
             let bounds = |(entry, var)| {
-                if seen.stage(var) > 0 { (0.0, 0.0) } else { (family.column(entry).lower, family.column(entry).upper) }
+                if waits(var) { (0.0, 0.0) } else { (family.column(entry).lower, family.column(entry).upper) }
             };
             (family.bounds, family.sees) = (family.indices().enumerate().map(bounds).collect(), Vec::new());
-            family.integer &= family.indices().any(|var| seen.stage(var) == 0);
+            family.integer &= !family.indices().all(waits);
         }
-        for row in ir.constraints.iter_mut().filter(|row| seen.adapts(&row.expr)) {
+        for row in ir.constraints.iter_mut().filter(|row| self.recourse.is_in(&row.expr)) {
             (row.lower, row.expr, row.upper) = (f64::NEG_INFINITY, Expr::default(), f64::INFINITY);
         }
         if let Some(goal) = &mut ir.objective {
-            goal.expr = goal.sense.sign() * self.recourse.expectation.rest.clone();
+            goal.expr = goal.sense.sign() * self.recourse.rest.clone();
         }
         first
     }
 
     fn policy(&self, original: &Model, reduced: Policy) -> Result<Policy> {
-        if self.recourse.variables.is_empty() {
-            return Ok(reduced.for_model(original));
+        match self.recourse.variables[..] {
+            [] => Ok(reduced.for_model(original)),
+            _ => reduced.followed_by(original, self.recourse.clone()),
         }
-        let kind = PolicyKind::Recourse(Box::new(self.recourse.clone()));
-        Policy::adapting(original, reduced.nominal_values().to_vec(), kind)
     }
 
     fn objective(&self, reduced: f64) -> f64 {

@@ -5,6 +5,7 @@
 pub(crate) mod copies;
 pub(crate) mod first_stage;
 pub(crate) mod partition;
+pub(crate) mod scenario_first_stage;
 pub(crate) mod tie_break;
 pub(crate) mod tree;
 pub(crate) mod utility;

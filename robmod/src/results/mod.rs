@@ -1,5 +1,6 @@
 //! What the user gets back, and what is done with it.
 
+pub(crate) mod conservatism;
 pub(crate) mod counterpart;
 pub(crate) mod diagnosis;
 pub(crate) mod explanation;
@@ -9,6 +10,7 @@ pub(crate) mod policy;
 pub(crate) mod sampled_gap;
 pub mod simulate;
 pub(crate) mod solution;
+pub(crate) mod stochastic_value;
 mod stored;
 pub(crate) mod sweep;
 mod tie_break;

@@ -1,7 +1,5 @@
 //! The gap of a first stage, by the multiple replications procedure.
 
-use std::sync::Arc;
-
 use robmod_backends::solvers::Status;
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -10,6 +8,7 @@ use crate::data::{Count, Number, Shown, check};
 use crate::error::{Error, Result, unfinished};
 use crate::model::Model;
 use crate::options::{Options, Run};
+use crate::structure::scenario_stages::ScenarioStages;
 use crate::structure::two_stage::TwoStage;
 use crate::via::SampleAverage;
 
@@ -39,7 +38,7 @@ impl SampledGap {
 }
 
 impl Solution {
-    /// Estimates this first stage's gap in a two-stage model with an expected cost under `MeanMAD`, by solving
+    /// Estimates this first stage's gap in a model that [`SampleAverage`] takes, by solving
     /// `replications` fresh sample averages. Give another `seed` than the one that made the solution.
     ///
     /// ```
@@ -71,19 +70,15 @@ impl Solution {
         if replications < 2 {
             return Err(check::invalid(format!("`replications` is {replications}"), "give 2 or more"));
         }
-        if TwoStage::of(&self.model)?.recourse.has_integers() {
-            let cause = "with integer recourse the law that is sampled is not the worst";
-            return Err(Error::unsupported(cause, "use `via ConvexRecourse`, which proves a bound"));
+        if ScenarioStages::index(&self.model).is_none() {
+            let stages = TwoStage::of(&self.model, true)?;
+            if stages.recourse.stage.has_integers() && !stages.laws.is_empty() {
+                let cause = "with integer recourse the law that is sampled is not the worst";
+                return Err(Error::unsupported(cause, "use `via ConvexRecourse`, which proves a bound"));
+            }
         }
         let (free, samples) = (self.model.without_adaptation(), samples.to_i64());
-        let mut held = free.clone();
-        for family in held.edit().families.iter_mut().map(Arc::make_mut) {
-            let bounds = |(entry, var): (usize, usize)| match self.policy.information().stage(var) {
-                0 => (self.policy.nominal_values()[var], self.policy.nominal_values()[var]),
-                _ => (family.column(entry).lower, family.column(entry).upper),
-            };
-            family.bounds = family.indices().enumerate().map(bounds).collect();
-        }
+        let held = free.with_first_stage(|var| self.policy.nominal_values()[var]);
         let solve = |model: &Model, seed: u64| {
             let mut sampled = model.clone();
             sampled.edit().objective.iter_mut().for_each(|goal| goal.label.method = Some(SampleAverage(samples, seed)));

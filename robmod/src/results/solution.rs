@@ -42,12 +42,14 @@ impl Solution {
         self.objective
     }
 
-    /// A value that no point of the lowered model can beat, where one is proven.
+    /// A value that no point of the lowered model can beat, where one is proven. Under a safe form the model as
+    /// stated may do better still; [`conservatism`](Self::conservatism) bounds that.
     pub fn bound(&self) -> Option<f64> {
         self.bound
     }
 
-    /// The distance from the objective to the bound, relative to the objective or to 1.
+    /// The distance from the objective to the bound, relative to the objective or to 1. It says how far the solve
+    /// got, and not what a safe form gave away.
     pub fn gap(&self) -> Option<f64> {
         self.bound.map(|bound| (bound - self.objective).abs() / self.objective.abs().max(1.0))
     }

@@ -2,10 +2,9 @@
 
 use std::fmt;
 
-use robmod_backends::solvers::Status;
+use robmod_backends::solvers::{Status, WarmStart};
 use serde::Serialize;
 
-use crate::algorithms::WarmStart;
 use crate::data::{Numbers, Shown, check};
 use crate::error::Result;
 use crate::model::Model;

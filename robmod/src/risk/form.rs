@@ -14,10 +14,14 @@ impl Penalty {
         self.0.iter().map(|piece| piece.0)
     }
 
-    /// The slope of a piece that is the largest at `loss`.
-    pub fn slope_at(&self, loss: f64) -> f64 {
+    /// A piece that is the largest at `loss`.
+    pub fn piece_at(&self, loss: f64) -> (f64, f64) {
         let value = |(slope, intercept): &(f64, f64)| slope * loss + intercept;
-        self.0.iter().max_by(|a, b| value(a).total_cmp(&value(b))).map_or(0.0, |piece| piece.0)
+        self.0.iter().copied().max_by(|a, b| value(a).total_cmp(&value(b))).unwrap_or_default()
+    }
+
+    pub fn slope_at(&self, loss: f64) -> f64 {
+        self.piece_at(loss).0
     }
 
     pub fn at(&self, loss: f64) -> f64 {
@@ -95,24 +99,6 @@ impl RiskForm {
             RiskForm::Chance => 0,
             RiskForm::Variance { .. } | RiskForm::Partial { squared: true, .. } => 2,
             _ => 1,
-        }
-    }
-
-    /// The form `f` for which this measure of `L` is `unit^degree · f(L / unit)`.
-    pub fn in_unit(&self, unit: f64) -> RiskForm {
-        let scaled = |penalty: &Penalty| Penalty(penalty.0.iter().map(|piece| (piece.0, piece.1 / unit)).collect());
-        match self {
-            RiskForm::Variance { mean } => RiskForm::Variance { mean: mean / unit },
-            &RiskForm::Partial { squared, target } => RiskForm::Partial { squared, target: target / unit },
-            RiskForm::Optimized { lead, penalty } => RiskForm::Optimized { lead: *lead, penalty: scaled(penalty) },
-            RiskForm::Entropic { aversion } => RiskForm::Entropic { aversion: aversion * unit },
-            RiskForm::Shortfall(penalty) => RiskForm::Shortfall(scaled(penalty)),
-            RiskForm::Equivalent(penalty) => RiskForm::Equivalent(scaled(penalty)),
-            RiskForm::Mean
-            | RiskForm::Deviation { .. }
-            | RiskForm::EntropicTail { .. }
-            | RiskForm::Quantile { .. }
-            | RiskForm::Chance => self.clone(),
         }
     }
 

@@ -7,6 +7,7 @@
 
 pub(crate) mod form;
 mod measures;
+pub(crate) mod tangent;
 mod utility;
 
 use std::fmt;

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use robmod_backends::Program;
+use robmod_backends::{Program, derived};
 
 use super::description;
 use super::geometry::{Direction, Geometry, Route};
@@ -102,7 +102,7 @@ impl Custom {
                 return Err(check::invalid(cause, "add a column for each component first, then any others"));
             }
             let mut program = description::with_columns([]);
-            description::graft(&mut program, &given, []);
+            derived::graft(&mut program, &given, []);
             Ok(Box::new(program))
         });
         Ok(Custom { set: Box::new(set), dim, program: program.transpose()? })

@@ -1,9 +1,8 @@
 //! Questions about a set answered from its conic description alone.
 
-use petgraph::unionfind::UnionFind;
 use robmod_backends::solvers::{self, Settings, Solver, Status};
 use robmod_backends::tolerances::MEMBERSHIP;
-use robmod_backends::{Affine, Column, ConeKind, Program, Sense};
+use robmod_backends::{Column, Program, Sense};
 
 use super::geometry::{Direction, Geometry, empty, unbounded};
 use crate::error::{Error, ErrorKind, Result};
@@ -49,63 +48,6 @@ pub(super) fn with_columns(bounds: impl IntoIterator<Item = (f64, f64)>) -> Prog
 
 pub(super) fn with_free_columns(count: usize) -> Program {
     with_columns(std::iter::repeat_n((f64::NEG_INFINITY, f64::INFINITY), count))
-}
-
-/// Adds `part` to `whole`. Its first columns become the columns `shared`; the others are new.
-pub(crate) fn graft(whole: &mut Program, part: &Program, shared: impl IntoIterator<Item = usize>) -> Vec<usize> {
-    let mut places: Vec<usize> = shared.into_iter().collect();
-    for (&place, column) in places.iter().zip(part.columns()) {
-        let merged = &mut whole.columns_mut()[place];
-        (merged.lower, merged.upper) = (merged.lower.max(column.lower), merged.upper.min(column.upper));
-        merged.integer |= column.integer;
-    }
-    for column in &part.columns()[places.len()..] {
-        places.push(whole.add_column(column.with_cost(0.0)));
-    }
-    for row in part.rows() {
-        whole.add_row(row.lower, row.upper, row.terms().map(|(column, value)| (places[column], value)));
-    }
-    for cone in part.cones() {
-        let moved = |entry: &Affine| {
-            Affine::new(entry.terms.iter().map(|&(column, value)| (places[column], value)), entry.constant)
-        };
-        whole.add_cone(cone.kind, cone.entries.iter().map(moved).collect());
-    }
-    places
-}
-
-/// The directions in which the program's feasible set is endless, with no entry past `reach`.
-pub(crate) fn recession(program: &Program, reach: f64) -> Program {
-    let side = |side: f64, open: f64| if side.is_finite() { 0.0 } else { side.signum() * open };
-    let mut rays = Program::new(program.sense());
-    for column in program.columns() {
-        rays.add_column(Column::new(side(column.lower, reach), side(column.upper, reach)).with_cost(column.cost));
-    }
-    for row in program.rows() {
-        rays.add_row(side(row.lower, f64::INFINITY), side(row.upper, f64::INFINITY), row.terms());
-    }
-    for cone in program.cones() {
-        rays.add_cone(
-            cone.kind,
-            cone.entries.iter().map(|entry| Affine::new(entry.terms.iter().copied(), 0.0)).collect(),
-        );
-    }
-    rays
-}
-
-/// A label for each column, equal for columns that rows or cones tie together.
-pub(crate) fn blocks(program: &Program) -> Vec<usize> {
-    let mut ties = UnionFind::new(program.columns().len());
-    let mut tie = |columns: &mut dyn Iterator<Item = usize>| {
-        if let Some(first) = columns.next() {
-            columns.for_each(|column| _ = ties.union(first, column));
-        }
-    };
-    program.rows().for_each(|row| tie(&mut row.terms().map(|term| term.0)));
-    for cone in program.cones() {
-        tie(&mut cone.entries.iter().flat_map(|entry| &entry.terms).map(|term| term.0));
-    }
-    ties.into_labeling()
 }
 
 fn solve(program: &Program, solver: &Solver, dim: usize) -> Result<Vec<f64>> {
@@ -169,43 +111,5 @@ pub(super) fn contains(description: &Program, outcome: &[f64]) -> Result<bool> {
     match solve(&program, &Solver::Auto, 0) {
         Err(error) if error.kind() == ErrorKind::EmptySet => Ok(false),
         found => found.map(|_| true),
-    }
-}
-
-/// Bounds on every column that follow from the rows and second-order cones, one at a time.
-pub(super) fn implied_bounds(program: &Program) -> Vec<(f64, f64)> {
-    let mut bounds: Vec<_> = program.columns().iter().map(|column| (column.lower, column.upper)).collect();
-    for _ in 0..4 {
-        for row in program.rows() {
-            tighten(&mut bounds, row.terms(), row.upper);
-            tighten(&mut bounds, row.terms().map(|(column, value)| (column, -value)), -row.lower);
-        }
-        for cone in program.cones().iter().filter(|cone| cone.kind == ConeKind::SecondOrder) {
-            let [head, tail @ ..] = &cone.entries[..] else { continue };
-            for (entry, sign) in tail.iter().flat_map(|entry| [(entry, 1.0), (entry, -1.0)]) {
-                let terms = entry.terms.iter().map(|&(column, value)| (column, sign * value));
-                let less_head = head.terms.iter().map(|&(column, value)| (column, -value));
-                tighten(&mut bounds, terms.chain(less_head), head.constant - sign * entry.constant);
-            }
-        }
-    }
-    bounds
-}
-
-/// From `Σ terms ≤ limit`: each term is at most the limit less the least of the others.
-fn tighten(bounds: &mut [(f64, f64)], terms: impl Iterator<Item = (usize, f64)> + Clone, limit: f64) {
-    let least = |(column, value): (usize, f64)| value * if value > 0.0 { bounds[column].0 } else { bounds[column].1 };
-    let leasts: Vec<f64> = terms.clone().map(least).collect();
-    let open = leasts.iter().filter(|least| least.is_infinite()).count();
-    let total: f64 = leasts.iter().filter(|least| least.is_finite()).sum();
-    for ((column, value), least) in terms.zip(leasts) {
-        let others = match (open, least.is_finite()) {
-            (0, _) => total - least,
-            (1, false) => total,
-            _ => continue,
-        };
-        let (lower, upper) = &mut bounds[column];
-        let bound = (limit - others) / value;
-        if value > 0.0 { *upper = upper.min(bound) } else { *lower = lower.max(bound) }
     }
 }

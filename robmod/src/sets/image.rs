@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use robmod_backends::{Affine, Program};
+use robmod_backends::{Affine, Program, derived};
 
 use super::description;
 use super::geometry::{AnyGeometry, Direction, Geometry, Route, within};
@@ -105,7 +105,7 @@ impl Geometry for Image {
 
     fn describe(&self) -> Option<Program> {
         let mut program = description::with_free_columns(self.dim());
-        let inner = description::graft(&mut program, self.inner.description()?, []);
+        let inner = derived::graft(&mut program, self.inner.description()?, []);
         for (component, row) in self.rows.iter().enumerate() {
             let terms = row.terms.iter().map(|&(k, value)| (inner[k], -value));
             program.add_row(row.constant, row.constant, std::iter::once((component, 1.0)).chain(terms));

@@ -1,6 +1,6 @@
 //! Intersections of sets.
 
-use robmod_backends::Program;
+use robmod_backends::{Program, derived};
 
 use super::ball::BallSet;
 use super::budget::BudgetSet;
@@ -72,7 +72,7 @@ impl Geometry for Intersection {
     fn describe(&self) -> Option<Program> {
         let mut program = description::with_free_columns(self.dim());
         for part in &self.parts {
-            description::graft(&mut program, part.description()?, 0..self.dim());
+            derived::graft(&mut program, part.description()?, 0..self.dim());
         }
         Some(program)
     }

@@ -37,7 +37,7 @@ pub use set::{Set, ToSet};
 pub use smooth::{Network, Smooth, SmoothBounds};
 pub(crate) use {
     ball::BallSet,
-    description::{ConicRepresentation, blocks, graft, recession},
+    description::ConicRepresentation,
     ellipsoid::factor,
     geometry::{AnyGeometry, Route, combinations},
     image::Image,

@@ -1,6 +1,6 @@
 //! Cartesian products of sets.
 
-use robmod_backends::Program;
+use robmod_backends::{Program, derived};
 
 use super::description;
 use super::geometry::{Direction, Geometry, Route, combinations};
@@ -58,7 +58,7 @@ impl Geometry for Product {
     fn describe(&self) -> Option<Program> {
         let mut program = description::with_free_columns(self.dim());
         for (start, factor) in &self.factors {
-            description::graft(&mut program, factor.description()?, *start..start + factor.dim());
+            derived::graft(&mut program, factor.description()?, *start..start + factor.dim());
         }
         Some(program)
     }

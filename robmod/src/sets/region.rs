@@ -3,7 +3,8 @@
 use std::any::Any;
 use std::sync::{Arc, OnceLock};
 
-use robmod_backends::{Column, Program};
+use robmod_backends::propagation::implied_bounds;
+use robmod_backends::{Column, Program, derived};
 
 use super::description::{self, ConicRepresentation};
 use super::geometry::{AnyGeometry, Direction, Geometry, Route};
@@ -173,7 +174,7 @@ impl Region {
 
     /// The directions in which the set is endless, with no entry past 1; `None` if it is known to have none.
     pub fn recession(&self) -> Option<Region> {
-        let program = description::recession(self.description().filter(|_| !self.is_bounded())?, 1.0);
+        let program = derived::recession(self.description().filter(|_| !self.is_bounded())?, 1.0);
         Some(self.reshaped(ConicRepresentation { dim: self.dim(), program: program.into() }))
     }
 
@@ -201,7 +202,7 @@ impl Region {
             return Ok(range);
         }
         let implied =
-            self.0.outer_bounds.get_or_init(|| self.description().map_or_else(Vec::new, description::implied_bounds));
+            self.0.outer_bounds.get_or_init(|| self.description().and_then(implied_bounds).unwrap_or_default());
         match implied.get(component) {
             Some(&(lower, upper)) if lower.is_finite() && upper.is_finite() => Ok((lower, upper)),
             _ => self.range(component).or_else(|error| match error.kind() {

@@ -1,13 +1,17 @@
-//! A two-stage expected cost under mean-MAD, and the scenarios that stand for it (section 5.4 of Postek's thesis).
+//! A two-stage expected cost of a random vector, and the scenarios that stand for it (section 5.4 of Postek's thesis).
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use super::decomposition::{Decomposition, Measured, sample_count};
 use super::extremal::{self, ExtremalLaw};
 use super::laws::Points;
-use crate::data::{Shown, check};
+use crate::ambiguity::moments::covariance::SecondMoments;
+use crate::ambiguity::moments::random_vector::Moments;
+use crate::data::Shown;
 use crate::error::{Error, ErrorKind, Result};
-use crate::model::{Model, Namer};
-use crate::results::policy::{InformationSets, Recourse, nodes};
+use crate::model::{Model, Namer, Source};
+use crate::results::policy::{Expectation, InformationSets, Recourse, nodes};
 
 /// An outcome and its probability.
 pub(crate) type Weighted = (Vec<f64>, f64);
@@ -15,33 +19,55 @@ pub(crate) type Weighted = (Vec<f64>, f64);
 #[derive(Clone, Debug)]
 pub(crate) struct TwoStage {
     pub recourse: Recourse,
+    source: Arc<Source>,
+    /// Empty for a normal vector.
     pub laws: Vec<ExtremalLaw>,
     /// Whether each component is the price of a second-stage decision.
-    pub prices: Vec<bool>,
+    prices: Vec<bool>,
+}
+
+fn normal(source: &Source) -> Option<&SecondMoments> {
+    let Moments::Second(family) = source.random_vector()?.moments else { return None };
+    family.gaussian.then_some(family)
 }
 
 impl TwoStage {
-    pub fn of(model: &Model) -> Result<TwoStage> {
-        let recourse = Recourse::of(&model.ir, &InformationSets::of(&model.ir))?;
-        let (source, mut laws, mut prices) = (&recourse.expectation.source, Vec::new(), Vec::new());
+    /// With `is_sampled` it takes a normal vector too.
+    pub fn of(model: &Model, is_sampled: bool) -> Result<TwoStage> {
+        let recourse = Recourse::expected(&model.ir, &InformationSets::of(&model.ir))?;
+        let (Expectation { source, side, .. }, mut laws, mut prices) =
+            (Expectation::of(&model.ir)?, Vec::new(), Vec::new());
+        if is_sampled && normal(&source).is_some() {
+            return Ok(TwoStage { recourse, source, laws, prices });
+        }
         for (component, param) in source.params.clone().enumerate() {
             let is_price = recourse.is_price(param);
-            if is_price && recourse.rows.iter().any(|row| row.1.any_term(&|term| term.param == param)) {
+            if is_price && recourse.is_in_rows(param) {
                 return Err(extremal::neither_convex_nor_concave(&Namer(&model.ir).param(param)));
             }
-            laws.push(extremal::extremal(source, component, recourse.expectation.side, is_price)?);
+            laws.push(extremal::extremal(&source, component, side, is_price)?);
             prices.push(is_price);
         }
         if !recourse.is_fixed() {
             let cause = "a second-stage decision has an uncertain coefficient in a constraint or a maximum";
             return Err(Error::unsupported(cause, "use `via Split(rounds)`, which allows that"));
         }
-        Ok(TwoStage { recourse, laws, prices })
+        Ok(TwoStage { recourse, source, laws, prices })
+    }
+
+    pub fn decomposition(&self, scenarios: Vec<Weighted>) -> Result<Decomposition> {
+        let ((outcomes, chances), recourse): ((Vec<_>, _), _) = (scenarios.into_iter().unzip(), self.recourse.clone());
+        Decomposition::new(
+            Arc::new(move |at| Ok(recourse.at(&outcomes[at]))),
+            chances,
+            None,
+            vec![vec![Measured::MEAN]],
+        )
     }
 
     /// The extremal law's scenarios; then, if they lack them, the support's vertices, where recourse must exist too.
     pub fn tree(&self, limit: usize) -> Result<Vec<Weighted>> {
-        let (region, mut grids) = (&self.recourse.expectation.source.region, vec![Vec::new(), Vec::new()]);
+        let (region, mut grids) = (&self.source.region, vec![Vec::new(), Vec::new()]);
         for (component, (law, &is_price)) in self.laws.iter().zip(&self.prices).enumerate() {
             let (lower, upper) = if is_price { (law.points[0].0, law.points[0].0) } else { region.range(component)? };
             grids[0].push(law.points.clone());
@@ -67,15 +93,24 @@ impl TwoStage {
         Ok(scenarios.collect())
     }
 
-    /// `samples` draws from the extremal law. Equal draws are one scenario.
+    /// `samples` draws from the normal or the extremal law. Equal draws are one scenario.
     pub fn sample(&self, samples: i64, seed: u64, limit: usize) -> Result<Vec<Weighted>> {
-        if samples < 1 {
-            return Err(check::invalid(format!("`samples` is {samples}"), "give 1 or more"));
-        } else if samples as u64 > limit as u64 {
-            let cause = format!("{samples} samples pass the limit of {limit}");
-            return Err(Error::new(ErrorKind::TooLarge, cause, "draw fewer, or raise `Options::enumeration_limit`"));
+        let (samples, mut random) = (sample_count(samples, limit)?, fastrand::Rng::with_seed(seed));
+        if let Some(SecondMoments { mean, covariance, .. }) = normal(&self.source) {
+            let mut standard =
+                || (-2.0 * (1.0 - random.f64()).ln()).sqrt() * (std::f64::consts::TAU * random.f64()).cos();
+            let draw = |_| {
+                let factors: Vec<f64> = mean.iter().map(|_| standard()).collect();
+                let deviation =
+                    |column: &Vec<(usize, f64)>| column.iter().map(|&(row, value)| value * factors[row]).sum::<f64>();
+                (
+                    mean.iter().zip(&covariance.root).map(|(mean, column)| mean + deviation(column)).collect(),
+                    1.0 / samples as f64,
+                )
+            };
+            return Ok((0..samples).map(draw).collect());
         }
-        let (mut random, mut counts) = (fastrand::Rng::with_seed(seed), BTreeMap::<Vec<usize>, f64>::new());
+        let mut counts = BTreeMap::<Vec<usize>, f64>::new();
         for _ in 0..samples {
             let draw = self.laws.iter().map(|law| {
                 let mut left = random.f64();

@@ -5,14 +5,13 @@
 
 use std::time::Duration;
 
-use robmod_backends::solvers::{self};
-use robmod_backends::{Column, Program, Sense};
+use robmod_backends::derived::graft;
+use robmod_backends::{Column, Program, Sense, solvers};
 use rustc_hash::FxHashMap;
 
 use super::adversary::{Adversary, Outcomes, WorstValue};
 use crate::error::Result;
 use crate::expr::Expr;
-use crate::sets::graft;
 
 /// How long one search may take when the run has no limit of its own.
 const PATIENCE: Duration = Duration::from_secs(30);

@@ -5,6 +5,7 @@ mod certificate;
 mod certify;
 mod mixed_integer;
 mod moments;
+pub(crate) mod recourse;
 mod risk;
 mod statistics;
 

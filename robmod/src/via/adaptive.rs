@@ -16,6 +16,7 @@ pub(crate) enum Adaptation {
     LShaped,
     ConvexRecourse,
     SampleAverage { samples: i64, seed: u64 },
+    Exact,
 }
 
 impl fmt::Display for Adaptation {
@@ -37,16 +38,40 @@ impl fmt::Display for Adaptation {
 /// of the family and not the worst.
 pub const Tree: Method = Method(Kind::Adaptation(Adaptation::Tree));
 
-/// The L-shaped method of Van Slyke and Wets for an expected cost under `MeanMAD`, in two stages with
-/// continuous recourse. It reaches the optimum of [`Tree`] and never builds the tree's program. Exact.
+/// The true optimum at whatever cost, or an error that says why there is none.
+///
+/// A variable that names it may be any function of what it sees, in two stages, and the policy solves the second stage
+/// when it is evaluated. The other adaptive variables keep their affine rules. Named on a statement or in the options,
+/// it takes every adaptive variable without a `via`. The method is that of Zeng and Zhao, "Solving two-stage robust
+/// optimization problems using a column-and-constraint generation method".
+///
+/// ```
+/// # use robmod::prelude::*;
+/// let m = robust_model! {
+///     uncertain d in Hull([[1, 0], [-1, 0], [0, 1], [0, -1]]);
+///     var y[2] sees d via Exact;
+///     for i in 0..2 { y[i] >= abs(d[i]); }
+///     minimize sup d: y[0] + y[1];
+/// }?;
+/// let s = m.solve()?;
+/// assert!((s.objective() - 1.0).abs() < 1e-6);
+/// assert!((s.policy().evaluate(&m.y, [-0.5, 0.25])?[0] - 0.5).abs() < 1e-6);
+/// # Ok::<(), robmod::Error>(())
+/// ```
+pub const Exact: Method = Method(Kind::Adaptation(Adaptation::Exact));
+
+/// The L-shaped method of Van Slyke and Wets, in two stages: for a risk of the cost over scenarios, or for an expected
+/// cost under `MeanMAD`. It never builds the program of all scenarios. Integer recourse needs a scenario index and a
+/// binary first stage. Exact.
 pub const LShaped: Method = Method(Kind::Adaptation(Adaptation::LShaped));
 
 /// For simple integer recourse under `MeanMAD`: each cost `q⌈s⌉⁺` becomes `q(s + ½)⁺`, which is off by
 /// at most `q/2`. The objective is the approximation's optimum plus `Σ q/2`, and the bound is it less that. Safe.
 pub const ConvexRecourse: Method = Method(Kind::Adaptation(Adaptation::ConvexRecourse));
 
-/// The average over `samples` draws from the extremal law of `MeanMAD` in place of the expected cost, in
-/// two stages. Sampled: [`Solution::sampled_gap`](crate::Solution::sampled_gap) says how good the decision is.
+/// The average over `samples` draws in place of the expected cost, in two stages. They come from known
+/// probabilities, a `Gaussian`, or the extremal law of `MeanMAD`.
+/// Sampled: [`Solution::sampled_gap`](crate::Solution::sampled_gap) says how good the decision is.
 pub fn SampleAverage(samples: impl Count, seed: u64) -> Method {
     Method(Kind::Adaptation(Adaptation::SampleAverage { samples: samples.to_i64(), seed }))
 }

@@ -35,6 +35,12 @@ impl Method {
     }
 }
 
+impl From<&Method> for Method {
+    fn from(method: &Method) -> Method {
+        method.clone()
+    }
+}
+
 impl fmt::Display for Method {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.0 {

@@ -4,8 +4,11 @@
 //! - `bench_risk sizes`: how counterparts grow with the samples.
 //! - `bench_risk pairs FOLDER [FILTER..]`: solves and certifies each pair on 360 months of Kenneth French's
 //!   data. A filter picks the pairs whose "family / measure" contains it, or with a leading `-` drops them.
+//! - `bench_risk units PYTHON COUNT`: random models in seven units each, against cvxpy in that Python.
 //!
-//! The first two use generated returns.
+//! All but `pairs` use generated data.
+
+mod units;
 
 use std::error::Error;
 use std::process::{Command, Stdio};
@@ -117,7 +120,8 @@ fn main() -> Outcome {
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["rsome", python] => against_rsome(python),
         ["sizes"] => sizes(),
+        ["units", python, count] => units::run(python, count.parse()?),
         ["pairs", folder, ref filters @ ..] => every_pair(folder, filters),
-        _ => Err("usage: bench_risk rsome PYTHON | sizes | pairs FOLDER [FILTER..]".into()),
+        _ => Err("usage: bench_risk rsome PYTHON | sizes | units PYTHON COUNT | pairs FOLDER [FILTER..]".into()),
     }
 }

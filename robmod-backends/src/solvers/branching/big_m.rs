@@ -3,7 +3,7 @@
 //! In `x ≤ M·y` a solver takes `y = 10⁻⁶` for zero and so lets `x` reach `10⁻⁶·M`. Its presolve and
 //! its pruning round such a `y` too, and then discard feasible points.
 
-use super::propagation::{Bounds, Inequality, range};
+use crate::propagation::{Bounds, Inequality, range};
 use crate::solvers::sizes::largest;
 use crate::{Column, Program};
 

@@ -10,21 +10,20 @@
 
 mod big_m;
 mod offender;
-mod propagation;
 mod tree;
 
 use std::collections::BTreeSet;
 
 use self::big_m::{BigM, LARGE, tightened, unsafe_ratio};
-use self::propagation::{Bounds, Inequality, propagate};
 use self::tree::Verdict;
-use super::derived::{relaxed, without_costs};
 use super::microlp::{self, INTEGER_RANGE, is_wide};
 use super::residual::is_nearly_whole;
 use super::screen::objective_is_open;
 use super::settings::Clock;
 use super::verify::{self, allowed_gap, ask, has_ray};
 use super::{Answer, Backend, Outcome, SolverError, Status};
+use crate::derived::{relaxed, without_costs};
+use crate::propagation::{Bounds, Inequality, propagate};
 use crate::{Column, Program, Sense};
 
 /// Whether `backend` cannot be trusted with `program` as it stands.

@@ -1,7 +1,7 @@
 //! Which column to branch on.
 
-use super::propagation::{Bounds, LARGEST_WHOLE};
 use crate::Program;
+use crate::propagation::{Bounds, LARGEST_WHOLE};
 use crate::solvers::residual::meets_row;
 
 /// The point with its integers rounded.

@@ -47,8 +47,6 @@ const TUNINGS: [Tuning; 5] = [
 
 /// How many runs may follow those, each in the units of the point before.
 const RESCALINGS: usize = 4;
-/// The share of a hidden gain that counts as error: it is an estimate, and a generous one.
-const HIDDEN_SHARE: f64 = 0.1;
 
 #[derive(Debug)]
 pub(super) struct Clarabel;
@@ -211,8 +209,7 @@ fn judge(program: &Program, form: &StandardForm, hint: SolverStatus, x: &[f64], 
                 return graded(program, point, multipliers, 0.0);
             }
             Ok(point) => {
-                let hidden = HIDDEN_SHARE * multipliers.hidden_gain(program, &point);
-                let error = multipliers.error_at(program, &point).max(hidden);
+                let error = multipliers.error_at(program, &point);
                 return graded(program, point, multipliers, error);
             }
             Err(_) if multipliers.prove_infeasible(program) => Answer::confirmed(Status::Infeasible),

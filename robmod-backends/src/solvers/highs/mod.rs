@@ -96,6 +96,8 @@ struct Model {
     integer: bool,
     cost_factor: f64,
     scales: Scales,
+    /// The integer columns of the last point found, and their values. HiGHS forgets them at every edit.
+    incumbent: (Vec<HighsInt>, Vec<f64>),
 }
 
 fn fits(program: &Program) -> bool {
@@ -117,6 +119,7 @@ impl Model {
             integer: program.has_integers(),
             cost_factor: cost_factor(program),
             scales: Scales::default(),
+            incumbent: Default::default(),
         };
         unsafe { Highs_setBoolOptionValue(model.raw(), c"output_flag".as_ptr(), 0) };
         // The thread count may not change once a scheduler exists. One keeps runs reproducible and
@@ -344,7 +347,17 @@ impl WarmState for Model {
     fn solve(&mut self, program: &Program, settings: &Settings) -> Result<Answer, SolverError> {
         let clock = Clock::start(settings);
         if self.integer {
-            return self.search(program, &clock);
+            let (columns, values) = &self.incumbent;
+            if !columns.is_empty() {
+                unsafe {
+                    Highs_setSparseSolution(self.raw(), columns.len() as HighsInt, columns.as_ptr(), values.as_ptr())
+                };
+            }
+            let answer = self.search(program, &clock)?;
+            let point = program.columns().iter().zip(answer.values.iter().flatten()).zip(0..);
+            self.incumbent =
+                point.filter(|((column, _), _)| column.integer).map(|((_, value), at)| (at, value.round())).unzip();
+            return Ok(answer);
         }
         let mut code = self.run(&clock, SOLVER[0]);
         if code == MODEL_STATUS_INFEASIBLE {

@@ -14,7 +14,6 @@ use self::binary::BinaryNorm;
 use self::cuts::Envelope;
 use super::backend::guarded;
 use super::clarabel::{self, ConicAnswer};
-use super::derived::{relaxed, with_integers_fixed, without_costs};
 use super::duality::objective_scale;
 use super::residual::accept;
 use super::scaling::Units;
@@ -22,6 +21,7 @@ use super::settings::Clock;
 use super::sizes::largest;
 use super::{Outcome, Session, Solver, SolverError, Status};
 use crate::Program;
+use crate::derived::{relaxed, with_integers_fixed, without_costs};
 
 /// The relative gap that counts as closed whatever was asked: the subproblems' own accuracy.
 const LEAST_GAP: f64 = 2e-7;

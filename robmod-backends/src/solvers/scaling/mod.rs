@@ -1,8 +1,8 @@
 //! Solving in the units that suit a program.
 //!
 //! A solver's tolerances are absolute: they swallow a program in tiny units, and one in huge units cannot meet them.
-//! An answer that its own point casts doubt on is sought again in units that balance the data, and then in the units
-//! of the point. Whatever comes back is checked against the program as given.
+//! Where the data or a first answer shows that, the program is solved in units that balance the data, and then in
+//! those of the point reached. Whatever comes back is checked against the program as given.
 
 mod balance;
 mod scaled;
@@ -11,19 +11,23 @@ use std::cell::LazyCell;
 
 pub(super) use self::scaled::Scaled;
 use super::outcome::Merit;
-use super::residual::{accept, accept_within};
+use super::residual::{accept, accept_within, is_in_cone};
 use super::settings::Clock;
 use super::sizes::{largest, largest_cost, largest_side, natural_sizes};
 use super::{Outcome, SolverError, Status, screen};
-use crate::tolerances::{FEASIBILITY, NEAR_OPTIMALITY, RELATIVE_FEASIBILITY, ROUND_OFF, SOLVER};
-use crate::{Program, Row};
+use crate::tolerances::{FEASIBILITY, NEAR_OPTIMALITY, ROUND_OFF, SOLVER};
+use crate::{Affine, Cone, Program, Row, cones::Measured};
 
 /// An objective is swallowed if its terms are all below this share of the size that its errors are measured against.
 const SWALLOWED: f64 = 1.0 / 1024.0;
 /// An optimum in other units counts if they forgive at most this many times the error that the given ones do.
 const LOOSER: f64 = 16.0;
+/// Sizes that differ by more than this factor are far apart.
+const FAR: f64 = 1024.0;
+/// A tenth of the size at which round-off reaches a solver's tolerance.
+const HUGE: f64 = 0.1 * SOLVER[0] / ROUND_OFF;
 
-/// Whether `point` passed only because a row, or the objective, is tiny beside the tolerances. The point may just be
+/// Whether `point` passed only because a row, a cone or the objective is tiny beside the tolerances. The point may just be
 /// near zero, so its neighbours' sizes and those of the data must say so too.
 fn is_swallowed(program: &Program, point: &[f64]) -> bool {
     let (natural, balanced) =
@@ -38,16 +42,22 @@ fn is_swallowed(program: &Program, point: &[f64]) -> bool {
             && excess > ROUND_OFF * largest(row.terms().map(|term| term.1)) * *most
             && always(&|sizes| excess > FEASIBILITY * weight(sizes))
     };
+    let is_left = |cone: &Cone| {
+        always(&|sizes| {
+            let weight = |entry: &Affine| entry.terms.iter().map(|&(j, a)| (a * sizes[j]).abs()).sum::<f64>();
+            let slack = |entry: &Affine| FEASIBILITY * (entry.constant.abs() + weight(entry));
+            !is_in_cone(cone, |entry| Measured { value: entry.value(point), slack: slack(entry) })
+        })
+    };
     let least = SWALLOWED * largest_cost(program).min(1.0);
     let heaviest = |sizes: &[f64]| largest(program.columns().iter().zip(sizes).map(|(column, x)| column.cost * x));
-    program.rows().any(is_broken) || always(&|sizes| heaviest(sizes) < least)
+    program.rows().any(is_broken) || program.cones().iter().any(is_left) || always(&|sizes| heaviest(sizes) < least)
 }
 
-/// Whether an integer search has pruned among values whose round-off reaches its tolerance. No dual checks that.
+/// Whether an integer search has pruned among values whose round-off nears its tolerance. No dual checks that.
 fn is_huge_search(program: &Program, point: &[f64]) -> bool {
     let values = program.columns().iter().zip(point).filter(|(column, x)| !column.integer && x.abs() > 1.0);
-    let (huge, count) =
-        values.fold((0, 0), |(huge, count), (_, x)| (huge + usize::from(x.abs() * ROUND_OFF > SOLVER[0]), count + 1));
+    let (huge, count) = values.fold((0, 0), |(huge, count), (_, x)| (huge + usize::from(x.abs() > HUGE), count + 1));
     program.has_integers() && 2 * huge > count
 }
 
@@ -58,12 +68,23 @@ pub(super) fn is_settled(program: &Program, outcome: &Outcome) -> bool {
 }
 
 /// What one solve in other units says of the given program, and the point that it reached even if that fails there.
-fn undo(given: &Program, scaled: &Scaled, mut outcome: Outcome, by_data: bool) -> (Outcome, Option<Vec<f64>>) {
+fn undo(
+    given: &Program,
+    scaled: &Scaled,
+    mut outcome: Outcome,
+    balanced: &[f64],
+    by_data: bool,
+) -> (Outcome, Option<Vec<f64>>) {
     outcome.bound = outcome.bound.map(|bound| scaled.given_objective(bound));
     let Some(found) = outcome.values.take() else { return (outcome, None) };
     let reached = scaled.given_point(&found);
+    // A column near zero carries the error of its unit, if both the data and its neighbours say that this is large.
+    let sizes: Vec<f64> = natural_sizes(given, &reached).iter().zip(balanced).map(|(a, b)| a.min(*b)).collect();
     // A point that passed in the units of the data is not far larger than the data.
-    let point = match if by_data { accept_within(given, &reached, f64::INFINITY) } else { accept(given, &reached) } {
+    let is_like_data = by_data || reached.iter().zip(balanced).all(|(x, size)| x.abs() <= FAR * size);
+    let accepted =
+        if is_like_data { accept_within(given, &reached, &sizes, f64::INFINITY) } else { accept(given, &reached) };
+    let point = match accepted {
         Ok(point) => point,
         Err(fault) => {
             let trouble = Outcome::bare(Status::NumericalTrouble, &outcome.solver);
@@ -79,16 +100,6 @@ fn undo(given: &Program, scaled: &Scaled, mut outcome: Outcome, by_data: bool) -
     (outcome, Some(reached))
 }
 
-/// Moves each inequality inwards by what a solver may miss it by, which in huge units is more than is allowed.
-fn add_margins(program: &mut Program) {
-    let sides: Vec<_> = program.rows().map(|row| (row.lower, row.upper)).collect();
-    for (index, (lower, upper)) in sides.into_iter().enumerate() {
-        if upper - lower > FEASIBILITY {
-            program.set_row_bounds(index, lower + RELATIVE_FEASIBILITY, upper - RELATIVE_FEASIBILITY);
-        }
-    }
-}
-
 /// What is known of a program's own units.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Units {
@@ -97,6 +108,16 @@ pub(super) enum Units {
     Unfit,
     /// They were chosen for a larger program that this one is a step of.
     Chosen,
+}
+
+/// Whether the data alone shows that the given units will not do. An interior-point method is slow to fail in them, and a
+/// search is too dear to make twice.
+fn is_far_off(program: &Program, sizes: &LazyCell<Vec<f64>, impl FnOnce() -> Vec<f64>>) -> bool {
+    if program.cones().is_empty() {
+        return program.has_integers() && is_huge_search(program, sizes);
+    }
+    let beyond = |factor: f64| sizes.iter().filter(|&&size| size.max(size.recip()) > factor).count();
+    2 * beyond(FAR) > sizes.len() || beyond(FAR * FAR) > 0
 }
 
 /// Solves by `solve`, as given and in other units, until the outcome is settled.
@@ -109,27 +130,34 @@ pub(super) fn in_best_units(
     if *units == Units::Chosen {
         return solve(given);
     }
-    // A search is too dear to make twice, so there the data has the first word.
-    let is_unfit = *units == Units::Unfit;
-    if is_unfit || (given.has_integers() && is_huge_search(given, &balance::sizes(given))) {
-        let found = in_other_units(given, Outcome::bare(Status::NumericalTrouble, ""), clock, &solve);
-        let is_borne_out = is_unfit || found.values.as_deref().is_some_and(|point| is_huge_search(given, point));
-        if found.status == Status::Optimal && is_borne_out {
+    let (sizes, mut early) = (LazyCell::new(|| balance::sizes(given)), None);
+    if *units == Units::Unfit || is_far_off(given, &sizes) {
+        let found = in_other_units(given, &sizes, true, Outcome::bare(Status::NumericalTrouble, ""), clock, &solve);
+        let is_borne_out =
+            |point: &[f64]| *units == Units::Unfit || !given.cones().is_empty() || is_huge_search(given, point);
+        if found.status == Status::Optimal && found.values.as_deref().is_some_and(is_borne_out) {
             return Ok(found);
         }
+        early = Some(found).filter(|found| found.values.is_some());
     }
     let first = solve(given)?;
-    if is_settled(given, &first) {
+    if let Some(early) = early.take_if(|_| first.values.is_none() && first.status != Status::Unbounded) {
+        return Ok(early);
+    } else if is_settled(given, &first) {
         return Ok(first);
     } else if first.status == Status::Optimal {
         *units = Units::Unfit;
     }
-    Ok(in_other_units(given, first, clock, &solve))
+    let last = in_other_units(given, &sizes, early.is_none(), first, clock, &solve);
+    Ok(early.filter(|early| early.merit() > last.merit()).unwrap_or(last))
 }
 
-/// The first decided outcome in other units, or else the best one.
+/// The first decided outcome in the units of the `balanced` sizes, if `by_data`, and then in those of the points
+/// reached; or else the best one.
 fn in_other_units(
     given: &Program,
+    balanced: &[f64],
+    by_data: bool,
     mut best: Outcome,
     clock: &Clock,
     solve: impl Fn(&Program) -> Result<Outcome, SolverError>,
@@ -141,22 +169,17 @@ fn in_other_units(
         best.detail = Some(format!("the tolerances of {} do not suit numbers of this size", best.solver));
     }
     let reached_cost = best.objective.filter(|_| !is_inexact).map(|objective| sign * objective);
-    let (mut sizes, mut estimate) = (balance::sizes(given), best.values.clone());
-    // A margin would close every row that an integer switches off.
-    for &(by_data, with_margins) in
-        &[(true, false), (false, false), (false, true)][..3 - usize::from(given.has_integers())]
-    {
-        let mut scaled = Scaled::new(given, sizes);
-        if with_margins {
-            add_margins(&mut scaled.program);
-        }
+    let mut estimate = best.values.clone();
+    for by_data in [true, false, false].into_iter().skip(usize::from(!by_data)) {
+        let sizes = if by_data { Some(balanced.to_vec()) } else { estimate.take().map(|x| natural_sizes(given, &x)) };
+        let Some(scaled) = sizes.map(|sizes| Scaled::new(given, sizes)) else { break };
         let is_fit = clock.expired().is_none() && screen::validate(&scaled.program, &clock.settings()).is_ok();
         if let Some(Ok(outcome)) = is_fit.then(|| solve(&scaled.program)) {
-            let (outcome, reached) = undo(given, &scaled, outcome, by_data);
+            let (outcome, reached) = undo(given, &scaled, outcome, balanced, by_data);
             let beats =
                 |claim: f64| reached_cost.is_some_and(|cost| cost + NEAR_OPTIMALITY * cost.abs() < sign * claim);
             let is_credible = match outcome.status {
-                Status::Infeasible => reached_cost.is_none() && !with_margins,
+                Status::Infeasible => reached_cost.is_none(),
                 _ => !outcome.bound.is_some_and(beats),
             };
             if is_credible && outcome.merit() == Merit::Decided {
@@ -166,8 +189,6 @@ fn in_other_units(
             }
             estimate = reached.or(estimate);
         }
-        let Some(point) = estimate.take() else { break };
-        sizes = natural_sizes(given, &point);
     }
     best
 }

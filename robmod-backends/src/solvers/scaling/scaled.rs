@@ -30,11 +30,11 @@ impl Scaled {
             let (lower, upper) = (column.lower / unit, column.upper / unit);
             program.add_column(Column { lower, upper, cost: cost * column.cost * unit, ..column });
         }
+        // A big-M says nothing of the unit of its row or cone.
+        let continuous = |(column, value): (usize, f64)| if columns[column].integer { 0.0 } else { value };
         let mut rows = Vec::new();
         for row in given.rows() {
-            // A big-M says nothing of its row's unit.
-            let continuous = row.terms().filter(|term| !columns[term.0].integer).map(in_units);
-            let size = Some(largest(continuous.map(|term| term.1))).filter(|&size| size > 0.0);
+            let size = Some(largest(row.terms().map(in_units).map(continuous))).filter(|&size| size > 0.0);
             let factor = normalizer(size.unwrap_or_else(|| largest(row.terms().map(|term| term.1)).min(1.0)));
             program.add_row(factor * row.lower, factor * row.upper, row.terms().map(in_units).map(times(factor)));
             rows.push(factor);
@@ -51,7 +51,10 @@ impl Scaled {
                 (entries[0], entries[1]) = (a.mixed(1.0 / k, &b, k), a.mixed(1.0 / k, &b, -k));
                 k
             });
-            let factor = normalizer(largest(entries.iter().map(size)));
+            let own = largest(
+                entries.iter().flat_map(|entry| entry.terms.iter().copied().map(continuous).chain([entry.constant])),
+            );
+            let factor = normalizer(if own > 0.0 { own } else { largest(entries.iter().map(size)) });
             program.add_cone(cone.kind, entries.iter().map(|entry| entry.mixed(factor, entry, 0.0)).collect());
             cones.push((factor, balance));
         }

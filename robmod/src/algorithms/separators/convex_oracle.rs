@@ -7,7 +7,7 @@
 use robmod_backends::Column;
 use robmod_backends::tolerances::SHORTFALL;
 
-use super::exchange::in_every_order;
+use super::exchange::{cut_in_every_order, exchangeable};
 use super::surrogate::Surrogate;
 use crate::algorithms::master::{Master, Separator, Verdict};
 use crate::error::Result;
@@ -17,25 +17,23 @@ use crate::passes::moments::oracle::{Need, inner};
 
 pub(super) struct Oracles {
     epigraphs: Vec<Epigraph>,
+    /// For each epigraph, its exchangeable components.
+    classes: Vec<Vec<Vec<usize>>>,
     surrogate: Surrogate,
 }
 
 impl Oracles {
     pub fn new(epigraphs: Vec<Epigraph>) -> Oracles {
-        Oracles { surrogate: Surrogate::new(epigraphs.len()), epigraphs }
+        let classes = epigraphs.iter().map(|epigraph| exchangeable(epigraph.oracle.laws.iter())).collect();
+        Oracles { surrogate: Surrogate::new(epigraphs.len()), classes, epigraphs }
     }
 
     fn add(&mut self, master: &mut Master<'_>, at: usize, cut: Vec<f64>) {
         let (epigraph, factor) = (&self.epigraphs[at], 1.0 + self.epigraphs[at].oracle.tolerance);
         master.cut(&epigraph.excess(&cut, factor));
-        let classes = if master.session.program().has_integers() { epigraph.oracle.exchangeable() } else { Vec::new() };
-        if !classes.is_empty() {
-            let (mut others, mut sorted) = (cut.clone(), Expr::default());
-            for class in classes {
-                let terms = class.iter().map(|&j| (std::mem::take(&mut others[j]), &epigraph.arguments[j]));
-                sorted.add_scaled(factor, &in_every_order(master, terms.collect()));
-            }
-            master.cut(&(epigraph.excess(&others, factor) + sorted).normalized());
+        if master.session.program().has_integers() && !self.classes[at].is_empty() {
+            let (rest, slopes) = (-Expr::var(epigraph.column), cut.iter().map(|slope| factor * slope));
+            cut_in_every_order(master, rest, &slopes.collect::<Vec<_>>(), &epigraph.arguments, &self.classes[at]);
         }
         self.surrogate.remember(at, cut);
     }

@@ -12,7 +12,8 @@ use robmod_backends::tolerances::{CUT, CUT_CANCELLATION, LEAST_CUT};
 pub(super) struct Lazy<'a> {
     constraints: Vec<LazyConstraint>,
     adversary: Adversary<'a>,
-    /// For each constraint, the largest sum of terms that a cut has had: the unit of its tolerance, if that is below 1.
+    /// For each constraint, the largest sum of terms that a cut has had: the unit of its tolerance, if that is below
+    /// 1 and below its largest coefficient.
     sizes: Vec<f64>,
 }
 
@@ -66,13 +67,15 @@ impl Separator for Lazy<'_> {
                 verdict = Verdict::Broken;
                 continue;
             };
-            let cut = (worst.value > LEAST_CUT).then(|| tangent(&self.adversary, excess, &worst.outcomes, point));
+            let most = (excess.clone() + Expr::var(*column)).normalized().unit().min(1.0);
+            let cut =
+                (worst.value > most * LEAST_CUT).then(|| tangent(&self.adversary, excess, &worst.outcomes, point));
             *size = cut.iter().fold(*size, |size, cut| size.max(cut.magnitude(point) + cut.constant.abs()));
             let is_strict = master.leniency == 1.0 && cut.is_some();
-            let unit = if is_strict { size.clamp(LEAST_CUT / CUT, 1.0) } else { 1.0 };
-            let tolerance = master.leniency * unit * (CUT + CUT_CANCELLATION * excess.magnitude(point));
+            let unit = if is_strict { size.clamp(most * LEAST_CUT / CUT, most) } else { most };
+            let tolerance = master.leniency * (unit * CUT + unit / most * CUT_CANCELLATION * excess.magnitude(point));
             if let Some(cut) = cut.filter(|_| worst.value > tolerance) {
-                master.cut(&cut);
+                master.cut(&(cut / unit));
             } else if worst.bound > tolerance && master.run.interrupted().is_none() {
                 let cause = "the search for the worst case is too large to finish";
                 return Err(Error::new(ErrorKind::TooLarge, cause, "use `via AffineRule`, which is safe").about(name));

@@ -6,8 +6,10 @@ mod exchange;
 mod lazy;
 mod overrun;
 mod priced;
+mod risk_cuts;
 mod simple_recourse;
 mod surrogate;
+pub(super) mod worst_outcomes;
 
 use std::mem::take;
 

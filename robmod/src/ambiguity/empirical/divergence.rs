@@ -63,6 +63,21 @@ impl Phi {
         }
     }
 
+    /// A bound on the divergence from a reference whose least positive probability is `rarest`. A radius beyond it
+    /// would only be a big-M.
+    fn greatest(self, rarest: f64) -> f64 {
+        match self {
+            Phi::Variation | Phi::Hellinger => 2.0,
+            Phi::KullbackLeibler => 1.0 - rarest.ln(),
+            // Within this radius lies a distribution that differs from any given one only by rounding.
+            Phi::Burg => -f64::EPSILON.ln(),
+            Phi::Pearson => rarest.recip(),
+            Phi::ChiOrder(theta) => 1.0 + rarest.powf(1.0 - theta),
+            Phi::CressieRead(theta) if theta > 0.0 => rarest.powf(1.0 - theta).max(1.0) / (theta * (1.0 - theta)).abs(),
+            Phi::ChiSquared | Phi::CressieRead(_) => f64::INFINITY,
+        }
+    }
+
     /// Whether a scenario that the reference rules out stays impossible.
     pub fn keeps_zeros(self) -> bool {
         match self {
@@ -76,7 +91,10 @@ impl Phi {
 impl ConicBuilder {
     pub(super) fn divergence(&mut self, phi: Phi, weights: &[Expr], centre: &[Expr], radius: f64) {
         let (phi, factor) = phi.simplest();
-        let budget = factor * radius * weights.len() as f64;
+        let rarest =
+            centre.iter().map(|q| q.as_constant().filter(|&q| q != 0.0).unwrap_or(f64::from(q.terms.is_empty())));
+        let count = weights.len() as f64;
+        let budget = count * (factor * radius).min(2.0 * phi.greatest(rarest.fold(count, f64::min) / count));
         let (mut total, mut deviations) = (Expr::default(), Vec::new());
         for (p, q) in weights.iter().zip(centre) {
             match (q.as_constant(), phi) {

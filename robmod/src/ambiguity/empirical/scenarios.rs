@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::StoredEmpirical;
 use super::builder::ConicBuilder;
+use super::divergence::Phi;
 use super::spec::{Distance, Spec, normalized};
 use super::transport::euclidean;
 use crate::ambiguity::{Ambiguity, AmbiguitySet, Distributions, StoredAmbiguity, ToAmbiguity};
@@ -155,6 +156,14 @@ impl Scenarios {
             _ => return None,
         };
         Some((costs, *radius))
+    }
+
+    /// The radius, if the family is a Kullback-Leibler ball round `nominal`.
+    pub fn entropy_radius(&self) -> Option<f64> {
+        let Spec::Near { distance: Distance::Divergence(Phi::KullbackLeibler), centre, radius } = &self.spec else {
+            return None;
+        };
+        centre.only().map(|_| *radius)
     }
 
     /// The probabilities behind a solver's weights.

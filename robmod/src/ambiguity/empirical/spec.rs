@@ -1,6 +1,6 @@
 //! How a family over scenarios is put together, checked and described.
 
-use robmod_backends::Program;
+use robmod_backends::{Program, derived::graft};
 use serde::{Deserialize, Serialize};
 
 use super::builder::ConicBuilder;
@@ -10,7 +10,7 @@ use super::transport;
 use crate::data::{Shown, check};
 use crate::error::Result;
 use crate::expr::Expr;
-use crate::sets::{Set, graft};
+use crate::sets::Set;
 
 /// A family as it was asked for, and as it is stored.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -54,8 +54,7 @@ impl Distance {
     /// A radius at which the family holds every distribution that it can. A larger one would only be a big-M.
     fn ample_radius(&self) -> f64 {
         let greatest = match self {
-            Distance::Divergence(Phi::Variation | Phi::Hellinger)
-            | Distance::Fit { test: Test::KolmogorovSmirnov | Test::Kuiper, .. } => 2.0,
+            Distance::Fit { test: Test::KolmogorovSmirnov | Test::Kuiper, .. } => 2.0,
             Distance::Fit { test: Test::CramerVonMises | Test::Watson, samples } => samples.len() as f64,
             Distance::Wasserstein { points } => {
                 2.0 * points.iter().map(|point| transport::euclidean(point, &points[0])).fold(0.0, f64::max)

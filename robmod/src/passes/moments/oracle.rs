@@ -29,7 +29,7 @@ pub(crate) enum Functional {
 pub(crate) struct ConvexOracle {
     pub functional: Functional,
     /// The independent components' laws, about their means.
-    laws: Vec<Points>,
+    pub laws: Vec<Points>,
     /// Their standard deviations.
     pub sigmas: Vec<f64>,
     /// The share by which the oracle may be overstated.
@@ -97,14 +97,6 @@ impl ConvexOracle {
     /// In deviations of the sum. Splitting adds about `step²/6` to the variance for each component.
     fn first_step(&self) -> f64 {
         (self.tolerance / self.laws.len().max(1) as f64).sqrt()
-    }
-
-    /// The components that have the same law as another, in classes.
-    pub fn exchangeable(&self) -> Vec<Vec<usize>> {
-        let bits = |law: &Points| law.iter().map(|point| (point.0.to_bits(), point.1.to_bits())).collect::<Vec<_>>();
-        let mut classes = std::collections::BTreeMap::<_, Vec<usize>>::new();
-        self.laws.iter().enumerate().for_each(|(at, law)| classes.entry(bits(law)).or_default().push(at));
-        classes.into_values().filter(|class| class.len() > 1).collect()
     }
 
     /// The standard deviation of the sum.

@@ -2,7 +2,6 @@
 
 use robmod_backends::{Column, ConeKind};
 
-use super::units::unit_of;
 use crate::ambiguity::empirical::scenarios::Scenarios;
 use crate::error::{Error, Result};
 use crate::expr::{Expr, max, norm, square};
@@ -22,7 +21,8 @@ impl Lowering<'_> {
             losses.iter().map(|loss| term(lowering, loss.clone())).collect::<Result<Vec<_>>>()
         };
         // A cone for a square is best shaped at the typical loss.
-        let unit = unit_of(losses);
+        let typical = losses.iter().map(Expr::unit_with_constant).sum::<f64>() / losses.len() as f64;
+        let unit = if typical.is_normal() { typical } else { 1.0 };
         // Under one distribution all squares go into one cone.
         let squared = |lowering: &mut Self, root: Expr| match scenarios {
             Some(family) if !family.is_known => Ok(unit * lowering.square_over(root, &unit.into())?),

@@ -8,7 +8,6 @@ mod measures;
 mod moments;
 mod scenarios;
 mod transport;
-mod units;
 mod vectors;
 
 use robmod_backends::Column;
@@ -48,8 +47,7 @@ impl Lowering<'_> {
         self.report.approximate(Fidelity::Safe, None);
     }
 
-    fn worst_sum(&mut self, source: &Source, family: Empirical<'_>, mut summands: Vec<Summand>) -> Result<Expr> {
-        let factor = if family.scenarios().is_some() { units::lift(&mut summands) } else { 1.0 };
+    fn worst_sum(&mut self, source: &Source, family: Empirical<'_>, summands: Vec<Summand>) -> Result<Expr> {
         let (mut total, mut shared) = (Expr::default(), Vec::<Expr>::new());
         let is_sum = summands.len() > 1;
         for Summand { weight, form, mut losses } in summands {
@@ -81,8 +79,7 @@ impl Lowering<'_> {
         if !shared.is_empty() {
             total += self.worst_mean(source, family, shared)?;
         }
-        // The columns for what is still convex must be made in the new unit too.
-        Ok(if factor == 1.0 { total } else { factor * self.linear(total)? })
+        Ok(total)
     }
 
     fn shortfall_column(&mut self) -> Expr {

@@ -8,12 +8,13 @@ use robmod_backends::{Column, Sense};
 use rustc_hash::FxHashSet;
 
 use super::problem::{Problem, Row};
+use crate::data::numbered;
 use crate::error::{Place, Result};
 use crate::expr::{Expr, NONE};
 use crate::model::{Goal, Label};
 use crate::reductions::copies::Derived;
 use crate::results::explanation::Fidelity;
-use crate::results::policy::{AffinePolicy, Cells, Path, numbered};
+use crate::results::policy::{AffinePolicy, Cells, Path};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Cases<'a> {

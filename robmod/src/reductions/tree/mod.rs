@@ -152,7 +152,7 @@ fn integer_recourse(ir: &Ir, seen: &InformationSets) -> Result<Option<Recourse>>
         return Err(error.about(&family.name).at(&family.place));
     }
     let recourse = |family: &Arc<VarFamily>| {
-        Recourse::of(ir, seen).map_err(|_| {
+        Recourse::expected(ir, seen).map_err(|_| {
             let cause = "integer decisions cannot be interpolated, so a tree takes them only in two stages, with an \
                          expected cost and a piecewise linear second stage";
             Error::unsupported(cause, "use `via Split(rounds)`").about(&family.name).at(&family.place)

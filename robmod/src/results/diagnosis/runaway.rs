@@ -3,18 +3,15 @@
 use std::fmt;
 use std::sync::Arc;
 
-use robmod_backends::Column;
-use robmod_backends::solvers;
+use robmod_backends::derived::shortest_ray;
 use serde::Serialize;
 
 use crate::data::Shown;
-use crate::error::Result;
-use crate::error::unfinished;
+use crate::error::{Result, unfinished};
 use crate::model::{Model, Namer};
 use crate::options::{Options, Run};
 use crate::passes::lower;
 use crate::plan::{Plan, Purpose};
-use crate::sets::recession;
 
 /// One variable of an improving ray.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -52,22 +49,11 @@ pub(super) fn find(model: &Model, run: Run<'_>) -> Result<Vec<Runaway>> {
     Ok(moving.map(|(var, step)| Runaway { name: Namer(&model.ir).var(var), rate: step / fastest }).collect())
 }
 
-/// The ray of the counterpart that gains 1 with the least total movement, which leaves bystanders still.
 fn sparse_ray(model: &Model, run: Run<'_>) -> Result<Vec<f64>> {
     // A reduction's columns are not the model's variables, so the model is taken with affine rules.
     let plan = Plan::new(&model.without_adaptation(), &Options { method: None, ..run.inner() }, Purpose::Export)?;
     let (program, count) = (lower(&plan, Default::default())?.program, model.ir.var_count());
-    let mut rays = recession(&program, f64::INFINITY);
-    let sign = program.sense().sign();
-    rays.add_row(f64::NEG_INFINITY, -1.0, program.columns().iter().map(|column| sign * column.cost).enumerate());
-    rays.columns_mut().iter_mut().for_each(|column| column.cost = 0.0);
-    for var in 0..count {
-        let size = rays.add_column(Column::NONNEGATIVE.with_cost(sign));
-        for side in [1.0, -1.0] {
-            rays.add_row(f64::NEG_INFINITY, 0.0, [(var, side), (size, -1.0)]);
-        }
-    }
-    let outcome = solvers::solve(&rays, &run.options.solver, &run.settings())?;
+    let outcome = run.solve(&shortest_ray(&program, count))?;
     outcome.values.map(|ray| ray[..count].to_vec()).ok_or_else(|| unfinished(outcome.status))
 }
 

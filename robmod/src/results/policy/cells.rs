@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::InformationSets;
 use crate::data::check;
+use crate::data::numbered;
 use crate::error::Result;
 use crate::sets::{Interval, Polyhedron, Region};
 
@@ -144,14 +145,4 @@ impl Cells {
             && self.paths.windows(2).all(follows)
             && self.weights.as_ref().is_none_or(good_weights)
     }
-}
-
-/// The labels renumbered from 0 in the order in which they first appear.
-pub(crate) fn numbered<T: std::hash::Hash + Eq>(labels: impl IntoIterator<Item = T>) -> Vec<usize> {
-    let mut numbers = rustc_hash::FxHashMap::default();
-    let number = |label| {
-        let next = numbers.len();
-        *numbers.entry(label).or_insert(next)
-    };
-    labels.into_iter().map(number).collect()
 }

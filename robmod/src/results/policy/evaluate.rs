@@ -5,6 +5,7 @@ use crate::data::{Key, Numbers, check};
 use crate::error::{Error, ErrorKind, Result};
 use crate::expr::Expr;
 use crate::model::{Scenario, Vars};
+use crate::options::{Options, Run};
 
 /// The affine function `constant + slopes · outcome`.
 #[derive(Clone, Debug, PartialEq)]
@@ -69,11 +70,11 @@ impl Policy {
                 vars.map(|var| plan.value(seen, var, outcome)).collect()
             }
             PolicyKind::Tree(tree) => vars.map(|var| tree.value(seen, var, outcome).unwrap_or(first[var])).collect(),
-            PolicyKind::Recourse(_) if vars.clone().all(|var| seen.stage(var) == 0) => {
-                vars.map(|var| first[var]).collect()
-            }
             PolicyKind::Recourse(recourse) => {
-                let (values, _) = recourse.complete(first, outcome, &robmod_backends::solvers::Solver::Auto)?;
+                let mut values: Vec<f64> = (0..first.len()).map(|var| self.nominal.value(seen, var, outcome)).collect();
+                if vars.clone().any(|var| recourse.variables.binary_search(&var).is_ok()) {
+                    values = recourse.complete(&values, outcome, Run::start(&Options::default()))?.0;
+                }
                 vars.map(|var| values[var]).collect()
             }
         })

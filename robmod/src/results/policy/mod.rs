@@ -4,16 +4,20 @@ mod cells;
 mod evaluate;
 mod information;
 mod recourse;
+mod stage;
+mod stage_solver;
 mod stored;
 mod tree;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use cells::{Cells, Cut, MAX_CELLS, Path, numbered};
+pub(crate) use cells::{Cells, Cut, MAX_CELLS, Path};
 pub use evaluate::Rule;
 pub(crate) use information::InformationSets;
-pub(crate) use recourse::{Expectation, Recourse, second_stage_failed};
+pub(crate) use recourse::{Expectation, Recourse, unbounded_stage};
+pub(crate) use stage::{OWN, Stage, own_column};
+pub(crate) use stage_solver::{Replies, Reply, StageSolver};
 pub(crate) use tree::{Axis, Tree, nodes};
 
 use crate::data::{Numbers, check};
@@ -105,6 +109,35 @@ impl Policy {
         Ok(policy)
     }
 
+    /// The policy for `model` that keeps these values and rules, and solves a second stage for the variables that wait.
+    pub(crate) fn followed_by(self, model: &Model, recourse: Recourse) -> Result<Policy> {
+        let variables = recourse.variables.clone();
+        let mut policy = Policy::of(model, self.nominal, PolicyKind::Recourse(Box::new(recourse)));
+        if let Ok(values) = policy.values_at(variables.iter().copied(), &policy.information().nominal()?) {
+            variables.into_iter().zip(values).for_each(|(var, value)| policy.nominal.values[var] = value);
+        }
+        Ok(policy)
+    }
+
+    /// The stage with the first stage's values and rules in it.
+    pub(crate) fn second_stage(&self, stage: &Stage) -> Stage {
+        stage.map(|expr| {
+            expr.map_terms(&mut |term, _, out| match own_column(&term) {
+                Some(_) => out.push(term.var, term.param, term.coef),
+                None => self.nominal.write(term, out),
+            })
+        })
+    }
+
+    /// Whether the expression holds a variable that has neither one value nor one affine rule.
+    pub(crate) fn is_nonlinear_in(&self, expr: &Expr) -> bool {
+        match self.form() {
+            PolicyKind::Affine => false,
+            PolicyKind::Recourse(recourse) => recourse.is_in(expr),
+            PolicyKind::Cells(..) | PolicyKind::Tree(_) => self.information().adapts(expr),
+        }
+    }
+
     /// The same decisions, for a model that differs only in its statements.
     pub(crate) fn for_model(self, model: &Model) -> Policy {
         Policy { model: model.clone(), ..self }
@@ -124,7 +157,7 @@ impl Policy {
 
     /// The expression with every variable replaced by its value or affine rule. It is faulty if one has neither.
     pub(crate) fn substitute(&self, expr: &Expr) -> Expr {
-        if !matches!(self.form(), PolicyKind::Affine) && self.information().adapts(expr) {
+        if self.is_nonlinear_in(expr) {
             Expr::faulty(not_affine())
         } else if self.nominal.rules.is_empty() {
             expr.at_vars(&self.nominal.values)

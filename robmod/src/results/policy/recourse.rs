@@ -1,14 +1,16 @@
-//! The second stage of a two-stage model, as a linear program in the first stage and the outcome.
+//! The second stage of a two-stage model, and the objective that it is part of.
 
 use std::sync::Arc;
 
-use robmod_backends::solvers::{self, Settings, Solver, Status};
-use robmod_backends::{Column, Program};
+use robmod_backends::Column;
 
-use super::InformationSets;
+use super::stage::{OWN, Stage, not_linear, own_column};
+use super::{InformationSets, Replies, StageSolver};
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::{Atom, Expr, NONE, Random, Side, Statistic};
-use crate::model::{Ir, Source};
+use crate::expr::{Atom, Expr, NONE, Random, Side};
+use crate::model::{Ir, Source, VarFamily};
+use crate::options::Run;
+use crate::via::Exact;
 
 /// An objective whose cost is `rest + side over P of E[integrand]`.
 #[derive(Clone, Debug)]
@@ -40,8 +42,8 @@ impl Expectation {
             (*found.get_or_insert(this) == this).then_some(())?;
             rest.add_scaled(outer, &body.affine_part());
             for (inner, statistic) in body.atoms() {
-                let Atom::Statistic(of, Statistic::Mean, Random::Function(function)) = statistic else { return None };
-                (of == binding).then(|| integrand.add_scaled(outer * inner, function))?;
+                let Atom::Statistic(of, kind, Random::Function(function)) = statistic else { return None };
+                (of == binding && kind.is_mean()).then(|| integrand.add_scaled(outer * inner, function))?;
             }
         }
         let (source, side) = found?;
@@ -53,161 +55,182 @@ impl Expectation {
     }
 }
 
-/// In `rows` and `cost`, the model's variables stand for the first stage, and variable `offset + k` for column `k`.
+/// The objective, as a cost, is `rest` plus the stage's least cost: its expectation, or its worst case.
 #[derive(Clone, Debug)]
 pub(crate) struct Recourse {
-    pub expectation: Expectation,
-    pub offset: usize,
-    /// The adaptive variables, which are the first columns. The others bound maxima.
+    /// The parameters of an outcome, ascending.
+    pub params: Vec<u32>,
+    /// The variables that wait, ascending. They are the stage's first columns.
     pub variables: Vec<usize>,
-    pub columns: Vec<Column>,
-    pub rows: Vec<(f64, Expr, f64)>,
-    pub cost: Expr,
+    pub stage: Stage,
+    pub rest: Expr,
+    /// `None` for a worst case.
+    pub expectation: Option<Expectation>,
+    /// Whether it is that of `via Exact`, which searches the set, and not that of a law's scenarios.
+    pub is_searched: bool,
+}
+
+/// Whether a term is one of `variables`, at any depth.
+fn holds(variables: &[usize], expr: &Expr) -> bool {
+    expr.any_term(&|term| variables.binary_search(&(term.var as usize)).is_ok())
+}
+
+/// The expression with the `sup`s taken off that hold `variables`, in two parts: the rest, and what was under them.
+fn under_worst_case(variables: &[usize], mut expr: Expr) -> Result<(Expr, Expr)> {
+    let (mut within, mut count) = (Expr::default(), 0);
+    for (weight, atom) in expr.take_atoms() {
+        match &atom {
+            Atom::Sup(_, body) if holds(variables, body) => {
+                let (outer, inner) = under_worst_case(variables, body.clone())?;
+                (within, count) = (weight * (outer + inner), count + 1);
+            }
+            _ => expr.push_atom(weight, atom),
+        }
+    }
+    if count > 1 {
+        let cause = "two worst cases hold variables that wait, so no one second stage is best for both";
+        return Err(Error::unsupported(cause, "put them under one `sup`, or use `via Split(rounds)`"));
+    }
+    Ok((expr.normalized(), within.normalized()))
 }
 
 impl Recourse {
-    pub fn of(ir: &Ir, seen: &InformationSets) -> Result<Recourse> {
-        let (expectation, offset) = (Expectation::of(ir)?, ir.var_count());
-        let params = expectation.source.params.clone();
-        let variables: Vec<usize> = (0..offset).filter(|&var| seen.stage(var) > 0).collect();
-        let mut columns = Vec::new();
+    /// That of an expected cost, in which every adaptive variable waits.
+    pub fn expected(ir: &Ir, seen: &InformationSets) -> Result<Recourse> {
+        let expectation = Expectation::of(ir)?;
+        let variables = (0..ir.var_count()).filter(|&var| seen.stage(var) > 0).collect();
+        Recourse::new(ir, seen, expectation.source.params.clone().collect(), variables, Some(expectation))
+    }
+
+    /// The variables that `via Exact` lets wait: those that name it, or else all that name no method.
+    pub fn exact_variables(ir: &Ir, seen: &InformationSets) -> Vec<usize> {
+        let names_it = |family: &&Arc<VarFamily>| family.method == Some(Exact);
+        let is_named = ir.families.iter().any(|family| names_it(&family));
+        let families = ir.families.iter().filter(|family| names_it(family) || (!is_named && family.method.is_none()));
+        families.flat_map(|family| family.indices()).filter(|&var| seen.stage(var) > 0).collect()
+    }
+
+    /// That of `via Exact`, in which other adaptive variables keep their rules.
+    pub fn searched(ir: &Ir, seen: &InformationSets, variables: Vec<usize>) -> Result<Recourse> {
+        let is_statistic =
+            |(_, atom): &(f64, Atom)| matches!(atom, Atom::Ambiguous(_, _, body) if holds(&variables, body));
+        let is_expected = ir.objective.iter().any(|goal| goal.expr.atoms().iter().any(is_statistic));
+        let expectation = is_expected.then(|| Expectation::of(ir)).transpose()?;
+        Ok(Recourse { is_searched: true, ..Recourse::new(ir, seen, seen.params.clone(), variables, expectation)? })
+    }
+
+    fn new(
+        ir: &Ir,
+        seen: &InformationSets,
+        params: Vec<u32>,
+        variables: Vec<usize>,
+        expectation: Option<Expectation>,
+    ) -> Result<Recourse> {
+        let mut stage = Stage::default();
         for &var in &variables {
             let (family, entry) = ir.locate(var);
-            if !seen.by(var).iter().map(|&position| seen.params[position]).eq(params.clone()) {
-                let name = &expectation.source.name;
-                let cause =
-                    format!("this method takes two stages: an entry sees nothing, or all of `{name}` and no more");
+            if !seen.by(var).iter().map(|&position| seen.params[position]).eq(params.iter().copied()) {
+                let names: Vec<String> =
+                    ir.sources.group(&params, |&param| param).iter().map(|run| run.0.name.clone()).collect();
+                let cause = format!(
+                    "this method takes two stages: an entry sees nothing, or all of `{}` and no more",
+                    names.join("` and `")
+                );
                 let help = "for more stages use `via Tree` with continuous variables, or `via Split(rounds)`";
                 return Err(Error::unsupported(cause, help).about(&family.name).at(&family.place));
             }
-            columns.push(family.column(entry));
+            stage.columns.push(family.column(entry));
         }
-        let (integrand, adapts_outside) = (expectation.integrand.clone(), seen.adapts(&expectation.rest));
-        let mut recourse =
-            Recourse { expectation, offset, variables, columns, rows: Vec::new(), cost: Expr::default() };
-        for constraint in ir.constraints.iter().filter(|constraint| seen.adapts(&constraint.expr)) {
-            let sign = if constraint.upper.is_finite() { 1.0 } else { -1.0 };
-            let row =
-                recourse.linear(&(sign * constraint.expr.clone())).map_err(|error| constraint.label.blame(error))?;
-            recourse.rows.push((constraint.lower, sign * row, constraint.upper));
+        let placed =
+            |expr: &Expr| match expr.any_term(&|term| term.param != NONE && params.binary_search(&term.param).is_err())
+            {
+                true => Err(not_linear()),
+                false => Ok(expr
+                    .with_vars_moved(|var| variables.binary_search(&(var as usize)).map_or(var, |at| OWN + at as u32))),
+            };
+        for constraint in ir.constraints.iter().filter(|constraint| holds(&variables, &constraint.expr)) {
+            // `a + sup f ≤ b` is `a + f ≤ b` at every outcome, if nothing in `a` depends on that.
+            let row = under_worst_case(&variables, constraint.expr.clone()).and_then(|(outside, within)| {
+                let varies = seen.adapts(&outside) || !outside.free_params().is_empty();
+                if varies && within.size() > 0 { Err(not_linear()) } else { placed(&(outside + within)) }
+            });
+            stage.require(constraint, row.map_err(|error| constraint.label.blame(error))?)?;
         }
-        let cost = if adapts_outside { Err(not_linear()) } else { recourse.linear(&integrand) };
-        recourse.cost = cost.map_err(|error| ir.objective.iter().fold(error, |error, goal| goal.label.blame(error)))?;
-        Ok(recourse)
+        let mut rest = Expr::default();
+        if let Some(goal) = &ir.objective {
+            let parts = match &expectation {
+                Some(expectation) => Ok((expectation.rest.clone(), expectation.integrand.clone())),
+                None => under_worst_case(&variables, goal.cost()),
+            };
+            let parts = parts.and_then(|(outside, within)| match holds(&variables, &outside) {
+                true => Err(not_linear()),
+                false => Ok((outside, stage.linear(placed(&within)?)?)),
+            });
+            (rest, stage.cost) = parts.map_err(|error| goal.label.blame(error))?;
+        }
+        Ok(Recourse { params, variables, stage, rest, expectation, is_searched: false })
     }
 
-    /// A linear expression that is at least the convex `expr`, and can equal it.
-    fn linear(&mut self, expr: &Expr) -> Result<Expr> {
-        let mut linear = Expr::from(expr.constant);
-        for term in &expr.terms {
-            if term.param != NONE && !self.expectation.source.params.contains(&term.param) {
-                return Err(not_linear());
-            }
-            let column = self.variables.binary_search(&(term.var as usize));
-            linear.push(column.map_or(term.var, |column| (self.offset + column) as u32), term.param, term.coef);
-        }
-        for (weight, atom) in expr.atoms() {
-            let (column, pieces) = (self.columns.len(), atom.pieces().ok_or_else(not_linear)?);
-            self.columns.push(Column::FREE);
-            for piece in pieces {
-                if let Some(floor) = piece.as_constant() {
-                    self.columns[column].lower = floor;
-                } else {
-                    let excess = self.linear(&piece)? - Expr::var(self.offset + column);
-                    self.rows.push((f64::NEG_INFINITY, excess.normalized(), 0.0));
-                }
-            }
-            linear += *weight * Expr::var(self.offset + column);
-        }
-        Ok(linear.normalized())
-    }
-
-    /// The second-stage column of a variable in `rows` or `cost`.
-    pub fn column(&self, var: u32) -> Option<usize> {
-        (var != NONE).then(|| (var as usize).checked_sub(self.offset)).flatten()
-    }
-
-    pub fn has_integers(&self) -> bool {
-        self.columns.iter().any(|column| column.integer)
-    }
-
-    pub fn is_same_stage(&self, other: &Recourse) -> bool {
-        let same = |a: &Expr, b: &Expr| a.constant == b.constant && a.terms == b.terms;
-        (self.offset, &self.columns, self.rows.len()) == (other.offset, &other.columns, other.rows.len())
-            && same(&self.cost, &other.cost)
-            && self.rows.iter().zip(&other.rows).all(|(a, b)| (a.0, a.2) == (b.0, b.2) && same(&a.1, &b.1))
+    /// Whether the expression holds a variable that waits.
+    pub fn is_in(&self, expr: &Expr) -> bool {
+        holds(&self.variables, expr)
     }
 
     /// Whether `param` multiplies a second-stage decision in the cost.
     pub fn is_price(&self, param: u32) -> bool {
-        self.cost.any_term(&|term| term.param == param && self.column(term.var).is_some())
+        self.stage.cost.any_term(&|term| term.param == param && own_column(term).is_some())
+    }
+
+    pub fn is_in_rows(&self, param: u32) -> bool {
+        self.stage.rows.iter().any(|row| row.1.any_term(&|term| term.param == param))
     }
 
     /// Whether no second-stage decision has an uncertain coefficient in a row.
     pub fn is_fixed(&self) -> bool {
-        !self.rows.iter().any(|row| row.1.any_term(&|term| term.param != NONE && self.column(term.var).is_some()))
+        !self.stage.rows.iter().any(|row| row.1.any_term(&|term| term.param != NONE && own_column(term).is_some()))
     }
 
-    /// The value of `param` at an outcome, or 1 for no parameter.
-    pub fn read(&self, param: u32, outcome: &[f64]) -> f64 {
-        if param == NONE { 1.0 } else { outcome[self.expectation.source.component(param)] }
+    pub fn at(&self, outcome: &[f64]) -> Stage {
+        self.stage.map(|expr| expr.at_outcome(&self.params, outcome))
     }
 
-    /// The second stage, given the values of the model's variables and an outcome.
-    pub fn program(&self, first: &[f64], outcome: &[f64]) -> Program {
-        let fixed = |expr: &Expr| {
-            let (mut entries, mut constant) = (Vec::new(), expr.constant);
-            for term in &expr.terms {
-                let value = term.coef * self.read(term.param, outcome);
-                match self.column(term.var) {
-                    Some(column) => entries.push((column, value)),
-                    None => constant += value * first.get(term.var as usize).unwrap_or(&1.0),
-                }
-            }
-            (entries, constant)
-        };
-        let mut program = Program::default();
-        self.columns.iter().for_each(|&column| _ = program.add_column(column));
-        for (lower, row, upper) in &self.rows {
-            let (entries, constant) = fixed(row);
-            program.add_row(lower - constant, upper - constant, entries);
-        }
-        let (costs, constant) = fixed(&self.cost);
-        program.set_offset(constant);
-        costs.into_iter().for_each(|(column, cost)| program.columns_mut()[column].cost += cost);
-        program
-    }
-
-    /// The values of all the model's variables with the best second stage, and the integrand there.
-    pub fn complete(&self, first: &[f64], outcome: &[f64], solver: &Solver) -> Result<(Vec<f64>, f64)> {
-        let ended = solvers::solve_preferring(&self.program(first, outcome), solver, &Settings::default())?;
-        match (ended.status, ended.values, ended.objective) {
-            (Status::Optimal | Status::NearlyOptimal, Some(second), Some(cost)) => {
+    /// The values of all the model's variables with the best second stage, and its cost.
+    pub fn complete(&self, first: &[f64], outcome: &[f64], run: Run<'_>) -> Result<(Vec<f64>, f64)> {
+        match StageSolver::new(false).solve(&[self.at(outcome)], first, run)? {
+            Replies::Costs(replies) => {
                 let mut values = first.to_vec();
-                self.variables.iter().zip(second).for_each(|(&var, value)| values[var] = value + 0.0);
-                Ok((values, cost))
+                self.variables.iter().zip(&replies[0].values).for_each(|(&var, value)| values[var] = value + 0.0);
+                Ok((values, replies[0].value))
             }
-            (status, ..) => Err(second_stage_failed(status, outcome)),
+            Replies::Shortfalls(_) => {
+                let help = "give the second stage a costly way out, or solve again with a set that holds this outcome";
+                Err(Error::new(
+                    ErrorKind::Infeasible,
+                    format!("there is no second stage at the outcome {outcome:?}"),
+                    help,
+                ))
+            }
+            Replies::Unbounded => Err(unbounded_stage()),
         }
     }
 
     /// For simple integer recourse, where each integer `y` has a cost `q ≥ 0`, no upper bound and one row
     /// `y ≥ s`: the continuous recourse with `y ≥ s + shift`, and `Σ q`.
     pub fn shifted(&self, shift: f64) -> Option<(Recourse, f64)> {
-        let (mut relaxed, mut total) = (self.clone(), 0.0);
-        let is_integer = |var: u32| self.column(var).is_some_and(|column| self.columns[column].integer);
-        let mut uses = vec![0; self.columns.len()];
-        for (lower, row, upper) in relaxed.rows.iter_mut().filter(|row| row.1.any_term(&|term| is_integer(term.var))) {
-            let second: Vec<_> = row.terms.iter().filter(|term| self.column(term.var).is_some()).copied().collect();
+        let (mut relaxed, mut total, Stage { columns, cost, .. }) = (self.clone(), 0.0, &self.stage);
+        let is_integer = |term: &crate::expr::Term| own_column(term).is_some_and(|column| columns[column].integer);
+        let mut uses = vec![0; columns.len()];
+        for (lower, row, upper) in relaxed.stage.rows.iter_mut().filter(|row| row.1.any_term(&is_integer)) {
+            let second: Vec<_> = row.terms.iter().filter(|term| own_column(term).is_some()).copied().collect();
             let [only] = second[..] else { return None };
             (only.param == NONE && if only.coef > 0.0 { *upper } else { *lower }.is_infinite()).then_some(())?;
-            uses[self.column(only.var)?] += 1;
+            uses[own_column(&only)?] += 1;
             row.constant -= shift * only.coef;
         }
-        for term in self.cost.terms.iter().filter(|term| is_integer(term.var)) {
+        for term in cost.terms.iter().filter(|term| is_integer(term)) {
             (term.param == NONE && term.coef >= 0.0).then(|| total += term.coef)?;
         }
-        for (column, uses) in relaxed.columns.iter_mut().zip(uses).filter(|(column, _)| column.integer) {
+        for (column, uses) in relaxed.stage.columns.iter_mut().zip(uses).filter(|(column, _)| column.integer) {
             (uses <= 1 && column.upper.is_infinite()).then_some(())?;
             *column = Column::new(column.lower.ceil(), column.upper);
         }
@@ -215,22 +238,7 @@ impl Recourse {
     }
 }
 
-pub(crate) fn second_stage_failed(status: Status, outcome: &[f64]) -> Error {
-    let cause = format!("the second stage at the outcome {outcome:?} ended as: {status}");
-    match status {
-        Status::Infeasible => Error::new(
-            ErrorKind::Infeasible,
-            cause,
-            "give the second stage a costly way out, or use `via Split(rounds)`",
-        ),
-        Status::Unbounded => {
-            Error::new(ErrorKind::Unbounded, cause, "variables are free unless stated: check their bounds")
-        }
-        _ => Error::stopped(status, cause),
-    }
-}
-
-fn not_linear() -> Error {
-    let cause = "this method needs a second stage of linear terms, `max` and `abs` in one random vector";
-    Error::unsupported(cause, "use `via Tree`, which takes any convex statement")
+pub(crate) fn unbounded_stage() -> Error {
+    let help = "variables are free unless stated: check their bounds";
+    Error::new(ErrorKind::Unbounded, "the second stage can lower its cost without end", help)
 }

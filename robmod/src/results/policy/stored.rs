@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use super::{AffinePolicy, Cells, InformationSets, Policy, PolicyKind, Tree};
+use super::{AffinePolicy, Cells, InformationSets, Policy, PolicyKind, Recourse, Tree};
 use crate::data::versioned;
 use crate::expr::{Expr, NONE};
 use crate::model::Model;
@@ -22,9 +22,14 @@ struct Stored {
 #[serde(rename_all = "snake_case", deny_unknown_fields)]
 enum StoredKind {
     Affine,
-    Cells { cells: Cells, plans: Vec<StoredPlan> },
+    Cells {
+        cells: Cells,
+        plans: Vec<StoredPlan>,
+    },
     Tree(Tree),
     Recourse,
+    /// The variables that wait.
+    Exact(Vec<usize>),
 }
 
 #[derive(Serialize, Deserialize)]
@@ -76,6 +81,9 @@ impl Stored {
     fn build(self) -> Result<Policy, String> {
         let (model, seen) = (&self.model, InformationSets::of(&self.model.ir));
         let nominal = self.nominal.build(model, &seen)?;
+        let with_recourse = |recourse: crate::error::Result<Recourse>| {
+            recourse.map(|recourse| PolicyKind::Recourse(Box::new(recourse))).map_err(|error| error.to_string())
+        };
         let form = match self.form {
             StoredKind::Affine => PolicyKind::Affine,
             _ if seen.params.is_empty() => return Err("it adapts, but no variable sees anything".into()),
@@ -93,9 +101,13 @@ impl Stored {
             }
             StoredKind::Tree(tree) if tree.is_well_formed(&seen, model.ir.var_count()) => PolicyKind::Tree(tree),
             StoredKind::Tree(_) => return Err("its tree does not fit its model".into()),
-            StoredKind::Recourse => PolicyKind::Recourse(Box::new(
-                super::Recourse::of(&model.ir, &seen).map_err(|error| error.to_string())?,
-            )),
+            StoredKind::Recourse => with_recourse(Recourse::expected(&model.ir, &seen))?,
+            StoredKind::Exact(waiting) => {
+                if !waiting.is_sorted_by(|a, b| a < b) || waiting.iter().any(|&var| seen.stage(var) == 0) {
+                    return Err("a variable waits that sees nothing".into());
+                }
+                with_recourse(Recourse::searched(&model.ir, &seen, waiting))?
+            }
         };
         Ok(Policy::of(model, nominal, form))
     }
@@ -109,6 +121,7 @@ impl Serialize for Policy {
                 StoredKind::Cells { cells: cells.clone(), plans: plans.iter().map(StoredPlan::of).collect() }
             }
             PolicyKind::Tree(tree) => StoredKind::Tree(tree.clone()),
+            PolicyKind::Recourse(recourse) if recourse.is_searched => StoredKind::Exact(recourse.variables.clone()),
             PolicyKind::Recourse(_) => StoredKind::Recourse,
         };
         let stored = Stored { model: self.model.clone(), nominal: StoredPlan::of(&self.nominal), form };

@@ -1,6 +1,7 @@
 //! Certificates: each statement of a model checked against its own worst case.
 
 mod cells;
+mod exact;
 mod laws;
 mod recourse;
 mod tree;
@@ -31,6 +32,7 @@ pub(crate) struct Certifier<'a> {
     cell_sources: Vec<Option<usize>>,
     /// The second stages solved so far, by the bits of their outcome.
     second_stages: recourse::SecondStages,
+    searched: Option<exact::Searched>,
 }
 
 impl<'a> Certifier<'a> {
@@ -42,6 +44,7 @@ impl<'a> Certifier<'a> {
             adversary: Adversary::by_solver(&model.ir.sources, Run::start(options)),
             cell_sources: Vec::new(),
             second_stages: Default::default(),
+            searched: None,
         })
     }
 
@@ -58,11 +61,12 @@ impl<'a> Certifier<'a> {
 
     /// The greatest value of `expr` under the policy. `as_objective` lets a partition's weights count.
     fn worst_value(&mut self, expr: &Expr, as_objective: bool) -> Result<WorstValue> {
-        let adapts = || self.policy.information().adapts(expr);
+        let adapts = || self.policy.is_nonlinear_in(expr);
         self.adversary.slope_unit = self.slope_unit(expr);
         let found = match self.policy.form() {
             PolicyKind::Cells(cells, plans) if adapts() => self.worst_over_cells(cells, plans, expr, as_objective),
             PolicyKind::Tree(tree) if adapts() => self.worst_over_tree(tree, expr),
+            PolicyKind::Recourse(recourse) if adapts() && recourse.is_searched => self.exact_excess(recourse, expr),
             PolicyKind::Recourse(recourse) if adapts() => self.worst_with_recourse(recourse, expr),
             _ => self.adversary.maximize(&self.policy.substitute(expr)),
         };
@@ -101,7 +105,13 @@ impl<'a> Certifier<'a> {
 
     /// The maximum of the cost, which is the objective turned into one to minimise.
     fn cost(&mut self, goal: &Goal, weighted: bool) -> Result<WorstValue> {
-        self.worst_value(&goal.cost(), weighted).map_err(|error| goal.label.blame(error))
+        let found = match self.policy.form() {
+            PolicyKind::Recourse(recourse) if recourse.is_searched && recourse.is_in(&goal.expr) => {
+                self.exact_cost(recourse)
+            }
+            _ => self.worst_value(&goal.cost(), weighted),
+        };
+        found.map_err(|error| goal.label.blame(error))
     }
 
     /// How far from a whole number the policy can put a variable.
@@ -177,6 +187,15 @@ impl<'a> Certifier<'a> {
             }));
         }
         Ok(Certificate { checks, objective })
+    }
+
+    /// The worst case of the constraint at this position, or of the objective as a cost if that is past them all.
+    pub fn worst_of(&mut self, statement: usize) -> Result<WorstValue> {
+        let ir = &self.model.ir;
+        match (ir.constraints.get(statement), &ir.objective) {
+            (Some(constraint), _) => Ok(self.constraint(constraint)?.0),
+            (None, goal) => goal.as_ref().map_or(Ok(WorstValue::default()), |goal| self.cost(goal, false)),
+        }
     }
 
     pub fn worst_case(&mut self, name: &str) -> Result<WorstCase> {

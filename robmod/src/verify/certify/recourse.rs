@@ -11,6 +11,7 @@ use super::cells::highest;
 use super::laws::{Component, Points, combinations, uncheckable};
 use crate::error::{ErrorKind, Result};
 use crate::expr::{Expr, Side};
+use crate::model::Source;
 use crate::results::policy::{Expectation, Recourse};
 use crate::verify::adversary::{Outcomes, WorstValue};
 
@@ -20,21 +21,23 @@ pub(super) type SecondStages = FxHashMap<Vec<u64>, Option<Vec<f64>>>;
 impl Certifier<'_> {
     /// The variables and the cost with the best second stage; `None` where there is none.
     fn completed(&self, recourse: &Recourse, outcome: &[f64]) -> Result<Option<(Vec<f64>, f64)>> {
-        match recourse.complete(self.policy.nominal_values(), outcome, self.adversary.route.solver) {
+        match recourse.complete(self.policy.nominal_values(), outcome, self.adversary.run) {
             Err(error) if error.kind() == ErrorKind::Infeasible => Ok(None),
             completed => completed.map(Some),
         }
     }
 
     pub(super) fn worst_with_recourse(&mut self, recourse: &Recourse, expr: &Expr) -> Result<WorstValue> {
-        let ours =
-            Recourse::of(&self.model.ir, self.policy.information()).ok().filter(|ours| ours.is_same_stage(recourse));
-        let ours = ours.ok_or_else(|| uncheckable("a model with another second stage"))?;
+        let ours = Recourse::expected(&self.model.ir, self.policy.information()).ok();
+        let ours = ours.filter(|ours| ours.stage.is_same(&recourse.stage));
+        let Some((ours, expectation)) = ours.and_then(|ours| Some((ours.clone(), ours.expectation?))) else {
+            return Err(uncheckable("a model with another second stage"));
+        };
         let convex = ours.shifted(1.0).map(|shifted| shifted.0).filter(|_| ours.is_fixed());
         let mut maximum = if expr.any_atom(&|atom| matches!(atom, crate::expr::Atom::Ambiguous(..))) {
-            self.expected_cost(&ours, convex.as_ref().filter(|_| ours.has_integers()))?
+            self.expected_cost(&ours, &expectation, convex.as_ref().filter(|_| ours.stage.has_integers()))?
         } else {
-            self.worst_vertex(&ours, expr)?
+            self.worst_vertex(&ours, &expectation.source, expr)?
         };
         if convex.is_none() {
             maximum.bound = f64::INFINITY;
@@ -50,13 +53,18 @@ impl Certifier<'_> {
             self.second_stages.insert(key.clone(), values);
         }
         Ok(self.second_stages[&key].as_ref().map_or(f64::INFINITY, |values| {
-            expr.value(&|term| values.get(term.var as usize).unwrap_or(&1.0) * recourse.read(term.param, outcome))
+            expr.value(&|term| {
+                values.get(term.var as usize).unwrap_or(&1.0)
+                    * recourse.params.binary_search(&term.param).map_or(1.0, |at| outcome[at])
+            })
         }))
     }
 
     /// A row of the second stage holds wherever that has a solution, so it is broken only where there is none.
-    fn worst_vertex(&mut self, recourse: &Recourse, expr: &Expr) -> Result<WorstValue> {
-        let source = &recourse.expectation.source;
+    fn worst_vertex(&mut self, recourse: &Recourse, source: &Source, expr: &Expr) -> Result<WorstValue> {
+        if !source.region.is_bounded() {
+            return Err(uncheckable("an unbounded support"));
+        }
         let ends = |component| {
             source
                 .region
@@ -76,12 +84,17 @@ impl Certifier<'_> {
     }
 
     /// The objective as a cost. `above` is a convex recourse that costs at least as much as the true one.
-    fn expected_cost(&mut self, recourse: &Recourse, above: Option<&Recourse>) -> Result<WorstValue> {
-        let Expectation { source, side, integrand, rest } = &recourse.expectation;
+    fn expected_cost(
+        &mut self,
+        recourse: &Recourse,
+        expectation: &Expectation,
+        above: Option<&Recourse>,
+    ) -> Result<WorstValue> {
+        let Expectation { source, side, integrand, rest } = expectation;
         let (mut maximum, mut laws) = (self.adversary.maximize(&self.policy.substitute(rest))?, Vec::new());
         for param in source.params.clone() {
             let (component, is_price) = (Component::of(source, param)?, recourse.is_price(param));
-            if is_price && recourse.rows.iter().any(|row| row.1.any_term(&|term| term.param == param)) {
+            if is_price && recourse.is_in_rows(param) {
                 maximum.bound = f64::INFINITY;
             }
             laws.push(match (side, is_price) {

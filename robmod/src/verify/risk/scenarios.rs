@@ -30,6 +30,11 @@ fn expectation(values: impl ExactSizeIterator<Item = f64>) -> Expr {
 }
 
 impl Adversary<'_> {
+    /// The member of the family under which the summands add up to most.
+    pub fn worst_member(&mut self, family: &Scenarios, summands: Vec<Summand>) -> Result<Vec<f64>> {
+        Ok(self.worst_probabilities(family, summands)?.1)
+    }
+
     pub(super) fn worst_probabilities(
         &mut self,
         family: &Scenarios,

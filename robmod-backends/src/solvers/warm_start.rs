@@ -1,12 +1,13 @@
 //! Solves a run of similar programs in one session, by editing the last into the next.
 
-use robmod_backends::Program;
-use robmod_backends::solvers::{Outcome, Session, Settings, Solver};
+use super::{Outcome, Session, Settings, Solver, SolverError};
+use crate::Program;
 
-use crate::error::Result;
+type Result<T> = std::result::Result<T, SolverError>;
 
+/// The session of the program that was solved last.
 #[derive(Default)]
-pub(crate) struct WarmStart {
+pub struct WarmStart {
     session: Option<Session>,
     /// For each row of the last program, its row in the session.
     places: Vec<usize>,
@@ -14,7 +15,7 @@ pub(crate) struct WarmStart {
 
 impl WarmStart {
     /// `program` has no cones.
-    pub(super) fn solve(&mut self, program: &Program, solver: &Solver, settings: &Settings) -> Result<Outcome> {
+    pub fn solve(&mut self, program: &Program, solver: &Solver, settings: &Settings) -> Result<Outcome> {
         let session = self.session_for(program, solver)?;
         // A session cannot change its constant.
         let (mut outcome, shift) = (session.solve(settings)?, program.offset() - session.program().offset());

@@ -1,0 +1,52 @@
+//! The level step of Lemaréchal, Nemirovskii and Nesterov. A master's optimum jumps from corner to corner, where cuts
+//! teach it little. In its place the separators look at the point nearest to the incumbent that promises a share of the gap.
+
+use robmod_backends::solvers::Status;
+use robmod_backends::{Column, Sense};
+
+use super::master::Master;
+use crate::error::Result;
+
+/// The share of the gap that a step must promise.
+const PROMISED: f64 = 0.5;
+
+#[derive(Default)]
+pub(super) struct Level {
+    /// The largest value that each decision has had, which is its unit in a distance.
+    sizes: Vec<f64>,
+    /// The cost that the last step promised.
+    pub promise: f64,
+}
+
+impl Level {
+    /// `optimum` is the master's point, and `bound` its cost.
+    pub fn step(
+        &mut self,
+        master: &Master<'_>,
+        decisions: &[usize],
+        optimum: &[f64],
+        bound: f64,
+    ) -> Result<Option<Vec<f64>>> {
+        let Some((best, cost)) = &master.incumbent else { return Ok(None) };
+        let (mut program, sign) = (master.session.program().clone(), master.original.sense().sign());
+        self.promise = cost - PROMISED * (cost - bound);
+        let costs: Vec<_> = program.columns().iter().map(|column| sign * column.cost).enumerate().collect();
+        program.add_row(f64::NEG_INFINITY, self.promise - sign * program.offset(), costs);
+        program.columns_mut().iter_mut().for_each(|column| column.cost = 0.0);
+        program.set_sense(Sense::Minimize);
+        program.set_offset(0.0);
+        self.sizes.resize(decisions.len(), 0.0);
+        // The distance is the largest move and the mean move together, so that no decision moves for nothing.
+        let (count, largest) = (program.columns().len(), program.add_column(Column::NONNEGATIVE.with_cost(1.0)));
+        for (&column, size) in decisions.iter().zip(&mut self.sizes) {
+            *size = size.max(best[column].abs()).max(optimum[column].abs());
+            let moved = program.add_column(Column::NONNEGATIVE.with_cost(1.0 / decisions.len() as f64));
+            program.add_row(f64::NEG_INFINITY, 0.0, [(moved, 1.0), (largest, -1.0)]);
+            for side in [1.0, -1.0] {
+                program.add_row(f64::NEG_INFINITY, side * best[column], [(column, side), (moved, -*size)]);
+            }
+        }
+        let found = master.run.solve(&program)?;
+        Ok(found.values.filter(|_| found.status == Status::Optimal).map(|point| point[..count].to_vec()))
+    }
+}
