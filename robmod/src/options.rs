@@ -231,8 +231,12 @@ impl<'a> Run<'a> {
         Run { options, started: self.started }
     }
 
+    pub fn elapsed(&self) -> Duration {
+        self.started.elapsed()
+    }
+
     pub fn remaining(&self) -> Option<Duration> {
-        self.options.time_limit.map(|limit| limit.saturating_sub(self.started.elapsed()))
+        self.options.time_limit.map(|limit| limit.saturating_sub(self.elapsed()))
     }
 
     /// Options for a solve on the way: the time that is left, no duals, and no reports of its own.
@@ -271,7 +275,7 @@ impl<'a> Run<'a> {
 
     pub fn report(&self, round: usize, objective: Option<f64>, bound: Option<f64>) {
         if let Some(watcher) = &self.options.watcher {
-            watcher.call(&Progress { round, objective, bound, elapsed: self.started.elapsed() });
+            watcher.call(&Progress { round, objective, bound, elapsed: self.elapsed() });
         }
     }
 }

@@ -7,7 +7,7 @@ macro_rules! pages {
     )*};
 }
 pages!(adaptive, backends, choosing, combinatorial, command, diagnosis, exporting, extending);
-pages!(files, language, moments, risk, storage, tutorial);
+pages!(files, language, moments, recourse, risk, storage, tutorial);
 
 #[doc = include_str!("../../README.md")]
 mod readme {}

@@ -21,11 +21,14 @@ pub struct Settings {
     pub duals: bool,
     /// Asks HiGHS to solve a linear program by its interior-point method, with crossover.
     pub interior_point: bool,
+    /// For an integer program with few integers and dear relaxations: HiGHS then solves fewer of those on the side.
+    #[doc(hidden)]
+    pub lean: bool,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Settings { time_limit: None, gap: 1e-6, cancel: None, duals: false, interior_point: false }
+        Settings { time_limit: None, gap: 1e-6, cancel: None, duals: false, interior_point: false, lean: false }
     }
 }
 

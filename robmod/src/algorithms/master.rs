@@ -60,6 +60,9 @@ pub(super) trait Separator {
         false
     }
 
+    /// Drops the rows that mattered least to the relaxation's optimum, by its duals. The integer solves follow.
+    fn prune(&mut self, _master: &mut Master<'_>, _duals: &[f64]) {}
+
     /// Its columns that estimate a convex cost, and the decisions that this depends on, if its cuts are dear enough
     /// to be worth a level step.
     fn estimates(&self) -> Option<(&[usize], &[usize])> {
@@ -93,6 +96,8 @@ pub(super) struct Master<'a> {
     pub is_relaxed: bool,
     /// The relative gap at which this phase ends.
     pub gap: f64,
+    /// Whether its relaxations are large beside its integers.
+    pub is_lean: bool,
     cuts: usize,
 }
 
@@ -143,6 +148,7 @@ pub(super) fn solve(
         phase: 0,
         is_relaxed: false,
         gap: 0.0,
+        is_lean: false,
         cuts: 0,
     };
     separators.iter_mut().for_each(|separator| separator.start(&mut master));
@@ -169,6 +175,9 @@ impl Loop<'_, '_> {
             let (relaxed, _) = self.converge(Phase::Relaxed)?;
             if let status @ (Status::Infeasible | Status::TimeLimit | Status::Cancelled) = relaxed.status {
                 return Ok(stopped(relaxed, status));
+            }
+            if let Some(duals) = &relaxed.duals {
+                self.separators.iter_mut().for_each(|separator| separator.prune(&mut self.master, duals));
             }
             self.set_columns(|column| column);
         }
@@ -204,12 +213,13 @@ impl Loop<'_, '_> {
             _ => run.options.gap.clamp(0.01 * OPTIMALITY, OPTIMALITY),
         };
         (self.master.is_relaxed, self.master.gap) = (phase == Phase::Relaxed, allowed);
-        let mut wants_step = true;
+        let (mut wants_step, mut cuts) = (true, None);
         let (mut last, mut bounds, mut near): (Option<Outcome>, Vec<f64>, usize) = (None, Vec::new(), 0);
         loop {
             let mut settings = run.settings();
-            // Half of the gap is left for what the cuts miss.
-            (settings.gap, settings.interior_point) = (0.5 * settings.gap, self.interior_point);
+            // After a round without cuts, half of the gap is left for what they miss.
+            settings.gap *= if cuts.replace(self.master.cuts) == Some(self.master.cuts) { 0.5 } else { 1.0 };
+            (settings.interior_point, settings.lean) = (self.interior_point, self.master.is_lean);
             settings.duals |= self.separators.iter().any(|separator| separator.restricts());
             let outcome = self.master.session.solve(&settings)?;
             self.rounds += 1;
@@ -243,8 +253,13 @@ impl Loop<'_, '_> {
                 .flatten();
             let stalled = step.is_none() && last.as_ref().is_some_and(|last| last.values == outcome.values);
             self.master.leniency = if stalled { 3.0 } else { 1.0 };
-            let examined = self.examine(step.as_ref().unwrap_or(point), None);
-            let verdict = match examined.and_then(|verdict| self.take_proposals(verdict, Some(point))) {
+            let examined = match has_integers && phase == Phase::Real && self.is_within(allowed) {
+                true => Ok(Verdict::Broken),
+                false => self
+                    .examine(step.as_ref().unwrap_or(point), None)
+                    .and_then(|verdict| self.take_proposals(verdict, Some(point))),
+            };
+            let verdict = match examined {
                 Err(error) => return Ok(self.best(outcome, run.interrupted().ok_or(error)?)),
                 Ok(verdict) => verdict,
             };
@@ -254,9 +269,7 @@ impl Loop<'_, '_> {
             let cost = self.master.incumbent.as_ref().map(|best| best.1);
             let objective = cost.filter(|_| phase == Phase::Real).map(|cost| sign * cost);
             run.report(self.rounds, objective, self.bound.map(|bound| sign * bound));
-            let is_within =
-                |gap: f64| cost.zip(self.bound).is_some_and(|(cost, bound)| cost - bound <= gap * cost.abs());
-            near += usize::from(is_within(100.0 * allowed));
+            near += usize::from(self.is_within(100.0 * allowed));
             bounds.extend(self.bound);
             let tails_off = |earlier: &[f64]| earlier[TAILING_ROUNDS] - earlier[0] <= RELAXED_GAP * earlier[0].abs();
             let status = if verdict == Verdict::Holds && !entered {
@@ -264,14 +277,14 @@ impl Loop<'_, '_> {
                     Status::Optimal | Status::NearlyOptimal => return Ok((outcome, true)),
                     status => status,
                 }
-            } else if phase != Phase::Feasibility && is_within(allowed) {
+            } else if phase != Phase::Feasibility && self.is_within(allowed) {
                 Status::Optimal
             } else if let Some(reason) = run.interrupted() {
                 reason
             } else if phase == Phase::Relaxed && bounds.windows(TAILING_ROUNDS + 1).next_back().is_some_and(tails_off) {
                 Status::NearlyOptimal
             } else if stalled || self.rounds >= MAX_ROUNDS || (near > NEAR_ROUNDS && !has_integers) {
-                if is_within(100.0 * allowed) { Status::NearlyOptimal } else { Status::NumericalTrouble }
+                if self.is_within(100.0 * allowed) { Status::NearlyOptimal } else { Status::NumericalTrouble }
             } else {
                 last = Some(outcome).filter(|_| !entered && step.is_none());
                 continue;
@@ -345,6 +358,14 @@ impl Loop<'_, '_> {
         };
         self.separators.iter_mut().try_for_each(|separator| separator.cut_ray(&mut self.master, &ray))?;
         Ok(self.master.cuts > before)
+    }
+
+    fn is_within(&self, gap: f64) -> bool {
+        self.master
+            .incumbent
+            .as_ref()
+            .zip(self.bound)
+            .is_some_and(|((_, cost), bound)| cost - bound <= gap * cost.abs())
     }
 
     fn has_margin(&self) -> bool {

@@ -1,13 +1,13 @@
 //! Generated models with decisions in stages, under the methods that are exact for them.
 
 use robmod::prelude::*;
-use robmod::via::{LShaped, Split, Tree};
+use robmod::via::{Exact, LShaped, Split, Tree};
 
 use super::checker::{Answer, Checker, Fault};
 use crate::random::{Random, SET_KINDS};
 
 /// Orders are placed before and after demands are seen, and the first is also under a robust constraint.
-fn generate(seed: u64, cuts: bool) -> robmod::Result<(Model, bool)> {
+fn generate(seed: u64, cuts: bool, worst: bool) -> robmod::Result<(Model, bool)> {
     let mut random = Random::new(seed);
     let (n, two_stages) = (1 + random.below(3), random.below(2) == 0);
     let (mean, mad) = (random.vector(n, 4.0, 6.0), random.vector(n, 0.5, 2.0));
@@ -22,7 +22,8 @@ fn generate(seed: u64, cuts: bool) -> robmod::Result<(Model, bool)> {
         var unmet[t in 0..n] >= 0 sees d[..if two_stages { n } else { t + 1 }];
         let stock[t in 0..n] = sum(k in 0..=t, x[k] + more[k] + unmet[k] - d[k]);
         for t in 0..n { stock[t] >= 0; }
-        minimize dot(early, x) + (sup P: E[sum(t in 0..n, late[t] * more[t] + short[t] * unmet[t] + held[t] * stock[t])]);
+        let later = sum(t in 0..n, late[t] * more[t] + short[t] * unmet[t] + held[t] * stock[t]);
+        if worst { minimize dot(early, x) + (sup d: later); } else { minimize dot(early, x) + (sup P: E[later]); }
     }?;
     let m = robust_model! {
         extend base;
@@ -38,7 +39,8 @@ fn generate(seed: u64, cuts: bool) -> robmod::Result<(Model, bool)> {
 
 impl Checker<'_> {
     pub(super) fn stages(&mut self) -> Result<(), Fault> {
-        let ((model, two_stages), (with_cuts, _)) = (generate(self.seed, false)?, generate(self.seed, true)?);
+        let ((model, two_stages), (with_cuts, _)) =
+            (generate(self.seed, false, false)?, generate(self.seed, true, false)?);
         self.sign = 1.0;
         let by = |method| Options::new().method(method);
         let tree = self.answer("Tree", true, &model, by(Tree))?;
@@ -49,6 +51,10 @@ impl Checker<'_> {
             let beside = self.answer("LShaped beside Cuts", true, &with_cuts, by(LShaped))?;
             self.consistent("trees agree: L-shaped", &tree, &cut)?;
             self.consistent("trees agree: L-shaped with cuts", &tree, &beside)?;
+            let worst = generate(self.seed, self.seed % 2 == 0, true)?.0;
+            let vertices = self.answer("Tree on the worst case", true, &worst, by(Tree))?;
+            let exact = self.answer("Exact", true, &worst, by(Exact))?;
+            self.consistent("trees agree: exact recourse", &vertices, &exact)?;
         }
         let affine = self.answer("affine rules", true, &model, Options::new())?;
         self.ordered("no rule beats a tree", &tree, &affine)?;

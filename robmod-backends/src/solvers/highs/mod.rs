@@ -100,6 +100,15 @@ struct Model {
     incumbent: (Vec<HighsInt>, Vec<f64>),
 }
 
+/// The options that a lean search changes, with their usual values.
+const LEAN: [(&CStr, &CStr, &CStr); 5] = [
+    (c"mip_allow_restart", c"true", c"false"),
+    (c"mip_pscost_minreliable", c"8", c"0"),
+    (c"mip_heuristic_run_feasibility_jump", c"true", c"false"),
+    (c"mip_heuristic_run_root_reduced_cost", c"true", c"false"),
+    (c"mip_heuristic_run_rins", c"true", c"false"),
+];
+
 fn fits(program: &Program) -> bool {
     let counts = [program.columns().len(), program.rows().len(), program.nonzeros()];
     counts.into_iter().all(|count| HighsInt::try_from(count).is_ok())
@@ -176,6 +185,9 @@ impl Model {
         self.set_text(c"solver", if interior { c"ipm" } else { c"choose" });
         self.set_number(c"time_limit", seconds);
         self.set_number(c"mip_rel_gap", settings.gap);
+        for (option, usual, lean) in LEAN {
+            self.set_text(option, if settings.lean { lean } else { usual });
+        }
         self.set_number(c"primal_feasibility_tolerance", tolerance);
         self.set_number(c"dual_feasibility_tolerance", tolerance);
     }

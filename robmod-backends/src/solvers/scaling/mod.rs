@@ -163,25 +163,27 @@ fn in_other_units(
     solve: impl Fn(&Program) -> Result<Outcome, SolverError>,
 ) -> Outcome {
     let sign = given.sense().sign();
-    let is_inexact = best.values.as_deref().is_some_and(|point| is_swallowed(given, point));
+    let cost_of = |outcome: &Outcome| {
+        let point = outcome.values.as_deref().filter(|point| !is_swallowed(given, point));
+        point.map_or(f64::INFINITY, |point| sign * given.objective(point))
+    };
     if best.status == Status::Optimal {
         (best.status, best.bound) = (Status::NearlyOptimal, None);
         best.detail = Some(format!("the tolerances of {} do not suit numbers of this size", best.solver));
     }
-    let reached_cost = best.objective.filter(|_| !is_inexact).map(|objective| sign * objective);
-    let mut estimate = best.values.clone();
+    let (mut estimate, mut reached_cost) = (best.values.clone(), cost_of(&best));
     for by_data in [true, false, false].into_iter().skip(usize::from(!by_data)) {
         let sizes = if by_data { Some(balanced.to_vec()) } else { estimate.take().map(|x| natural_sizes(given, &x)) };
         let Some(scaled) = sizes.map(|sizes| Scaled::new(given, sizes)) else { break };
         let is_fit = clock.expired().is_none() && screen::validate(&scaled.program, &clock.settings()).is_ok();
         if let Some(Ok(outcome)) = is_fit.then(|| solve(&scaled.program)) {
             let (outcome, reached) = undo(given, &scaled, outcome, balanced, by_data);
-            let beats =
-                |claim: f64| reached_cost.is_some_and(|cost| cost + NEAR_OPTIMALITY * cost.abs() < sign * claim);
+            let beats = |claim: f64| reached_cost + NEAR_OPTIMALITY * reached_cost.abs() < sign * claim;
             let is_credible = match outcome.status {
-                Status::Infeasible => reached_cost.is_none(),
+                Status::Infeasible => reached_cost.is_infinite(),
                 _ => !outcome.bound.is_some_and(beats),
             };
+            reached_cost = reached_cost.min(cost_of(&outcome));
             if is_credible && outcome.merit() == Merit::Decided {
                 return outcome;
             } else if is_credible && outcome.merit() > best.merit() {

@@ -4,6 +4,9 @@
 //! A climb looks for an outcome that breaks the master's point. Only when it finds none is the worst proven, which
 //! makes the point an incumbent.
 
+use std::ops::Range;
+use std::time::Duration;
+
 use robmod_backends::Column;
 use robmod_backends::tolerances::{CANCELLATION, RELATIVE_FEASIBILITY};
 
@@ -14,13 +17,24 @@ use crate::passes::Lowered;
 use crate::results::policy::{Recourse, Stage};
 use crate::verify::recourse::{Searches, Trial};
 
+/// The integer solves start from so many of the relaxation's copies, those with most weight on the estimate. Their time
+/// grows faster than the number of copies, and whole decisions have slack that makes many outcomes harmless.
+const KEPT_COPIES: usize = 3;
+
 pub(in crate::algorithms) struct WorstOutcomes {
     /// In the master's columns, with affine rules written out.
     stage: Stage,
     searches: Searches,
-    /// For each search, its estimate's column and the outcomes that the master has.
-    estimates: Vec<(usize, Vec<Vec<f64>>)>,
+    /// For each search, its estimate's column and the copies that the master has.
+    estimates: Vec<(usize, Vec<StageCopy>)>,
     report: Option<usize>,
+    /// When the last proof ended.
+    proven_at: Duration,
+}
+
+struct StageCopy {
+    outcome: Vec<f64>,
+    rows: Range<usize>,
 }
 
 impl WorstOutcomes {
@@ -36,6 +50,7 @@ impl WorstOutcomes {
             stage: searches.priced(stage, price.map_or_else(Expr::default, Expr::var)),
             estimates: searches.each.iter().map(|_| (program.add_column(estimate), Vec::new())).collect(),
             searches,
+            proven_at: Duration::ZERO,
             report: lowered.explanation.reports.len().checked_sub(1),
         })
     }
@@ -43,10 +58,10 @@ impl WorstOutcomes {
     /// Adds a copy of the stage for one search, unless the master has it. Returns whether it did.
     fn add(&mut self, master: &mut Master<'_>, search: usize, outcome: &[f64]) -> bool {
         let (params, (estimate, known)) = (&self.searches.each[search].params, &mut self.estimates[search]);
-        if known.iter().any(|known| known == outcome) {
+        if known.iter().any(|known| known.outcome == outcome) {
             return false;
         }
-        known.push(outcome.to_vec());
+        let first_row = master.session.program().rows().len();
         let copy =
             self.stage.map(|expr| expr.at_outcome(params, outcome)).placed(master.session.program().columns().len());
         copy.columns.iter().for_each(|&column| _ = master.session.add_column(column, []));
@@ -54,6 +69,7 @@ impl WorstOutcomes {
             master.session.add_row(lower - row.constant, upper - row.constant, row.entries());
         }
         master.cut(&(copy.cost - Expr::var(*estimate)));
+        known.push(StageCopy { outcome: outcome.to_vec(), rows: first_row..master.session.program().rows().len() });
         true
     }
 
@@ -78,7 +94,19 @@ impl Separator for WorstOutcomes {
         self.report.into_iter().collect()
     }
 
+    fn prune(&mut self, master: &mut Master<'_>, duals: &[f64]) {
+        let weight = |copy: &StageCopy| duals.get(copy.rows.end - 1).map_or(f64::INFINITY, |dual| dual.abs());
+        for (_, copies) in &mut self.estimates {
+            copies.sort_by(|a, b| weight(b).total_cmp(&weight(a)));
+            // Free rows keep the numbers of the others, and presolve removes them.
+            for row in copies.split_off(KEPT_COPIES.min(copies.len())).into_iter().flat_map(|copy| copy.rows) {
+                master.session.set_row_bounds(row, f64::NEG_INFINITY, f64::INFINITY);
+            }
+        }
+    }
+
     fn start(&mut self, master: &mut Master<'_>) {
+        master.is_lean = true;
         for search in 0..self.estimates.len() {
             self.add(master, search, &self.searches.each[search].first.clone());
         }
@@ -92,8 +120,10 @@ impl Separator for WorstOutcomes {
         let found = self.searches.climb(&stage, run)?;
         let is_broken = self.add_dearer(master, &found, point, slack);
         let least = master.cost(&self.raised(point, found.iter().map(|trial| trial.cost)));
-        // A run that may be stopped needs a plan to return, so it also proves the points that may be its best.
-        let is_wanted = run.may_stop() && least < master.incumbent.as_ref().map_or(f64::INFINITY, |best| best.1);
+        // A run that may be stopped needs a plan to return, so it also proves a point that may be its best
+        // whenever its time has doubled.
+        let is_due = run.may_stop() && run.elapsed() >= 2 * self.proven_at;
+        let is_wanted = is_due && least < master.incumbent.as_ref().map_or(f64::INFINITY, |best| best.1);
         if master.is_relaxed || run.options.relaxes || (is_broken && !is_wanted) {
             return Ok(if is_broken { Verdict::Broken } else { Verdict::Holds });
         }
@@ -107,6 +137,7 @@ impl Separator for WorstOutcomes {
             return Ok(Verdict::Holds);
         }
         point.copy_from_slice(&raised);
+        self.proven_at = run.elapsed();
         Ok(Verdict::Raised)
     }
 

@@ -290,7 +290,7 @@ pub(super) fn search(
     };
     // The offset turns the solver's relative gap into the absolute one that is allowed.
     let (offset, mut settings) = (1.0 + level.abs(), run.settings());
-    (settings.gap, settings.duals) = (0.5 * allowed / offset, false);
+    (settings.gap, settings.duals, settings.lean) = (0.5 * allowed / offset, false, true);
     let found = robmod_backends::solvers::solve_preferring(
         &maximizing(program, &gain, offset),
         &run.options.solver,
