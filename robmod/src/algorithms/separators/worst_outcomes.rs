@@ -120,9 +120,10 @@ impl Separator for WorstOutcomes {
         let found = self.searches.climb(&stage, run)?;
         let is_broken = self.add_dearer(master, &found, point, slack);
         let least = master.cost(&self.raised(point, found.iter().map(|trial| trial.cost)));
-        // A run that may be stopped needs a plan to return, so it also proves a point that may be its best
-        // whenever its time has doubled.
-        let is_due = run.may_stop() && run.elapsed() >= 2 * self.proven_at;
+        // A point that may be the best is proven though it is broken: if that is the smaller search and may save the master
+        // a round, and whenever the time has doubled in a run that may be stopped and so needs a plan to return.
+        let integers = master.original.columns().iter().filter(|column| column.integer).count();
+        let is_due = integers > 2 * self.searches.binaries() || (run.may_stop() && run.elapsed() >= 2 * self.proven_at);
         let is_wanted = is_due && least < master.incumbent.as_ref().map_or(f64::INFINITY, |best| best.1);
         if master.is_relaxed || run.options.relaxes || (is_broken && !is_wanted) {
             return Ok(if is_broken { Verdict::Broken } else { Verdict::Holds });

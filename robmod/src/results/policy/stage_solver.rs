@@ -89,9 +89,9 @@ impl StageSolver {
             if !shortfalls.is_empty() {
                 return Ok(Replies::Shortfalls(shortfalls));
             }
-            for (at, slack) in slacks.iter().enumerate() {
-                let Row { lower, upper, .. } = program.row(at);
-                let slack = 2.0 * (slack[0] + slack[1]).max(0.0);
+            for at in 0..slacks.len() {
+                let row @ Row { lower, upper, .. } = program.row(at);
+                let slack = SOLVER[1] + 2.0 * (lower - row.activity(point)).max(row.activity(point) - upper).max(0.0);
                 program.set_row_bounds(at, lower - slack, upper + slack);
             }
             ended = self.solve_program(&program, run)?;

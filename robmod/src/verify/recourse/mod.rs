@@ -137,6 +137,18 @@ impl Searches {
         }
     }
 
+    /// How many binaries the proofs branch on.
+    pub fn binaries(&self) -> usize {
+        let of_search = |search: &Search| match &search.candidates {
+            Candidates::Listed(_) => 0,
+            Candidates::Corners(corners) => {
+                let facets: usize = corners.polytopes.iter().map(|polytope| polytope.facets.len()).sum();
+                facets + corners.program.columns().iter().filter(|column| column.integer).count()
+            }
+        };
+        self.each.iter().map(of_search).sum()
+    }
+
     /// The stage less `price` for each unit of distance, if there is a distance.
     pub fn priced(&self, mut stage: Stage, price: Expr) -> Stage {
         if self.radius.is_some() {
