@@ -34,6 +34,8 @@ fn solve(model: impl FnOnce() -> robmod::Result<Model>, options: Options) -> Out
         solution.objective(),
         solution.bound()
     );
+    let (certificate, checking) = timed(|| solution.certify());
+    println!("{} in {checking:.3} s", certificate?);
     Ok(seconds)
 }
 

@@ -5,7 +5,7 @@
 
 use robmod_backends::derived::recession;
 use robmod_backends::solvers::{self, Outcome, Session, Status};
-use robmod_backends::tolerances::{CUT, OPTIMALITY};
+use robmod_backends::tolerances::{CUT, INTEGRALITY, OPTIMALITY};
 use robmod_backends::{Column, Program};
 
 use super::Solved;
@@ -19,6 +19,8 @@ use crate::results::explanation::counted;
 /// The relaxation of an integer program is left at this gap, or once so many rounds have not moved its bound by it.
 const RELAXED_GAP: f64 = 1e-3;
 const TAILING_ROUNDS: usize = 20;
+/// The search near the relaxation's optimum is left once it costs this much more than that.
+const NEARBY_GAP: f64 = 0.01;
 /// After this many rounds within a hundred times the gap, what is left is the solver's own error.
 const NEAR_ROUNDS: usize = 500;
 const MAX_ROUNDS: usize = 100_000;
@@ -98,6 +100,8 @@ pub(super) struct Master<'a> {
     pub gap: f64,
     /// Whether its relaxations are large beside its integers.
     pub is_lean: bool,
+    /// Whether its integer solves are much dearer than the separators' work.
+    pub is_dear: bool,
     cuts: usize,
 }
 
@@ -117,6 +121,8 @@ impl Master<'_> {
 enum Phase {
     /// Without integrality. Its cuts are cheap, and save most of the integer solves.
     Relaxed,
+    /// With the integers held that were whole in the relaxation. It finds an incumbent and cuts cheaply, and no bound.
+    Nearby,
     Real,
     /// Without costs. A ray that no cut removes makes the model unbounded only if it is feasible.
     Feasibility,
@@ -149,6 +155,7 @@ pub(super) fn solve(
         is_relaxed: false,
         gap: 0.0,
         is_lean: false,
+        is_dear: false,
         cuts: 0,
     };
     separators.iter_mut().for_each(|separator| separator.start(&mut master));
@@ -171,7 +178,7 @@ impl Loop<'_, '_> {
     /// The last outcome, and whether its point meets the separators.
     fn in_phases(&mut self) -> Result<(Outcome, bool)> {
         if self.master.original.has_integers() {
-            self.set_columns(|column| column.with_integer(false));
+            self.set_columns(|_, column| column.with_integer(false));
             let (relaxed, _) = self.converge(Phase::Relaxed)?;
             if let status @ (Status::Infeasible | Status::TimeLimit | Status::Cancelled) = relaxed.status {
                 return Ok(stopped(relaxed, status));
@@ -179,13 +186,28 @@ impl Loop<'_, '_> {
             if let Some(duals) = &relaxed.duals {
                 self.separators.iter_mut().for_each(|separator| separator.prune(&mut self.master, duals));
             }
-            self.set_columns(|column| column);
+            let mut incumbent = None;
+            if let Some(point) = relaxed.values.filter(|_| self.master.is_dear) {
+                self.set_columns(|at, column| match point[at].round() {
+                    whole if column.integer && (whole - point[at]).abs() <= INTEGRALITY => {
+                        Column::new(whole, whole).with_cost(column.cost).with_integer(true)
+                    }
+                    _ => column,
+                });
+                let (nearby, _) = self.converge(Phase::Nearby)?;
+                if self.is_within(self.master.run.options.gap) {
+                    return Ok(self.best(nearby, Status::Optimal));
+                }
+                incumbent = self.master.incumbent.take();
+            }
+            self.set_columns(|_, column| column);
+            self.master.incumbent = incumbent;
         }
         let ended = self.converge(Phase::Real)?;
         if ended.0.status != Status::Unbounded {
             return Ok(ended);
         }
-        self.set_columns(|column| column.with_cost(0.0));
+        self.set_columns(|_, column| column.with_cost(0.0));
         let (feasible, _) = self.converge(Phase::Feasibility)?;
         Ok(match feasible.status {
             Status::Optimal => ended,
@@ -193,14 +215,14 @@ impl Loop<'_, '_> {
         })
     }
 
-    fn set_columns(&mut self, change: fn(Column) -> Column) {
+    fn set_columns(&mut self, change: impl Fn(usize, Column) -> Column) {
         let master = &mut self.master;
         master
             .original
             .columns()
             .iter()
             .enumerate()
-            .for_each(|(at, &column)| master.session.set_column(at, change(column)));
+            .for_each(|(at, &column)| master.session.set_column(at, change(at, column)));
         (master.incumbent, master.phase) = (None, master.phase + 1);
     }
 
@@ -209,6 +231,7 @@ impl Loop<'_, '_> {
         let has_integers = self.master.session.program().has_integers();
         let allowed = match phase {
             Phase::Relaxed => RELAXED_GAP,
+            Phase::Nearby => 0.5 * run.options.gap,
             _ if has_integers => run.options.gap,
             _ => run.options.gap.clamp(0.01 * OPTIMALITY, OPTIMALITY),
         };
@@ -218,7 +241,8 @@ impl Loop<'_, '_> {
         loop {
             let mut settings = run.settings();
             // After a round without cuts, half of the gap is left for what they miss.
-            settings.gap *= if cuts.replace(self.master.cuts) == Some(self.master.cuts) { 0.5 } else { 1.0 };
+            let before = self.master.cuts;
+            settings.gap = if cuts.replace(before) == Some(before) { 0.5 * allowed } else { allowed };
             (settings.interior_point, settings.lean) = (self.interior_point, self.master.is_lean);
             settings.duals |= self.separators.iter().any(|separator| separator.restricts());
             let outcome = self.master.session.solve(&settings)?;
@@ -226,7 +250,7 @@ impl Loop<'_, '_> {
             // While columns enter, the master is no relaxation, and its optimum no bound.
             let priced = self.separators.iter_mut().map(|own| own.price(&mut self.master, &outcome));
             let entered = priced.filter(|&any| any).count() > 0;
-            if phase != Phase::Feasibility && !entered {
+            if matches!(phase, Phase::Relaxed | Phase::Real) && !entered {
                 self.bound = self.bound.into_iter().chain(outcome.bound.map(|bound| sign * bound)).reduce(f64::max);
             }
             let Some(point) = &outcome.values else {
@@ -247,6 +271,10 @@ impl Loop<'_, '_> {
                 };
                 return Ok(self.best(last.unwrap_or(outcome), status));
             };
+            let is_far = |bound: f64| self.master.cost(point) > bound + (NEARBY_GAP + allowed) * bound.abs();
+            if phase == Phase::Nearby && self.bound.is_some_and(is_far) {
+                return Ok(stopped(outcome, Status::NearlyOptimal));
+            }
             let step = (wants_step && !has_integers && !entered)
                 .then(|| self.level_step(point, allowed))
                 .transpose()?
@@ -267,21 +295,24 @@ impl Loop<'_, '_> {
             let promised = self.level.promise + allowed * self.level.promise.abs();
             wants_step = step.is_none() || self.master.incumbent.as_ref().is_none_or(|best| best.1 > promised);
             let cost = self.master.incumbent.as_ref().map(|best| best.1);
-            let objective = cost.filter(|_| phase == Phase::Real).map(|cost| sign * cost);
+            let objective = cost.filter(|_| matches!(phase, Phase::Nearby | Phase::Real)).map(|cost| sign * cost);
             run.report(self.rounds, objective, self.bound.map(|bound| sign * bound));
             near += usize::from(self.is_within(100.0 * allowed));
             bounds.extend(self.bound);
             let tails_off = |earlier: &[f64]| earlier[TAILING_ROUNDS] - earlier[0] <= RELAXED_GAP * earlier[0].abs();
+            let is_done = if phase == Phase::Feasibility { cost.is_some() } else { self.is_within(allowed) };
             let status = if verdict == Verdict::Holds && !entered {
                 match outcome.status {
                     Status::Optimal | Status::NearlyOptimal => return Ok((outcome, true)),
                     status => status,
                 }
-            } else if phase != Phase::Feasibility && self.is_within(allowed) {
+            } else if is_done {
                 Status::Optimal
             } else if let Some(reason) = run.interrupted() {
                 reason
             } else if phase == Phase::Relaxed && bounds.windows(TAILING_ROUNDS + 1).next_back().is_some_and(tails_off) {
+                Status::NearlyOptimal
+            } else if phase == Phase::Nearby && before == self.master.cuts {
                 Status::NearlyOptimal
             } else if stalled || self.rounds >= MAX_ROUNDS || (near > NEAR_ROUNDS && !has_integers) {
                 if self.is_within(100.0 * allowed) { Status::NearlyOptimal } else { Status::NumericalTrouble }

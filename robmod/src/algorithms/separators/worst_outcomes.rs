@@ -106,7 +106,8 @@ impl Separator for WorstOutcomes {
     }
 
     fn start(&mut self, master: &mut Master<'_>) {
-        master.is_lean = true;
+        let integers = master.original.columns().iter().filter(|column| column.integer).count();
+        (master.is_lean, master.is_dear) = (true, integers > 2 * self.searches.binaries());
         for search in 0..self.estimates.len() {
             self.add(master, search, &self.searches.each[search].first.clone());
         }
@@ -122,8 +123,7 @@ impl Separator for WorstOutcomes {
         let least = master.cost(&self.raised(point, found.iter().map(|trial| trial.cost)));
         // A point that may be the best is proven though it is broken: if that is the smaller search and may save the master
         // a round, and whenever the time has doubled in a run that may be stopped and so needs a plan to return.
-        let integers = master.original.columns().iter().filter(|column| column.integer).count();
-        let is_due = integers > 2 * self.searches.binaries() || (run.may_stop() && run.elapsed() >= 2 * self.proven_at);
+        let is_due = master.is_dear || (run.may_stop() && run.elapsed() >= 2 * self.proven_at);
         let is_wanted = is_due && least < master.incumbent.as_ref().map_or(f64::INFINITY, |best| best.1);
         if master.is_relaxed || run.options.relaxes || (is_broken && !is_wanted) {
             return Ok(if is_broken { Verdict::Broken } else { Verdict::Holds });

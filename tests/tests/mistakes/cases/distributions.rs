@@ -14,5 +14,5 @@ fn main() {
     let _ = robust_model! { var x[3]; sup P in MeanMAD(0, 1, 2, 0.5), z ~ P: Pr[any(z <= x[0], z > x[1])] <= 0.1; };
     let _ = robust_model! { var x[3]; sup P in MeanMAD(0, 1, 2, 0.5), z ~ P: Pr[z > x[0] || z > x[1]] <= 0.1; };
     let _ = robust_model! { var x[3]; minimize sup P in MeanMAD(0, 1, 2, 0.5), z ~ P: E[z * x[z]]; };
-    let _ = robust_model! { uncertain s ~ P in family; var x; let gain = price[s] * x; gain >= 1; };
+    let _ = robust_model! { uncertain s ~ P in family; var x; let gain = price[s] * x; minimize gain; };
 }
