@@ -7,6 +7,7 @@ type Result<T> = std::result::Result<T, SolverError>;
 
 /// The session of the program that was solved last.
 #[derive(Default)]
+#[doc(hidden)]
 pub struct WarmStart {
     session: Option<Session>,
     /// For each row of the last program, its row in the session.

@@ -301,6 +301,11 @@ impl Loop<'_, '_> {
             bounds.extend(self.bound);
             let tails_off = |earlier: &[f64]| earlier[TAILING_ROUNDS] - earlier[0] <= RELAXED_GAP * earlier[0].abs();
             let is_done = if phase == Phase::Feasibility { cost.is_some() } else { self.is_within(allowed) };
+            let has_gained_enough = match phase {
+                Phase::Relaxed => bounds.windows(TAILING_ROUNDS + 1).next_back().is_some_and(tails_off),
+                Phase::Nearby => before == self.master.cuts,
+                Phase::Real | Phase::Feasibility => false,
+            };
             let status = if verdict == Verdict::Holds && !entered {
                 match outcome.status {
                     Status::Optimal | Status::NearlyOptimal => return Ok((outcome, true)),
@@ -310,9 +315,7 @@ impl Loop<'_, '_> {
                 Status::Optimal
             } else if let Some(reason) = run.interrupted() {
                 reason
-            } else if phase == Phase::Relaxed && bounds.windows(TAILING_ROUNDS + 1).next_back().is_some_and(tails_off) {
-                Status::NearlyOptimal
-            } else if phase == Phase::Nearby && before == self.master.cuts {
+            } else if has_gained_enough {
                 Status::NearlyOptimal
             } else if stalled || self.rounds >= MAX_ROUNDS || (near > NEAR_ROUNDS && !has_integers) {
                 if self.is_within(100.0 * allowed) { Status::NearlyOptimal } else { Status::NumericalTrouble }

@@ -51,7 +51,7 @@ impl Checker<'_> {
             let beside = self.answer("LShaped beside Cuts", true, &with_cuts, by(LShaped))?;
             self.consistent("trees agree: L-shaped", &tree, &cut)?;
             self.consistent("trees agree: L-shaped with cuts", &tree, &beside)?;
-            let worst = generate(self.seed, self.seed % 2 == 0, true)?.0;
+            let worst = generate(self.seed, self.seed.is_multiple_of(2), true)?.0;
             let vertices = self.answer("Tree on the worst case", true, &worst, by(Tree))?;
             let exact = self.answer("Exact", true, &worst, by(Exact))?;
             self.consistent("trees agree: exact recourse", &vertices, &exact)?;
