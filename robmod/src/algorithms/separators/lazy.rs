@@ -15,6 +15,8 @@ pub(super) struct Lazy<'a> {
     /// For each constraint, the largest sum of terms that a cut has had: the unit of its tolerance, if that is below
     /// 1 and below its largest coefficient.
     sizes: Vec<f64>,
+    /// For each constraint, its largest coefficient but for its column's, or 1 if that is less.
+    units: Vec<f64>,
 }
 
 /// The tangent at `point` of `excess` under `outcomes`.
@@ -43,7 +45,9 @@ fn worst_case(
 
 impl<'a> Lazy<'a> {
     pub fn new(constraints: Vec<LazyConstraint>, sources: &Sources, run: Run<'a>) -> Self {
-        Lazy { sizes: vec![0.0; constraints.len()], constraints, adversary: Adversary::by_oracles(sources, run) }
+        let unit = |lazy: &LazyConstraint| (lazy.excess.clone() + Expr::var(lazy.column)).normalized().unit().min(1.0);
+        let (sizes, units) = (vec![0.0; constraints.len()], constraints.iter().map(unit).collect());
+        Lazy { sizes, units, constraints, adversary: Adversary::by_oracles(sources, run) }
     }
 }
 
@@ -62,12 +66,12 @@ impl Separator for Lazy<'_> {
 
     fn separate(&mut self, master: &mut Master<'_>, point: &mut [f64]) -> Result<Verdict> {
         let mut verdict = Verdict::Holds;
-        for (LazyConstraint { excess, column, name, .. }, size) in self.constraints.iter().zip(&mut self.sizes) {
+        let each = self.constraints.iter().zip(&mut self.sizes).zip(&self.units);
+        for ((LazyConstraint { excess, column, name, .. }, size), &most) in each {
             let Some(worst) = worst_case(&mut self.adversary, master, excess, point)? else {
                 verdict = Verdict::Broken;
                 continue;
             };
-            let most = (excess.clone() + Expr::var(*column)).normalized().unit().min(1.0);
             let cut =
                 (worst.value > most * LEAST_CUT).then(|| tangent(&self.adversary, excess, &worst.outcomes, point));
             *size = cut.iter().fold(*size, |size, cut| size.max(cut.magnitude(point) + cut.constant.abs()));

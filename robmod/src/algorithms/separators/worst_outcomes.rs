@@ -1,8 +1,8 @@
 //! Column-and-constraint generation, after Zeng and Zhao: the master holds a copy of the second stage at each outcome
 //! found so far, and an estimate that is at least the cost of each.
 //!
-//! A climb looks for an outcome that breaks the master's point. Only when it finds none is the worst proven, which
-//! makes the point an incumbent.
+//! A climb looks for an outcome that breaks the master's point. The worst is proven when it finds none, and sooner
+//! where that pays. A proof makes the point an incumbent.
 
 use std::ops::Range;
 use std::time::Duration;
@@ -39,10 +39,10 @@ struct StageCopy {
 
 impl WorstOutcomes {
     pub fn new(recourse: &Recourse, searches: Searches, lowered: &mut Lowered) -> Result<Self> {
-        recourse.stage.exprs().try_for_each(|expr| lowered.with_rules(expr, false).map(drop))?;
-        let stage = recourse
-            .stage
-            .map(|expr| lowered.with_rules(expr, false).map(|expr| expr.into_owned()).unwrap_or_default());
+        let mut stage = recourse.stage.clone();
+        for expr in stage.rows.iter_mut().map(|row| &mut row.1).chain([&mut stage.cost]) {
+            *expr = lowered.with_rules(expr, false)?.into_owned();
+        }
         let (sign, program) = (lowered.model.ir.sign(), &mut lowered.program);
         let price = searches.radius.map(|radius| program.add_column(Column::NONNEGATIVE.with_cost(sign * radius)));
         let estimate = Column::FREE.with_cost(sign / searches.each.len() as f64);

@@ -148,9 +148,8 @@ impl Multipliers {
     /// Cuts the cone by `μ + Σ excessⱼ = 1`, over the slopes that `μ` alone does not bound.
     /// Returns whether there are any.
     fn normalize(&mut self, corners: &Corners) -> bool {
-        let is_open = |at: &usize| corners.widths[*at] > 0.0 && (self.slopes[*at].1 - self.slopes[*at].0).is_infinite();
-        let open: Vec<usize> = (0..self.slopes.len()).filter(is_open).collect();
-        if open.is_empty() {
+        let is_open = |at: usize| corners.widths[at] > 0.0 && (self.slopes[at].1 - self.slopes[at].0).is_infinite();
+        if !(0..self.slopes.len()).any(is_open) {
             return false;
         }
         let (program, weight) = (&mut self.program, Expr::var(0));
