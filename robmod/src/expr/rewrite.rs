@@ -1,8 +1,11 @@
 //! Substitution and evaluation.
 
 use std::convert::Infallible;
+use std::hash::Hash;
 use std::ops::Range;
 
+use petgraph::unionfind::UnionFind;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Atom, Expr, NONE, Statistic, Term};
@@ -89,6 +92,26 @@ impl Expr {
             };
         }
         Ok(result.normalized())
+    }
+
+    /// Splits a normalised expression into an affine part and sums of atoms, no two of which have parameters with the
+    /// same `factor`.
+    pub(crate) fn independent_parts<F: Hash + Eq>(mut self, factor: impl Fn(u32) -> F) -> (Expr, Vec<Expr>) {
+        let atoms = self.take_atoms();
+        let (mut first_user, mut ties) = (FxHashMap::default(), UnionFind::new(atoms.len()));
+        for (at, (_, atom)) in atoms.iter().enumerate() {
+            atom.free_params()
+                .into_iter()
+                .for_each(|param| _ = ties.union(at, *first_user.entry(factor(param)).or_insert(at)));
+        }
+        let (mut groups, mut affine) = (vec![Expr::default(); atoms.len()], Expr::from(self.constant));
+        for term in &self.terms {
+            let user = (term.param != NONE && !atoms.is_empty()).then(|| first_user.get(&factor(term.param))).flatten();
+            user.map_or(&mut affine, |&at| &mut groups[ties.find(at)]).terms.push(*term);
+        }
+        atoms.into_iter().enumerate().for_each(|(at, (weight, atom))| groups[ties.find(at)].push_atom(weight, atom));
+        groups.retain(|group| !group.atoms().is_empty());
+        (affine, groups)
     }
 
     /// Whether this normalised expression is `ratio · other`, but for rounding. One with a binder never is.

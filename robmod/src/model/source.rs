@@ -3,16 +3,14 @@
 use std::ops::{Index, Range};
 use std::sync::Arc;
 
-use petgraph::unionfind::UnionFind;
 use robmod_backends::tolerances::MEMBERSHIP;
-use rustc_hash::FxHashMap;
 
 use crate::ambiguity::AmbiguitySet;
 use crate::ambiguity::moments::random_vector::RandomVector;
 use crate::data::check;
 use crate::data::layout::Layout;
 use crate::error::Result;
-use crate::expr::{Binding, Expr, NONE};
+use crate::expr::{Binding, Expr};
 use crate::sets::{IntervalSet, Region};
 
 #[derive(Clone, Debug)]
@@ -191,23 +189,8 @@ impl Sources {
     }
 
     /// Splits a normalised expression into an affine part and sums of atoms, no two of which share a factor.
-    pub fn independent_parts(&self, mut expr: Expr) -> (Expr, Vec<Expr>) {
-        let atoms = expr.take_atoms();
-        let (mut first_user, mut ties) = (FxHashMap::default(), UnionFind::new(atoms.len()));
-        for (at, (_, atom)) in atoms.iter().enumerate() {
-            atom.free_params()
-                .into_iter()
-                .for_each(|param| _ = ties.union(at, *first_user.entry(self.factor(param)).or_insert(at)));
-        }
-        let (mut groups, mut affine) = (vec![Expr::default(); atoms.len()], Expr::from(expr.constant));
-        for term in &expr.terms {
-            let user =
-                (term.param != NONE && !atoms.is_empty()).then(|| first_user.get(&self.factor(term.param))).flatten();
-            user.map_or(&mut affine, |&at| &mut groups[ties.find(at)]).terms.push(*term);
-        }
-        atoms.into_iter().enumerate().for_each(|(at, (weight, atom))| groups[ties.find(at)].push_atom(weight, atom));
-        groups.retain(|group| !group.atoms().is_empty());
-        (affine, groups)
+    pub fn independent_parts(&self, expr: Expr) -> (Expr, Vec<Expr>) {
+        expr.independent_parts(|param| self.factor(param))
     }
 
     /// At most `limit` values of the ascending `params` on which every convex function of them peaks.

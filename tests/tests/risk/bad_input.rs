@@ -102,7 +102,8 @@ fn models_that_have_no_convex_form() {
     assert_names(model.solve().unwrap_err(), Unsupported, "piecewise-linear");
     let model = robust_model! { minimize sup P in ball, z ~ P: EVaR(0.1)[loss = z]; }.unwrap();
     assert_names(model.solve().unwrap_err(), Unsupported, "family over scenarios");
-    let model = robust_model! { minimize sup P in ball, z ~ P: E[sum(k in 0..40, abs(z - k))]; }.unwrap();
+    let near = DelageYe([0], [[1]], 0.1, 1.5);
+    let model = robust_model! { minimize sup P in near, z ~ P: E[sum(k in 0..40, abs(z - k))]; }.unwrap();
     assert_names(model.solve().unwrap_err(), TooLarge, "pieces");
 }
 

@@ -9,6 +9,7 @@ mod moments;
 mod portfolios;
 mod reference;
 mod sets;
+mod sums;
 mod units;
 mod vectors;
 

@@ -1,10 +1,12 @@
 //! Families given by a support and bounds on expectations.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::StoredEmpirical;
+use super::piece_tree::Branching;
 use crate::ambiguity::{Ambiguity, AmbiguitySet, Distributions, StoredAmbiguity, ToAmbiguity};
 use crate::data::{Count, check};
 use crate::error::{Error, ErrorKind, Place, Result};
@@ -171,6 +173,11 @@ impl BoundedMeans {
         let projected = || lifted.reshaped(ConicRepresentation { dim, program: Box::new(program.clone()) });
         let visible = if hidden == 0 { lifted.clone() } else { projected() };
         Ok(BoundedMeans { spec, lifted, means, visible, centre, pools, is_centred })
+    }
+
+    /// Only the means tie the factors of the support together, and those are priced.
+    pub fn branching<'a>(&'a self, params: &'a Range<u32>) -> Branching<'a> {
+        Branching { params, support: &self.lifted, separates: true, copies: self.lifted.dim() }
     }
 }
 

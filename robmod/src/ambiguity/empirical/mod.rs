@@ -9,6 +9,7 @@ pub(crate) mod delage_ye;
 mod divergence;
 pub(crate) mod expectations;
 pub(crate) mod members;
+pub(crate) mod piece_tree;
 pub(crate) mod pieces;
 pub(crate) mod scenarios;
 mod spec;

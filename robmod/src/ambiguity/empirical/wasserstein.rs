@@ -1,5 +1,6 @@
 //! The type-1 Wasserstein ball round samples of a random vector.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use robmod_backends::Column;
@@ -9,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::StoredEmpirical;
 use super::builder::ConicBuilder;
 use super::expectations::{self, ExpectationsFamily, Pool};
+use super::piece_tree::Branching;
 use super::scenarios::Scenarios;
 use crate::ambiguity::{Ambiguity, AmbiguitySet, Distributions, StoredAmbiguity, ToAmbiguity};
 use crate::data::layout::Layout;
@@ -166,6 +168,22 @@ impl SampleBall {
     /// The range of each component, if the support is a box.
     pub fn bounds(&self) -> Option<&[(f64, f64)]> {
         if let Shape::Interval(interval) = self.support.shape() { Some(&interval.bounds) } else { None }
+    }
+
+    /// Whether it has no support.
+    pub fn is_free(&self) -> bool {
+        self.bounds().is_some_and(|bounds| bounds.iter().all(|&range| range == (f64::NEG_INFINITY, f64::INFINITY)))
+    }
+
+    /// A move in the 1-norm is the sum of its factors' moves. Without a support only the steepest slope counts.
+    pub fn branching<'a>(&'a self, params: &'a Range<u32>) -> Branching<'a> {
+        let separates = self.moves.p == 1.0 || self.is_free();
+        Branching { params, support: &self.support, separates, copies: self.spec.samples.len() }
+    }
+
+    /// The norm of their own moves that a move for all the terms of a sum is no shorter than.
+    pub fn norm_of_terms(&self, are_independent: bool) -> f64 {
+        if are_independent { self.moves.p } else { f64::INFINITY }
     }
 }
 

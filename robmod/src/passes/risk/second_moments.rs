@@ -9,7 +9,7 @@ use std::ops::Range;
 use robmod_backends::Column;
 
 use crate::ambiguity::empirical::delage_ye::NearMoments;
-use crate::ambiguity::empirical::pieces::Piece;
+use crate::ambiguity::empirical::pieces::{Piece, pieces};
 use crate::error::Result;
 use crate::expr::{Expr, norm, sum};
 use crate::passes::Lowering;
@@ -21,7 +21,10 @@ impl Lowering<'_> {
         family: &NearMoments,
         convex: &Expr,
     ) -> Result<Expr> {
-        let pieces = self.linear_pieces(params, convex, params.len())?;
+        let mut pieces = pieces(convex, params, (self.plan.options.enumeration_limit / params.len().max(1)).max(16))?;
+        for piece in &mut pieces {
+            piece.level = self.linear_level(piece)?;
+        }
         let components = Piece::components(&pieces);
         let root = family.moments.covariance.factor_of(&components)?;
         let rank = root.first().map_or(0, Vec::len);

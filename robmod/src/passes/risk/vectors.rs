@@ -1,13 +1,13 @@
 //! `sup E maxₖ (aₖ·z + bₖ)` over families of a random vector, with `σ` a set's support function.
 
-use std::ops::Range;
-
 use robmod_backends::Column;
+use rustc_hash::FxHashSet;
 
 use super::scenarios::coefficients;
 use crate::ambiguity::empirical::expectations::BoundedMeans;
 use crate::ambiguity::empirical::members::pools;
-use crate::ambiguity::empirical::pieces::{Piece, pieces};
+use crate::ambiguity::empirical::piece_tree::{Branching, PieceTree};
+use crate::ambiguity::empirical::pieces::Piece;
 use crate::ambiguity::empirical::scenarios::Scenarios;
 use crate::ambiguity::empirical::wasserstein::SampleBall;
 use crate::error::Result;
@@ -15,6 +15,7 @@ use crate::expr::{Expr, max, norm, sum};
 use crate::model::{EventLoss, Source};
 use crate::passes::Lowering;
 use crate::passes::parts::with_constant;
+use crate::results::explanation::Fidelity;
 use crate::sets::{Region, Shape};
 
 pub(super) fn at(slope: &[Expr], point: &[f64]) -> Expr {
@@ -24,14 +25,20 @@ pub(super) fn at(slope: &[Expr], point: &[f64]) -> Expr {
 }
 
 impl Lowering<'_> {
-    /// The pieces, with linear levels.
-    pub(super) fn linear_pieces(&mut self, params: &Range<u32>, convex: &Expr, copies: usize) -> Result<Vec<Piece>> {
-        let mut pieces = pieces(convex, params, (self.plan.options.enumeration_limit / copies.max(1)).max(16))?;
-        for piece in &mut pieces {
-            let level = self.worst(std::mem::take(&mut piece.level))?;
-            piece.level = self.linear(level)?;
+    pub(super) fn linear_level(&mut self, piece: &Piece) -> Result<Expr> {
+        let level = self.worst(piece.level.clone())?;
+        self.linear(level)
+    }
+
+    fn piece_tree(&mut self, branching: Branching<'_>, convex: &Expr) -> Result<PieceTree> {
+        let (tree, is_exact) = branching.tree(convex, self.plan.options.enumeration_limit)?;
+        if !is_exact {
+            self.report.note("a worst case for each term", "their sum has too many pieces to list");
+            self.report.approximate(Fidelity::Safe, None);
+        } else if tree.has_sum(&|_| true) {
+            self.report.note("terms apart", "they depend on independent components");
         }
-        Ok(pieces)
+        Ok(tree)
     }
 
     fn support_at(&mut self, region: &Region, direction: impl IntoIterator<Item = Expr>) -> Result<Expr> {
@@ -84,44 +91,88 @@ impl Lowering<'_> {
     pub(super) fn mean_over_bounded(&mut self, source: &Source, family: &BoundedMeans, convex: &Expr) -> Result<Expr> {
         self.report.note("prices on the means", "with them the worst case of each piece is one over the support");
         self.report.assume("that an allowed mean lies inside the support; without one the form is still safe");
-        let pieces = self.linear_pieces(&source.params, convex, family.lifted.dim())?;
+        let tree = self.piece_tree(family.branching(&source.params), convex)?;
         let prices = self.prices_on(&family.means);
-        let mut maxima = Vec::new();
-        for Piece { mut slope, level } in pieces {
-            slope.resize(prices.len(), Expr::default());
-            let net = slope.into_iter().zip(&prices).map(|(slope, price)| slope - price);
-            maxima.push(level + self.support_at(&family.lifted, net)?);
+        let worst = self.less_prices(&family.lifted, &tree, prices.clone())?;
+        Ok(self.support_at(&family.means, prices)? + worst)
+    }
+
+    /// `sup tree − prices·z` over the support. The terms of a sum share out the prices.
+    fn less_prices(&mut self, support: &Region, tree: &PieceTree, mut prices: Vec<Expr>) -> Result<Expr> {
+        match tree {
+            PieceTree::Piece(piece) => {
+                let slope = piece.slope.iter().cloned().chain(std::iter::repeat_with(Expr::default));
+                let net = slope.zip(prices).map(|(slope, price)| slope - price);
+                Ok(self.linear_level(piece)? + self.support_at(support, net)?)
+            }
+            PieceTree::Max(cases) => {
+                let each = cases.iter().map(|case| self.less_prices(support, case, prices.clone()));
+                Ok(max(each.collect::<Result<Vec<_>>>()?))
+            }
+            PieceTree::Sum { terms, are_independent } => {
+                let mut total = Expr::default();
+                for term in &terms[1..] {
+                    let factors: FxHashSet<_> =
+                        Piece::components(&term.pieces()).into_iter().map(|at| support.factor_of(at)).collect();
+                    let share = |(at, rest): (usize, &mut Expr)| {
+                        let own = match (factors.contains(&support.factor_of(at)), are_independent) {
+                            (false, _) => Expr::default(),
+                            (true, true) => rest.clone(),
+                            (true, false) => self.variable("price", Column::FREE),
+                        };
+                        *rest -= &own;
+                        own
+                    };
+                    let own = prices.iter_mut().enumerate().map(share).collect();
+                    total += self.less_prices(support, term, own)?;
+                }
+                Ok(total + self.less_prices(support, &terms[0], prices)?)
+            }
         }
-        Ok(self.support_at(&family.means, prices)? + max(maxima))
     }
 
     /// `min_λ λ·radius + meanᵢ maxₖ (aₖ·zᵢ + bₖ + gainᵢₖ)`, where `gainᵢₖ = sup aₖ·(z − zᵢ) − λ‖z − zᵢ‖`
     /// over the support is what moving sample `zᵢ` adds at the price `λ`.
     pub(super) fn mean_over_ball(&mut self, source: &Source, ball: &SampleBall, convex: &Expr) -> Result<Expr> {
         self.report.note("a price on moving the samples", "with it each sample meets its worst case alone");
-        let samples = &ball.spec.samples;
-        let pieces = self.linear_pieces(&source.params, convex, samples.len())?;
+        let tree = self.piece_tree(ball.branching(&source.params), convex)?;
         let price = self.variable("price", Column::NONNEGATIVE);
-        let mut values = vec![Vec::with_capacity(pieces.len()); samples.len()];
-        for Piece { slope, level } in &pieces {
-            let gains = self.gains(ball, slope, &price)?;
-            for ((values, sample), gain) in values.iter_mut().zip(samples).zip(gains) {
-                values.push(at(slope, sample) + level + gain);
-            }
-        }
-        let (terms, count): (Vec<Expr>, _) = (values.into_iter().map(max).collect(), samples.len());
+        let (terms, count) = (self.after_moves(ball, &tree, &price)?, ball.spec.samples.len());
         let mean = self.mean_by_cuts(&terms, vec![1.0 / count as f64; count], None);
         Ok(ball.moves.radius * price + mean.unwrap_or_else(|| sum(terms) / count as f64))
     }
 
+    /// For each sample, `sup tree − price·distance`. The terms of a sum have prices whose dual norm is at most `price`.
+    fn after_moves(&mut self, ball: &SampleBall, tree: &PieceTree, price: &Expr) -> Result<Vec<Expr>> {
+        let (trees, dual_norm) = match tree {
+            PieceTree::Piece(piece) => {
+                let (level, gains) = (self.linear_level(piece)?, self.gains(ball, &piece.slope, price)?);
+                let moved = ball.spec.samples.iter().zip(gains);
+                return Ok(moved.map(|(sample, gain)| at(&piece.slope, sample) + &level + gain).collect());
+            }
+            PieceTree::Max(cases) => (cases, f64::INFINITY),
+            PieceTree::Sum { terms, are_independent: true } => (terms, ball.moves.dual_norm()),
+            PieceTree::Sum { terms, are_independent: false } => (terms, 1.0),
+        };
+        let mut prices = vec![price.clone(); trees.len()];
+        if dual_norm.is_finite() {
+            prices.fill_with(|| self.variable("price", Column::NONNEGATIVE));
+            self.require("price", norm(dual_norm, &prices) - price)?;
+        }
+        let mut values = vec![Vec::with_capacity(trees.len()); ball.spec.samples.len()];
+        for (tree, price) in trees.iter().zip(&prices) {
+            values.iter_mut().zip(self.after_moves(ball, tree, price)?).for_each(|(values, own)| values.push(own));
+        }
+        Ok(values.into_iter().map(if matches!(tree, PieceTree::Max(_)) { max } else { sum }).collect())
+    }
+
     fn gains(&mut self, ball: &SampleBall, slope: &[Expr], price: &Expr) -> Result<Vec<Expr>> {
         let (samples, dual_norm) = (&ball.spec.samples, ball.moves.dual_norm());
-        let is_free = |bounds: &[(f64, f64)]| bounds.iter().all(|&range| range == (f64::NEG_INFINITY, f64::INFINITY));
         match ball.bounds() {
             _ if slope.iter().all(|entry| entry.as_constant() == Some(0.0)) => {}
             Some(bounds) if ball.moves.p == 1.0 => return self.gains_in_box(samples, bounds, slope, price),
             // Without a support the gain is zero or infinite.
-            Some(bounds) if is_free(bounds) => self.require("steepness", norm(dual_norm, slope) - price)?,
+            _ if ball.is_free() => self.require("steepness", norm(dual_norm, slope) - price)?,
             // gain = min σ(v) − v·zᵢ over ‖a − v‖* ≤ λ.
             _ => {
                 let gain = |sample: &Vec<f64>| {

@@ -4,8 +4,9 @@
 //! over `τ` of a worst mean. Any `τ` gives a bound, and the distribution found there a value that is reached.
 
 use super::Bracket;
+use super::paths::{FAR, Move, concave_hull, paths, rising};
 use super::search::minimizer;
-use crate::ambiguity::empirical::pieces::Piece;
+use crate::ambiguity::empirical::piece_tree::PieceTree;
 use crate::ambiguity::empirical::scenarios::Scenarios;
 use crate::ambiguity::empirical::wasserstein::SampleBall;
 use crate::error::Result;
@@ -14,14 +15,9 @@ use crate::risk::tangent::tilt;
 
 /// With fewer samples the program is small, and finds the worst distribution more exactly.
 pub(super) const MANY_SAMPLES: usize = 200;
-/// An endless move is one of this many radii.
-const FAR: f64 = 1e9;
 
 /// Weighted measures that never fall with the loss, of which at most one has a threshold.
 pub(super) struct Measures<'a>(Vec<(f64, &'a RiskForm)>);
-
-/// A distance, the loss there, and the number of the place.
-type Move = (f64, f64, usize);
 
 /// Where each sample may go: the farther, the worse.
 struct Moves {
@@ -33,14 +29,8 @@ struct Moves {
 impl Moves {
     fn new(samples: impl Iterator<Item = (f64, Vec<Move>)>) -> Moves {
         let mut moves = Moves { options: Vec::new(), samples: Vec::new() };
-        for (chance, mut own) in samples {
-            own.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1)));
-            let mut worst = f64::NEG_INFINITY;
-            moves.options.extend(own.into_iter().filter(|option| {
-                let is_worse = option.1 > worst;
-                worst = worst.max(option.1);
-                is_worse
-            }));
+        for (chance, own) in samples {
+            moves.options.extend(rising(own));
             moves.samples.push((chance, moves.options.len()));
         }
         moves
@@ -53,12 +43,7 @@ impl Moves {
         let length = |from: usize, to: usize| self.options[to].0 - self.options[from].0;
         let slope = |from: usize, to: usize| (values[to] - values[from]) / length(from, to);
         for &(chance, end) in &self.samples {
-            for next in first..end {
-                while matches!(hull[..], [.., a, b] if slope(a, b) <= slope(b, next)) {
-                    hull.pop();
-                }
-                hull.push(next);
-            }
+            concave_hull(first..end, slope, &mut hull);
             steps.extend(
                 hull.windows(2)
                     .map(|pair| (slope(pair[0], pair[1]), pair[0], pair[1], chance))
@@ -66,7 +51,6 @@ impl Moves {
             );
             (masses[first], distance) = (chance, distance - chance * self.options[first].0);
             first = end;
-            hull.clear();
         }
         steps.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         for (_, from, to, chance) in steps {
@@ -158,55 +142,21 @@ impl<'a> Measures<'a> {
         }))
     }
 
-    /// For a loss that is the maximum of these pieces. `None` unless the ball has [`paths`].
-    pub fn over_ball(&self, ball: &SampleBall, pieces: &[Piece]) -> Option<Result<Bracket>> {
-        Some(self.worst_moved(&Moves::new(paths(ball, pieces)?), ball.moves.radius).map(|found| found.0))
+    /// `None` unless the ball has [`paths`].
+    pub fn over_ball(&self, ball: &SampleBall, loss: &PieceTree) -> Option<Result<Bracket>> {
+        Some(self.worst_moved(&Moves::new(paths(ball, loss)?), ball.moves.radius).map(|found| found.0))
     }
 }
 
-/// The greatest chance that some piece is zero or more. The samples nearest to that event move to it.
-pub(super) fn chance_over_ball(ball: &SampleBall, pieces: &[Piece]) -> Option<f64> {
+/// The greatest chance that `excess` is zero or more, or a bound if it has a sum. The samples nearest to that event move to it.
+pub(super) fn chance_over_ball(ball: &SampleBall, excess: &PieceTree) -> Option<f64> {
     let nearest = |path: Vec<Move>| {
         let crossings = path.windows(2).filter(|pair| pair[0].1 < 0.0 && pair[1].1 >= 0.0);
         let crossings = crossings.map(|pair| pair[0].0 + (pair[1].0 - pair[0].0) * pair[0].1 / (pair[0].1 - pair[1].1));
         let distance = crossings.chain(path.iter().filter(|own| own.1 >= 0.0).map(|own| own.0)).reduce(f64::min);
         [(0.0, 0.0, 0)].into_iter().chain(distance.map(|distance| (distance, 1.0, 0))).collect()
     };
-    let moves = Moves::new(paths(ball, pieces)?.map(|(chance, path)| (chance, nearest(path))));
+    let moves = Moves::new(paths(ball, excess)?.map(|(chance, path)| (chance, nearest(path))));
     let is_in: Vec<f64> = moves.options.iter().map(|option| option.1).collect();
     Some(mean(&moves.worst_masses(&is_in, ball.moves.radius), &is_in))
-}
-
-/// Each sample's chance, and the corners of its path along each piece in turn. `None` unless the ball has no support, or a box
-/// and the 1-norm. A sample then moves without end, or in the piece's steepest components as far as the box allows.
-fn paths<'a>(ball: &'a SampleBall, pieces: &[Piece]) -> Option<impl Iterator<Item = (f64, Vec<Move>)> + use<'a>> {
-    let (bounds, radius, samples) = (ball.bounds()?, ball.moves.radius, &ball.spec.samples);
-    let is_free = bounds.iter().all(|&range| range == (f64::NEG_INFINITY, f64::INFINITY));
-    (is_free || ball.moves.p == 1.0).then_some(())?;
-    let steepest_first = |piece: &Piece| {
-        let mut slopes: Vec<(usize, f64)> = piece.slope.iter().map(|slope| slope.constant).enumerate().collect();
-        slopes.sort_by(|a, b| b.1.abs().total_cmp(&a.1.abs()));
-        let steepness = crate::expr::norm(ball.moves.dual_norm(), &piece.slope).value(&|_| 0.0);
-        (slopes, piece.level.constant, steepness)
-    };
-    let pieces: Vec<_> = pieces.iter().map(steepest_first).collect();
-    let options = move |sample: &Vec<f64>| {
-        let mut options = Vec::new();
-        for (slopes, level, steepness) in &pieces {
-            let (mut distance, mut loss) =
-                (0.0, level + slopes.iter().map(|&(j, slope)| slope * sample[j]).sum::<f64>());
-            options.push((distance, loss, 0));
-            for &(j, slope) in slopes.iter().filter(|own| own.1 != 0.0) {
-                let room = if slope > 0.0 { bounds[j].1 - sample[j] } else { sample[j] - bounds[j].0 };
-                let step = room.min(FAR * radius);
-                (distance, loss) = (distance + step, loss + step * if is_free { *steepness } else { slope.abs() });
-                options.push((distance, loss, 0));
-                if step < room {
-                    break;
-                }
-            }
-        }
-        (1.0 / samples.len() as f64, options)
-    };
-    Some(samples.iter().map(options))
 }

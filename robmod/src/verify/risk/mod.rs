@@ -1,9 +1,11 @@
 //! Risks at fixed decisions. The worst distribution is sought in the primal, by a conic program in
 //! the probabilities, and its risk is then computed from the measure's definition.
 
+mod atoms;
 mod definitions;
 mod many;
 mod moments;
+mod paths;
 mod relaxation;
 mod scenarios;
 mod search;
@@ -31,6 +33,11 @@ struct Bracket {
 impl Bracket {
     fn exactly(value: f64) -> Bracket {
         Bracket { value, bound: value }
+    }
+
+    /// What was found for a larger function is only a bound.
+    fn reached_if(self, is_exact: bool) -> Bracket {
+        if is_exact { self } else { Bracket { value: f64::NEG_INFINITY, ..self } }
     }
 }
 

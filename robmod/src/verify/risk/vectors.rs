@@ -1,27 +1,20 @@
 //! The worst distribution of a random vector, for piecewise-linear terms.
-//!
-//! All mass on which one piece is the largest can sit at its own mean. So the worst distribution has
-//! an atom for each piece, and for each sample of a Wasserstein ball. In the atoms' masses `m` and
-//! moments `m·z` the search is a conic program.
 
 use std::ops::Range;
 
-use robmod_backends::Column;
-use robmod_backends::spectrum::in_span;
-
+use super::atoms::Members;
 use super::many::{MANY_SAMPLES, Measures, chance_over_ball};
 use super::search::first_within;
 use super::{Bracket, CHANCE, EVENT};
 use crate::ambiguity::empirical::Empirical;
 use crate::ambiguity::empirical::body::Summand;
-use crate::ambiguity::empirical::builder::ConicBuilder;
 use crate::ambiguity::empirical::delage_ye::NearMoments;
-use crate::ambiguity::empirical::members::{self, PointMass};
+use crate::ambiguity::empirical::members;
+use crate::ambiguity::empirical::piece_tree::PieceTree;
 use crate::ambiguity::empirical::pieces::{Piece, pieces};
 use crate::ambiguity::empirical::scenarios::Scenarios;
 use crate::ambiguity::moments::covariance::SecondMoments;
 use crate::error::{Error, Result};
-use crate::expr::compound::triangle;
 use crate::expr::{Expr, max, square, sum};
 use crate::model::{EventLoss, Source};
 use crate::risk::form::RiskForm;
@@ -66,83 +59,17 @@ pub(super) fn by_levels(
     }
 }
 
-/// A point of the worst distribution: its piece, its mass, and its mass times the piece's value without the thresholds.
-struct Atom {
-    piece: usize,
-    mass: Expr,
-    value: Expr,
-}
-
-/// One atom for each piece, at these points.
-fn atoms_at(points: &[PointMass], pieces: &[Piece]) -> Vec<Atom> {
-    let atom = |(piece, (PointMass { mass, moment }, Piece { slope, level })): (usize, (&PointMass, &Piece))| {
-        let gain = sum(slope.iter().zip(moment).map(|(slope, moment)| slope.constant * moment.clone()));
-        Atom { piece, mass: mass.clone(), value: gain + level.constant * mass.clone() }
-    };
-    points.iter().zip(pieces).enumerate().map(atom).collect()
-}
-
-/// The members of the family with an atom for each piece, and their total mass.
-fn members(family: Empirical<'_>, pieces: &[Piece]) -> Result<(ConicBuilder, Vec<Atom>, f64)> {
-    let (mut builder, one) = (ConicBuilder::default(), Expr::from(1.0));
-    let (atoms, mass) = match family {
-        Empirical::Ball(ball) => {
-            let (samples, mut atoms, mut moved) = (&ball.spec.samples, Vec::new(), Expr::default());
-            for sample in samples {
-                let points = builder.points_in(&ball.support, pieces.len(), &one)?;
-                for PointMass { mass, moment } in &points {
-                    let shift = moment.iter().zip(sample).map(|(moment, &from)| moment.clone() - from * mass.clone());
-                    moved += builder.length(ball.moves.p, shift);
-                }
-                atoms.extend(atoms_at(&points, pieces));
-            }
-            builder.at_most(moved, ball.moves.radius * samples.len() as f64);
-            (atoms, samples.len() as f64)
-        }
-        Empirical::Bounded(family) => (atoms_at(&builder.member_of(family, pieces.len(), &one)?, pieces), 1.0),
-        Empirical::Moments(family) => (near_moments(&mut builder, family, pieces)?, 1.0),
-        Empirical::Scenarios(_) => (Vec::new(), 1.0),
-    };
-    Ok((builder, atoms, mass))
-}
-
-/// In coordinates with mean zero and unit covariance, as few as the pieces feel, an atom with mass `m` and moment `y` has
-/// second moments of `y·yᵀ/m`.
-fn near_moments(builder: &mut ConicBuilder, family: &NearMoments, pieces: &[Piece]) -> Result<Vec<Atom>> {
-    let components = Piece::components(pieces);
-    let root = family.moments.covariance.factor_of(&components)?;
-    let standardised = |piece: &Piece| -> Vec<f64> {
-        let along = |k: usize| components.iter().zip(&root).map(|(&j, row)| piece.slope[j].constant * row[k]).sum();
-        (0..root.first().map_or(0, Vec::len)).map(along).collect()
-    };
-    let slopes = in_span(&pieces.iter().map(standardised).collect::<Vec<_>>()).0;
-    let (rank, mut atoms) = (slopes[0].len(), Vec::new());
-    let (mut drift, mut spread) = (vec![Expr::default(); rank], vec![vec![Expr::default(); rank]; rank]);
-    for (piece, (Piece { slope, level }, slopes)) in pieces.iter().zip(&slopes).enumerate() {
-        let mass = builder.column(Column::NONNEGATIVE);
-        let mut row = |count: usize| (0..count).map(|_| builder.column(Column::FREE)).collect::<Vec<_>>();
-        let mut matrix: Vec<Vec<Expr>> = (0..rank).map(|i| row(i + 1)).collect();
-        let moment = row(rank);
-        triangle(rank).for_each(|(i, j)| spread[i][j] += &matrix[i][j]);
-        drift.iter_mut().zip(&moment).for_each(|(drift, moment)| *drift += moment);
-        let at_mean: f64 = slope.iter().zip(&family.moments.mean).map(|(slope, mean)| slope.constant * mean).sum();
-        let gain = sum(slopes.iter().zip(&moment).map(|(&slope, moment)| slope * moment.clone()));
-        matrix.push([moment, vec![mass.clone()]].concat());
-        builder.semidefinite(rank + 1, |i, j| matrix[i][j].clone());
-        atoms.push(Atom { piece, value: gain + (level.constant + at_mean) * mass.clone(), mass });
-    }
-    builder.zero(sum(atoms.iter().map(|atom| &atom.mass)) - 1.0);
-    if rank > 0 {
-        builder.semidefinite(rank, |i, j| family.gamma2 * f64::from(i == j) - spread[i][j].clone());
-    }
-    match family.drift() {
-        0.0 => drift.into_iter().for_each(|drift| builder.zero(drift)),
-        radius => builder.ball(drift, radius),
-    }
-    Ok(atoms)
-}
-
 impl Adversary<'_> {
+    /// With whether its worst case is that of `convex`.
+    fn piece_tree(&self, family: Empirical<'_>, params: &Range<u32>, convex: &Expr) -> Result<(PieceTree, bool)> {
+        let limit = self.run.options.enumeration_limit.max(16);
+        match family {
+            Empirical::Ball(ball) => ball.branching(params).tree(convex, limit),
+            Empirical::Bounded(family) => family.branching(params).tree(convex, limit),
+            _ => Ok((PieceTree::max_of(pieces(convex, params, limit)?), true)),
+        }
+    }
+
     pub(super) fn worst_over_vectors(
         &mut self,
         source: &Source,
@@ -150,16 +77,16 @@ impl Adversary<'_> {
         summands: Vec<Summand>,
     ) -> Result<Bracket> {
         if let (Empirical::Ball(ball), [first, others @ ..]) = (family, &summands[..])
-            && ball.spec.samples.len() >= MANY_SAMPLES
             && others
                 .iter()
                 .all(|other| (sum(&other.losses) - sum(&first.losses)).normalized().as_constant() == Some(0.0))
             && let Some(measures) = Measures::of(summands.iter().map(|own| (own.weight, &own.form)))
             && let Estimate { upper: loss, slack: 0.0 } = self.resolve(&sum(&first.losses))?
-            && let Some(found) =
-                measures.over_ball(ball, &pieces(&loss, &source.params, self.run.options.enumeration_limit.max(16))?)
+            && let (tree, is_exact) = self.piece_tree(family, &source.params, &loss)?
+            && (ball.spec.samples.len() >= MANY_SAMPLES || tree.has_sum(&|_| true))
+            && let Some(found) = measures.over_ball(ball, &tree)
         {
-            return found;
+            return Ok(found?.reached_if(is_exact));
         }
         let (mut outside, mut inside, mut parts, mut slack) = (Expr::default(), Expr::default(), Vec::new(), 0.0);
         for (at, Summand { weight, form, losses }) in summands.iter().enumerate() {
@@ -206,18 +133,24 @@ impl Adversary<'_> {
 
     /// The worst expectation over the scenarios and their vectors together, and the scenarios' probabilities there.
     pub(super) fn worst_pooled(&mut self, index: &Scenarios, events: &[EventLoss]) -> Result<(Bracket, Vec<f64>)> {
-        let (mut all, mut outside, mut slack) = (Vec::new(), Expr::default(), 0.0);
+        let (mut trees, mut outside, mut slack) = (Vec::new(), Expr::default(), 0.0);
         for (scenario, event) in events.iter().enumerate() {
             let (own, integrand) = (self.maximize(&event.outside)?, self.resolve(&event.integrand)?);
-            all.push(pieces(&integrand.upper, &event.source.params, self.run.options.enumeration_limit.max(16))?);
+            let (tree, is_exact) =
+                self.piece_tree(Empirical::Bounded(&event.family), &event.source.params, &integrand.upper)?;
+            trees.push(tree);
             outside += own.bound * Expr::var(scenario);
-            slack = f64::max(slack, own.bound - own.value + integrand.slack);
+            slack = f64::max(slack, if is_exact { own.bound - own.value + integrand.slack } else { f64::INFINITY });
         }
-        let sizes: Vec<_> = events.iter().zip(&all).map(|(event, pieces)| (&event.family, pieces.len())).collect();
+        let sizes: Vec<_> =
+            events.iter().zip(&trees).map(|(event, tree)| (&event.family, tree.cases().len())).collect();
         let (builder, points) = members::joint(index, &sizes)?;
-        let values =
-            points.iter().zip(&all).flat_map(|(points, pieces)| atoms_at(points, pieces)).map(|atom| atom.value);
-        let (found, weights) = self.highest(builder, (outside + sum(values)) / events.len() as f64)?;
+        let mut members = Members { builder, atoms: Vec::new() };
+        for ((event, tree), points) in events.iter().zip(&trees).zip(&points) {
+            members.spread(&event.family.lifted, tree.cases().iter().zip(points))?;
+        }
+        let mean = (outside + members.value()) / events.len() as f64;
+        let (found, weights) = self.highest(members.builder, mean)?;
         Ok((Bracket { value: found.value - slack, ..found }, index.probabilities(&weights)))
     }
 
@@ -229,52 +162,70 @@ impl Adversary<'_> {
         outside: &Expr,
         convex: &Expr,
     ) -> Result<Bracket> {
-        let pieces = pieces(convex, params, self.run.options.enumeration_limit.max(16))?;
-        // A piece without parameters may still hold a maximum over a threshold.
-        let pieces: Vec<Piece> = pieces.into_iter().flat_map(without_atoms).collect();
-        let (mut builder, atoms, mass) = members(family, &pieces)?;
+        let (tree, is_exact) = self.piece_tree(family, params, convex)?;
+        let tree = without_atoms(tree);
+        let (mut members, mass) = Members::of(family, &tree)?;
         let mut balances = std::collections::BTreeMap::new();
         for (threshold, lead) in outside.entries() {
             balances.insert(threshold, Expr::from(lead * mass));
         }
-        for atom in &atoms {
-            for (threshold, coefficient) in pieces[atom.piece].level.entries() {
+        for atom in &members.atoms {
+            for (threshold, coefficient) in atom.piece.level.entries() {
                 *balances.entry(threshold).or_default() += coefficient * atom.mass.clone();
             }
         }
-        balances.into_values().for_each(|balance| builder.zero(balance));
-        Ok(self.highest(builder, sum(atoms.iter().map(|atom| &atom.value)) / mass)?.0)
+        balances.into_values().for_each(|balance| members.builder.zero(balance));
+        let mean = members.value() / mass;
+        Ok(self.highest(members.builder, mean)?.0.reached_if(is_exact))
     }
 
     /// `sup Pr[convex > 0]`: the most mass on atoms at which their piece is positive, beside one free atom.
     fn chance_over_vectors(&self, source: &Source, family: Empirical<'_>, convex: &Expr) -> Result<Bracket> {
-        let mut pieces = pieces(convex, &source.params, self.run.options.enumeration_limit.max(16))?;
         // Far above the solver's own tolerance, or it would count a piece that only touches zero.
         let size = |own: &Piece| own.slope.iter().chain([&own.level]).fold(0.1, |size, it| it.constant.abs().max(size));
+        let limit = self.run.options.enumeration_limit.max(16);
+        if let Empirical::Ball(ball) = family
+            && convex.piece_count() * ball.spec.samples.len() as f64 > limit as f64
+            && let lowered = convex.clone() - 10.0 * EVENT * convex.unit_with_constant().max(0.1)
+            && let (tree, _) = self.piece_tree(family, &source.params, &lowered)?
+            && tree.has_sum(&|_| true)
+            && let Some(bound) = chance_over_ball(ball, &tree)
+        {
+            return Ok(Bracket { value: 0.0, bound });
+        }
+        let mut pieces = pieces(convex, &source.params, limit)?;
         let lowered =
             |own: &Piece| Piece { slope: own.slope.clone(), level: own.level.clone() - 10.0 * EVENT * size(own) };
         if let Empirical::Ball(ball) = family
             && ball.spec.samples.len() >= MANY_SAMPLES
-            && let Some(chance) = chance_over_ball(ball, &pieces.iter().map(lowered).collect::<Vec<_>>())
+            && let Some(chance) = chance_over_ball(ball, &PieceTree::max_of(pieces.iter().map(lowered)))
         {
             return Ok(Bracket::exactly(chance));
         }
-        pieces.push(Piece { slope: vec![Expr::default(); source.params.len()], level: Expr::default() });
-        let (mut builder, atoms, mass) = members(family, &pieces)?;
+        pieces.push(Piece::of(Expr::default(), &source.params));
+        let tree = PieceTree::max_of(pieces);
+        let (Members { mut builder, atoms }, mass) = Members::of(family, &tree)?;
         let mut chance = Expr::default();
-        for atom in atoms.iter().filter(|atom| atom.piece + 1 < pieces.len()) {
-            builder.at_most(10.0 * EVENT * atom.mass.clone() - atom.value.clone() / size(&pieces[atom.piece]), 0.0);
+        for atom in atoms.iter().filter(|atom| atom.value.clone().normalized().size() > 0) {
+            builder.at_most(10.0 * EVENT * atom.mass.clone() - atom.value.clone() / size(atom.piece), 0.0);
             chance += &atom.mass;
         }
         Ok(self.highest(builder, chance / mass)?.0)
     }
 }
 
-fn without_atoms(mut piece: Piece) -> Vec<Piece> {
-    let mut atoms = piece.level.take_atoms();
-    let Some((weight, atom)) = atoms.pop() else { return vec![piece] };
-    atoms.into_iter().for_each(|(weight, atom)| piece.level.push_atom(weight, atom));
-    let choose =
-        |choice: Expr| Piece { slope: piece.slope.clone(), level: (weight * choice + &piece.level).normalized() };
-    atom.pieces().unwrap_or_default().into_iter().map(choose).flat_map(without_atoms).collect()
+/// A piece without parameters may still hold a maximum over a threshold. This makes cases of those.
+fn without_atoms(tree: PieceTree) -> PieceTree {
+    let each = |trees: Vec<PieceTree>| trees.into_iter().map(without_atoms).collect();
+    match tree {
+        PieceTree::Max(cases) => PieceTree::Max(each(cases)),
+        PieceTree::Sum { terms, are_independent } => PieceTree::Sum { terms: each(terms), are_independent },
+        PieceTree::Piece(Piece { slope, mut level }) => {
+            let mut atoms = level.take_atoms();
+            let Some((weight, atom)) = atoms.pop() else { return PieceTree::Piece(Piece { slope, level }) };
+            atoms.into_iter().for_each(|(weight, atom)| level.push_atom(weight, atom));
+            let choose = |choice: Expr| Piece { slope: slope.clone(), level: (weight * choice + &level).normalized() };
+            without_atoms(PieceTree::max_of(atom.pieces().into_iter().flatten().map(choose)))
+        }
+    }
 }
