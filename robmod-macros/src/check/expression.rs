@@ -38,7 +38,10 @@ impl Checker {
             Kind::Data(_) | Kind::Indexed(..) | Kind::Either(..) => self.operand(expr, false)?,
             Kind::Entry(..) | Kind::Family(..) | Kind::Local(_) => self.operand(expr, false)?,
             Kind::Apply(Function::Builtin(builtin), arguments) => {
-                self.builtin(builtin, arguments)?.curved(builtin.name, span, builtin.bend)
+                let inner = self.builtin(builtin, arguments)?;
+                // The logarithm of a sum of exponentials is convex.
+                let is_open = builtin.name == "log" && inner.curves.iter().any(|curve| curve.word == "exp");
+                inner.curved(builtin.name, span, builtin.bend.filter(|_| !is_open))
             }
             Kind::Negate(inner) => self.expr(inner)?.times(Some(-1.0)),
             Kind::Sum(terms) => {
@@ -50,12 +53,13 @@ impl Checker {
             Kind::Multiply(left, right) => self.expr(left)?.product(self.expr(right)?, span)?,
             Kind::Divide(left, right) => match (self.expr(left)?, self.expr(right)?) {
                 (left, right) if right.is_data() => left.times(right.sign),
-                _ => {
+                (left, right) if left.has_continuous && right.has_decision => {
                     return Err(Error::new(
                         span,
-                        "only a number can divide; write `pow(x, -1)` for a positive `x`, or multiply both sides by it",
+                        "a ratio of decisions is not convex; multiply both sides by the divisor",
                     ));
                 }
+                (left, right) => left.product(right.curved("/", span, None), span)?,
             },
             Kind::If(condition, then, otherwise) => {
                 self.scope.rust(condition)?;
@@ -177,9 +181,16 @@ impl Checker {
         self.scope.use_scenario_let(&name)?;
         let at = |names: &[Ident]| names.iter().map(|other| (other.clone(), name.span())).collect();
         let (arity, profile) = match self.scope.find(&name).cloned() {
-            Some(Meaning::Variable { arity, sees }) => {
-                (arity, Profile { symbolic: true, has_decision: true, uncertain: at(&sees), ..Profile::default() })
-            }
+            Some(Meaning::Variable { arity, sees, is_continuous }) => (
+                arity,
+                Profile {
+                    symbolic: true,
+                    has_decision: true,
+                    has_continuous: is_continuous,
+                    uncertain: at(&sees),
+                    ..Profile::default()
+                },
+            ),
             Some(Meaning::Uncertain { arity, .. }) => (
                 arity,
                 Profile {

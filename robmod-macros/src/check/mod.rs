@@ -244,7 +244,10 @@ impl Checker {
         if let (Some(via), []) = (&var.via, &var.sees[..]) {
             return Err(Error::new_spanned(via, "`via` says how a variable adapts, so it needs `sees` too"));
         }
-        self.scope.declare(&var.name, Meaning::Variable { arity: scope::arity(&var.indices), sees });
+        self.scope.declare(
+            &var.name,
+            Meaning::Variable { arity: scope::arity(&var.indices), sees, is_continuous: var.domain.is_none() },
+        );
         Ok(())
     }
 
@@ -331,7 +334,7 @@ impl Checker {
             Imported::Uncertain(under) => {
                 self.declare_uncertain(std::slice::from_ref(name), None, under.as_ref(), None)
             }
-            _ => self.scope.declare(name, Meaning::Variable { arity: None, sees: Vec::new() }),
+            _ => self.scope.declare(name, Meaning::Variable { arity: None, sees: Vec::new(), is_continuous: false }),
         }
         Ok(())
     }

@@ -18,6 +18,8 @@ pub struct Profile {
     /// Whether it holds a decision, or anything else that is not a plain number.
     pub symbolic: bool,
     pub has_decision: bool,
+    /// Whether one of its decisions is known not to be binary.
+    pub has_continuous: bool,
     /// The uncertain names that it depends on and does not bind, with where.
     pub uncertain: Vec<(Ident, Span)>,
     /// Whether one of those is a factor, and not only seen by a rule.
@@ -35,6 +37,7 @@ impl Profile {
     pub fn plus(mut self, other: Profile) -> Profile {
         self.symbolic |= other.symbolic;
         self.has_decision |= other.has_decision;
+        self.has_continuous |= other.has_continuous;
         self.has_parameter |= other.has_parameter;
         self.uncertain.extend(other.uncertain);
         self.curves.extend(other.curves);
@@ -63,14 +66,14 @@ impl Profile {
             }
             // Whether a product of decisions is convex, and the sign of a parameter, are for the model to prove.
             (a, b) if a.curves.is_empty() && b.curves.is_empty() => return Ok(self.plus(other)),
-            (a, b) if [a, b].iter().any(|factor| factor.curves.is_empty() && !factor.has_decision) => {
+            (a, b) if [a, b].iter().any(|factor| factor.curves.is_empty() && !factor.has_continuous) => {
                 return Ok(self.plus(other).times(None));
             }
             (a, b) if !a.has_decision || !b.has_decision => {
                 "a decision multiplies a nonlinear function of parameters; give the set a block that bounds it, as `norm1(z) <= u` does in a set of `(z, u)`, and multiply by `u`"
             }
             _ => {
-                "a nonlinear term is multiplied by a decision; if that is binary, bound the term by a variable `t` under `b == 1 => ..`"
+                "a nonlinear term is multiplied by a continuous decision or by another such term, which is not convex; only data, a parameter or a binary can be its factor"
             }
         };
         Err(Error::new(span, message))

@@ -46,6 +46,7 @@ pub enum Meaning {
     Variable {
         arity: Arity,
         sees: Vec<Ident>,
+        is_continuous: bool,
     },
     Uncertain {
         arity: Arity,

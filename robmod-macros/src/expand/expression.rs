@@ -51,6 +51,10 @@ impl Expander<'_> {
                 let (left, right) = (self.value(left), self.value(right));
                 quote_spanned!(span=> (#left * #right))
             }
+            Kind::Divide(left, right) if !right.is_data => {
+                let (root, left, right) = (self.located(span), self.value(left), self.value(right));
+                quote_spanned!(span=> (#left * #root::macro_support::reciprocal(#right)))
+            }
             Kind::Divide(left, right) => {
                 let (left, right) = (self.value(left), self.value(right));
                 quote_spanned!(span=> (#left / #right))

@@ -90,6 +90,17 @@ fn handles(input: &Input) -> (TokenStream, TokenStream) {
         _ => Vec::from_iter(field(statement)),
     };
     let (names, types): (Vec<_>, Vec<_>) = input.statements.iter().flat_map(fields).unzip();
+    let expr = quote!(impl ::core::convert::Into<#krate::Expr>);
+    let edits = [
+        (quote!(add), quote!(what: #krate::Constraint), quote!(what)),
+        (quote!(set_objective), quote!(what: #krate::Objective), quote!(what)),
+        (quote!(minimize), quote!(what: #expr), quote!(what)),
+        (quote!(maximize), quote!(what: #expr), quote!(what)),
+        (quote!(set_cost), quote!(what: #expr, cost: impl #krate::data::Number), quote!(what, cost)),
+    ];
+    let edits = edits.map(|(name, parameters, arguments)| {
+        quote!(#[track_caller] fn #name(&mut self, #parameters) -> #krate::Result<()> { self.__model.#name(#arguments) })
+    });
     let items = quote! {
         #[allow(non_snake_case, dead_code)]
         #[derive(Clone)]
@@ -101,6 +112,9 @@ fn handles(input: &Input) -> (TokenStream, TokenStream) {
         impl ::core::ops::DerefMut for RobustModel {
             fn deref_mut(&mut self) -> &mut #krate::Model { &mut self.__model }
         }
+        // Through `DerefMut`, the arguments of these could not borrow a handle.
+        #[allow(dead_code)]
+        impl RobustModel { #(#edits)* }
         impl ::core::convert::From<RobustModel> for #krate::Model {
             fn from(declared: RobustModel) -> Self { declared.__model }
         }

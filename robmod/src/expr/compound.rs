@@ -15,6 +15,9 @@ pub(crate) enum Compound {
     /// Two factors as they were written. A model turns them into squares and `Scaled` terms as it takes them.
     #[serde(skip)]
     Product,
+    /// One over a divisor. A model turns it into a power as it takes it.
+    #[serde(skip)]
+    Reciprocal,
     /// A factor and a body. The factor is `b` or `1 − b` for a binary `b`, or else a function of parameters alone.
     Scaled,
     /// The least of the excesses of some constraints.
@@ -65,6 +68,7 @@ impl Compound {
     pub fn name(&self) -> &'static str {
         match self {
             Compound::Product | Compound::Scaled => "product",
+            Compound::Reciprocal => "reciprocal",
             Compound::Any => "any",
             Compound::Piecewise(_) => "piecewise",
             Compound::QuadForm(_) => "quad_form",
@@ -74,6 +78,7 @@ impl Compound {
     fn check(&self, count: usize) -> Result<()> {
         let needed = match self {
             Compound::Product | Compound::Scaled => 2,
+            Compound::Reciprocal => 1,
             Compound::Any => count.max(1),
             Compound::QuadForm(order) => order.saturating_mul(order.saturating_add(3)) / 2,
             Compound::Piecewise(points) if points.len() > 1 && points.is_sorted_by(|a, b| a.0 < b.0) => 1,
@@ -94,6 +99,7 @@ impl Compound {
                     x[0] * x[1]
                 }
             }
+            Compound::Reciprocal => x[0].recip(),
             Compound::Any => x.iter().copied().fold(f64::INFINITY, f64::min),
             Compound::Piecewise(points) => interpolated(points, x[0]),
             Compound::QuadForm(order) => products(*order, &x[*order..]).map(|(i, j, s)| s * x[i] * x[j]).sum(),
@@ -103,6 +109,7 @@ impl Compound {
     pub fn gradient(&self, x: &[f64]) -> Vec<f64> {
         match self {
             Compound::Product | Compound::Scaled => vec![x[1], x[0]],
+            Compound::Reciprocal => vec![-x[0].powi(-2)],
             Compound::Any => {
                 let least = x.iter().position(|&own| own == self.at(x));
                 (0..x.len()).map(|at| f64::from(Some(at) == least)).collect()

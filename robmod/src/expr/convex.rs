@@ -159,15 +159,25 @@ impl Convex {
                 let roots = arguments[0].atoms().iter().map(|(weight, atom)| weight.sqrt() * sum(atom.children()));
                 -norm(2, roots.chain([arguments[0].constant.sqrt().into()]))
             }
+            (Convex::NegLog, _) if arguments[0].is_sum_of(|atom| matches!(atom, Atom::Convex(Convex::Exp, _))) => {
+                let exponents = arguments[0].atoms().iter().map(|(weight, atom)| weight.ln() + sum(atom.children()));
+                let constant = Some(arguments[0].constant).filter(|&constant| constant > 0.0);
+                -log_sum_exp(Vec::from_iter(constant.map(|constant| constant.ln().into()).into_iter().chain(exponents)))
+            }
             _ => Atom::Convex(self, arguments).into(),
         }
     }
 }
 
 impl Expr {
+    /// Whether it is a sum of positive multiples of such atoms, and perhaps of a positive number.
+    fn is_sum_of(&self, test: fn(&Atom) -> bool) -> bool {
+        let fits = |(weight, atom): &(f64, Atom)| *weight > 0.0 && test(atom);
+        self.terms.is_empty() && self.constant >= 0.0 && self.atoms().iter().all(fits) && self.check().is_ok()
+    }
+
     pub(crate) fn is_sum_of_squares(&self) -> bool {
-        let is_square = |(weight, atom): &(f64, Atom)| *weight > 0.0 && matches!(atom, Atom::Square(_));
-        self.terms.is_empty() && self.constant >= 0.0 && self.atoms().iter().all(is_square) && self.check().is_ok()
+        self.is_sum_of(|atom| matches!(atom, Atom::Square(_)))
     }
 }
 
@@ -177,7 +187,7 @@ pub fn exp(x: impl Into<Expr>) -> Expr {
     Convex::Exp.of([x])
 }
 
-/// The natural logarithm, which is concave. It keeps `x` positive.
+/// The natural logarithm, which is concave. It keeps `x` positive. Of a sum of exponentials it is [`log_sum_exp`], which is convex.
 #[track_caller]
 pub fn log(x: impl Into<Expr>) -> Expr {
     -Convex::NegLog.of([x])

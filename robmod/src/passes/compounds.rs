@@ -49,11 +49,16 @@ impl Lowering<'_> {
             let need = need.times(*weight);
             out += *weight
                 * match (atom, atom.children()) {
-                    (Atom::Compound(Compound::Scaled, _), [factor, body]) => {
-                        let need = if atom.is_two_sided() { Need::Affine } else { need };
-                        let body = self.without_compounds(body, need, whole)?;
-                        self.scaled(factor, body)?
-                    }
+                    (Atom::Compound(Compound::Scaled, _), [factor, body]) => match need.sign() {
+                        Some(sign) if !factor.has_linear_params() && !body.atoms().is_empty() => {
+                            sign * self.switched_convex(factor, &(sign * body.clone()), whole)?
+                        }
+                        _ => {
+                            let need = if atom.is_two_sided() { Need::Affine } else { need };
+                            let body = self.without_compounds(body, need, whole)?;
+                            self.scaled(factor, body)?
+                        }
+                    },
                     (Atom::Compound(Compound::Piecewise(points), _), [x]) => self.piecewise(points, x, need, whole)?,
                     (Atom::Compound(Compound::QuadForm(order), _), arguments) => {
                         let x = arguments[..*order].iter().map(|x| self.without_compounds(x, Need::Affine, whole));
@@ -111,6 +116,14 @@ impl Lowering<'_> {
         }
         self.switched.insert(key, product.clone());
         Ok(product)
+    }
+
+    /// `on · f = max(f − U·(1 − on), L·on)` for `L ≤ f ≤ U`.
+    fn switched_convex(&mut self, on: &Expr, convex: &Expr, whole: &Factors) -> Result<Expr> {
+        self.report.note("binary times a convex term", "its proven bounds make their product a maximum");
+        let (lower, upper) = self.finite_bounds_on(convex)?;
+        let convex = self.without_compounds(convex, Need::Convex, whole)?;
+        Ok(max([convex - upper * (1.0 - on.clone()), lower * on.clone()]))
     }
 
     /// For a semidefinite `S`, `xᵀ S x` is the least `S • X` over `X ⪰ x·xᵀ`.

@@ -22,6 +22,12 @@ fn what_is_not_convex() {
     names(robust_model! { var x; maximize x * x; }, NotConvex, &[]);
     names(robust_model! { var x; minimize sqrt(x); }, NotConvex, &[]);
     names(robust_model! { var x; minimize exp(-abs(x)); }, NotConvex, &[]);
+    names(robust_model! { var x in -1..=1; 1 / x <= 2; }, NotConvex, &["divisor `x`", "pow"]);
+    names(robust_model! { var x in 1..=2; maximize 1 / x; }, NotConvex, &[]);
+    names(robust_model! { var x; var n: integer in 0..=3; minimize n * abs(x); }, NotConvex, &["not binary"]);
+    names(robust_model! { var x in 0..=1; var on: binary; maximize on * square(x); }, NotConvex, &[]);
+    names(robust_model! { var x; maximize log(1 + exp(x)); }, NotConvex, &[]);
+    names(robust_model! { var x; minimize log(exp(x) - 1); }, NotConvex, &[]);
     names(robust_model! { var x; forall a in Interval(-1, 1): a * square(x) <= 1; }, NotConvex, &["a"]);
 }
 
@@ -31,6 +37,7 @@ fn a_missing_bound() {
     names(robust_model! { var make >= 0; var on: binary; on == 0 => make <= 0; }, MissingBound, &["make"]);
     names(robust_model! { var x in 0..=1; var far; any(x <= 0, far <= 1); }, MissingBound, &["far"]);
     names(robust_model! { var flow; var on: binary; minimize on * flow; }, MissingBound, &["flow"]);
+    names(robust_model! { var fuel; var on: binary; minimize on * square(fuel); }, MissingBound, &["fuel"]);
     names(robust_model! { var q; minimize piecewise(q, [0, 1, 2], [0, 5, 6]); }, MissingBound, &["q"]);
     let chance = robust_model! { var free; sup P in EquallyLikely(4), s ~ P: Pr[[1, -1, 2, -2][s] * free > 1] <= 0.8 via Exact; };
     names(chance, MissingBound, &["free"]);

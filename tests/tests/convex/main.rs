@@ -6,6 +6,7 @@ mod functions;
 mod logic;
 mod matrices;
 mod norms;
+mod products;
 mod rsome;
 
 use robmod::prelude::*;
