@@ -176,6 +176,12 @@ impl Cone {
         difference.terms.iter().any(is_shared).then(|| [0.5, -0.5].map(|weight| sum.mixed(0.5, difference, weight)))
     }
 
+    /// The `α` of a cone that says `‖rest‖ ≤ aᵅ·b¹⁻ᵅ`, up to a factor, of its first two [`parts`](Self::parts). It stays the
+    /// same under `a·k^(α − 1)` and `b·kᵅ`, so those two need not be in the unit of the rest.
+    pub(crate) fn exponent(&self) -> Option<f64> {
+        if let ConeKind::Power(alpha) = self.kind { Some(alpha) } else { self.factors().map(|_| 0.5) }
+    }
+
     /// The entries, with the factors in place of their sum and difference.
     pub(crate) fn parts(&self) -> Vec<Affine> {
         let mut parts = self.entries.clone();

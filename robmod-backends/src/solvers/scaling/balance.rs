@@ -24,11 +24,9 @@ fn groups(program: &Program) -> Vec<Group> {
     let bounds = columns.iter().enumerate().map(|(j, c)| group(&mut [(j, 1.0)].into_iter(), &[c.lower, c.upper], 0.0));
     let costs = group(&mut columns.iter().map(|column| column.cost).enumerate(), &[], 0.0);
     let cones = program.cones().iter().map(|cone| {
-        let factors = cone.factors();
-        let leaning = factors.iter().flat_map(|[a, b]| [(a, 1.0), (b, -1.0)]);
-        let plain = cone.entries[leaning.clone().count()..].iter().map(|entry| (entry, 0.0));
-        let of_entry = |(entry, lean): (&Affine, f64)| group(&mut entry.terms.iter().copied(), &[entry.constant], lean);
-        leaning.chain(plain).flat_map(of_entry).collect()
+        let leans = cone.exponent().map_or([0.0; 2], |alpha| [2.0 * (1.0 - alpha), -2.0 * alpha]);
+        let of_part = |(part, lean): (&Affine, f64)| group(&mut part.terms.iter().copied(), &[part.constant], lean);
+        cone.parts().iter().zip(leans.into_iter().chain(std::iter::repeat(0.0))).flat_map(of_part).collect()
     });
     rows.chain(bounds).chain([costs]).chain(cones).filter(|group| group.len() > 1).collect()
 }
@@ -40,7 +38,7 @@ pub(super) fn sizes(program: &Program) -> Vec<f64> {
         let mut totals = vec![(0.0, 0.0); count + 1];
         for group in &groups {
             let mean = |wanted: Option<f64>| {
-                let chosen = group.iter().filter(|entry| wanted.is_none_or(|lean| lean == entry.2));
+                let chosen = group.iter().filter(|entry| wanted.is_none_or(|sign| sign * entry.2 > 0.0));
                 let (sum, count) = chosen.fold((0.0, 0.0), |(sum, n), entry| (sum + entry.1 + logs[entry.0], n + 1.0));
                 if count > 0.0 { sum / count } else { 0.0 }
             };

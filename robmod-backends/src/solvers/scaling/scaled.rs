@@ -1,8 +1,8 @@
-//! The same program in other units. Every factor is a power of two, so the change is exact.
+//! The same program in other units. The factors on columns and rows are powers of two, which change no digit.
 
 use crate::solvers::duality::{Multipliers, objective_scale};
 use crate::solvers::sizes::{largest, normalizer};
-use crate::{Affine, Column, Program};
+use crate::{Affine, Column, ConeKind, Program};
 
 pub(in crate::solvers) struct Scaled {
     pub program: Program,
@@ -11,8 +11,8 @@ pub(in crate::solvers) struct Scaled {
     /// The factors on the rows and on the objective.
     rows: Vec<f64>,
     cost: f64,
-    /// The factor on each cone. For `‖rest‖² ≤ 4ab` also the `k` of its new factors `a / k` and `k b`, and else 1.
-    cones: Vec<(f64, f64)>,
+    /// The factor on each cone, and the further ones on the `a` and `b` of `‖rest‖ ≤ aᵅ·b¹⁻ᵅ`.
+    cones: Vec<(f64, [f64; 2])>,
 }
 
 impl Scaled {
@@ -44,12 +44,17 @@ impl Scaled {
         let mut cones = Vec::new();
         for cone in given.cones() {
             let mut entries: Vec<Affine> = cone.entries.iter().map(scaled).collect();
-            let balance = cone.factors().map_or(1.0, |factors| {
-                let [a, b] = factors.each_ref().map(scaled);
+            let balance = cone.exponent().map_or([1.0; 2], |alpha| {
+                let parts = cone.parts();
+                let [a, b] = [0, 1].map(|at| scaled(&parts[at]));
                 let k =
                     Some(size(&b) / size(&a)).filter(|ratio| ratio.is_normal()).map_or(1.0, |r| normalizer(r.sqrt()));
-                (entries[0], entries[1]) = (a.mixed(1.0 / k, &b, k), a.mixed(1.0 / k, &b, -k));
-                k
+                let [on_a, on_b] = [alpha - 1.0, alpha].map(|power| k.powf(2.0 * power));
+                (entries[0], entries[1]) = match cone.kind {
+                    ConeKind::SecondOrder => (a.mixed(on_a, &b, on_b), a.mixed(on_a, &b, -on_b)),
+                    _ => (a.mixed(on_a, &a, 0.0), b.mixed(on_b, &b, 0.0)),
+                };
+                [on_a, on_b]
             });
             let own = largest(
                 entries.iter().flat_map(|entry| entry.terms.iter().copied().map(continuous).chain([entry.constant])),
@@ -74,11 +79,15 @@ impl Scaled {
     }
 
     pub fn given_multipliers(&self, Multipliers { rows, mut cones }: Multipliers) -> Multipliers {
-        for (z, &(factor, k)) in cones.iter_mut().zip(&self.cones) {
+        for ((z, &(factor, [on_a, on_b])), cone) in cones.iter_mut().zip(&self.cones).zip(self.program.cones()) {
             z.iter_mut().for_each(|value| *value *= factor / self.cost);
-            if k != 1.0 {
-                let (on_a, on_b) = ((z[0] + z[1]) / k, (z[0] - z[1]) * k);
-                (z[0], z[1]) = (0.5 * (on_a + on_b), 0.5 * (on_a - on_b));
+            match cone.kind {
+                _ if on_a == 1.0 => {}
+                ConeKind::SecondOrder => {
+                    let (a, b) = ((z[0] + z[1]) * on_a, (z[0] - z[1]) * on_b);
+                    (z[0], z[1]) = (0.5 * (a + b), 0.5 * (a - b));
+                }
+                _ => (z[0], z[1]) = (z[0] * on_a, z[1] * on_b),
             }
         }
         Multipliers { rows: self.given_duals(rows), cones }
