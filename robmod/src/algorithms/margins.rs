@@ -2,7 +2,7 @@
 //! a multiple of their errors. If that fails too, it is not called optimal.
 
 use robmod_backends::solvers::Status;
-use robmod_backends::tolerances::CERTIFIED;
+use robmod_backends::tolerances::{CERTIFIED, NEAR_OPTIMALITY};
 
 use super::{Lowerings, Solved};
 use crate::error::Result;
@@ -18,11 +18,11 @@ pub(super) fn certified(lowerings: &mut Lowerings<'_>, mut solved: Solved) -> Re
     for retry in 0.. {
         let Some(failed) = failed_certificate(lowerings, &solved) else { return Ok(solved) };
         let Some((cost, safety)) = cost.zip(SAFETY.get(retry)) else { break };
-        for check in failed.checks().iter().filter(|check| check.violation() > 0.0 && check.violation().is_finite()) {
+        for check in failed.checks().iter().filter(|check| error(check) > 0.0 && error(check).is_finite()) {
             // A family's check bears the name of its worst entry.
             for name in [check.name(), check.name().split('[').next().unwrap_or_default()] {
                 let margin = lowerings.margins.entry(name.into()).or_default();
-                *margin = safety * margin.max(check.violation());
+                *margin = safety * margin.max(error(check));
             }
         }
         let Some(next) = lowerings.search().ok().filter(|next| next.cost().is_some()) else { break };
@@ -36,6 +36,11 @@ pub(super) fn certified(lowerings: &mut Lowerings<'_>, mut solved: Solved) -> Re
     Ok(solved)
 }
 
+/// By how much a statement is missed. A bound counts only if it is near enough to come from the solver's errors too.
+fn error(check: &Check) -> f64 {
+    if check.bound() <= NEAR_OPTIMALITY / CERTIFIED * check.tolerance() { check.bound() } else { check.violation() }
+}
+
 /// The certificate of the statements whose rows are noticeably off, if it shows one of them broken.
 fn failed_certificate(lowerings: &Lowerings<'_>, Solved { lowered, outcome, robust }: &Solved) -> Option<Certificate> {
     let values = outcome.values.as_ref().filter(|_| *robust && lowered.explanation.fidelity() <= Fidelity::Safe)?;
@@ -44,5 +49,5 @@ fn failed_certificate(lowerings: &Lowerings<'_>, Solved { lowered, outcome, robu
     let owns_cost = matches!(plan.algorithm, Algorithm::Master) && plan.options.tie_break.is_none();
     let mut certifier = Certifier::new(&lowered.model, &policy, &options).ok()?;
     let certificate = certifier.certify_named(outcome.objective.filter(|_| owns_cost), &|name| suspects.contains(name));
-    certificate.ok().filter(|found| found.checks().iter().any(|check: &Check| check.violation() > check.tolerance()))
+    certificate.ok().filter(|found| found.checks().iter().any(|check| error(check) > check.tolerance()))
 }

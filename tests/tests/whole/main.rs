@@ -14,8 +14,8 @@ use robmod_tests::whole::{Tally, check};
 fn generated_models_have_every_property() {
     const MODELS: usize = 150;
     let mut tally = Tally::default();
-    // The last seed's certificate needs more than one search for its threshold.
-    for seed in (0..MODELS as u64).chain([15_302]) {
+    // A solver's error leaves a chance undecided in 7,193. The certificate of 15,302 needs a second search for its threshold.
+    for seed in (0..MODELS as u64).chain([7_193, 15_302]) {
         check(seed, &mut tally).unwrap_or_else(|fault| panic!("seed {seed}: {fault}"));
     }
     let properties = [
