@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::risk::form::RiskForm;
 use crate::risk::tangent::tilt;
 
-/// With fewer samples the program is small, and finds the worst distribution more exactly.
+/// With fewer samples, or pairs of a sample and a piece, the program is small, and finds the worst distribution more exactly.
 pub(super) const MANY_SAMPLES: usize = 200;
 
 /// Weighted measures that never fall with the loss, of which at most one has a threshold.

@@ -83,7 +83,7 @@ impl Adversary<'_> {
             && let Some(measures) = Measures::of(summands.iter().map(|own| (own.weight, &own.form)))
             && let Estimate { upper: loss, slack: 0.0 } = self.resolve(&sum(&first.losses))?
             && let (tree, is_exact) = self.piece_tree(family, &source.params, &loss)?
-            && (ball.spec.samples.len() >= MANY_SAMPLES || tree.has_sum(&|_| true))
+            && ball.spec.samples.len() * tree.pieces().len() >= MANY_SAMPLES
             && let Some(found) = measures.over_ball(ball, &tree)
         {
             return Ok(found?.reached_if(is_exact));
@@ -197,7 +197,7 @@ impl Adversary<'_> {
         let lowered =
             |own: &Piece| Piece { slope: own.slope.clone(), level: own.level.clone() - 10.0 * EVENT * size(own) };
         if let Empirical::Ball(ball) = family
-            && ball.spec.samples.len() >= MANY_SAMPLES
+            && ball.spec.samples.len() * pieces.len() >= MANY_SAMPLES
             && let Some(chance) = chance_over_ball(ball, &PieceTree::max_of(pieces.iter().map(lowered)))
         {
             return Ok(Bracket::exactly(chance));
