@@ -48,17 +48,12 @@ impl Checker {
                 let add = |total: Profile, (subtracted, term): &mut (bool, Expr)| {
                     Ok(total.plus(self.expr(term)?.times(Some(if *subtracted { -1.0 } else { 1.0 }))))
                 };
-                terms.iter_mut().try_fold::<_, _, Result<_>>(Profile::default(), add)?
+                terms.iter_mut().try_fold::<_, _, Result<_>>(Profile::default(), add)?.with_kinks_open()
             }
             Kind::Multiply(left, right) => self.expr(left)?.product(self.expr(right)?, span)?,
             Kind::Divide(left, right) => match (self.expr(left)?, self.expr(right)?) {
                 (left, right) if right.is_data() => left.times(right.sign),
-                (left, right) if left.has_continuous && right.has_decision => {
-                    return Err(Error::new(
-                        span,
-                        "a ratio of decisions is not convex; multiply both sides by the divisor",
-                    ));
-                }
+                (left, right) if right.has_decision => left.plus(right).curved("/", span, None),
                 (left, right) => left.product(right.curved("/", span, None), span)?,
             },
             Kind::If(condition, then, otherwise) => {

@@ -44,6 +44,16 @@ impl Profile {
         Profile { sign: None, ..self }
     }
 
+    /// Maxima that bend both ways in one sum may have the same kink, which is for the model to find.
+    pub fn with_kinks_open(mut self) -> Profile {
+        let is_kink = |curve: &Curve| ["max", "min", "abs"].contains(&curve.word);
+        let has_other = |bend: Bend| self.curves.iter().any(|curve| is_kink(curve) && curve.bend != Some(bend));
+        if has_other(Bend::Convex) && has_other(Bend::Concave) {
+            self.curves.iter_mut().filter(|curve| is_kink(curve)).for_each(|curve| curve.bend = None);
+        }
+        self
+    }
+
     /// Times a number of this sign, if it is known.
     pub fn times(mut self, sign: Option<f64>) -> Profile {
         for curve in &mut self.curves {
@@ -64,17 +74,15 @@ impl Profile {
             (a, b) if a.has_parameter && b.has_parameter && !a.has_decision && !b.has_decision => {
                 "two uncertain parameters are multiplied; make their product a parameter of its own"
             }
-            // Whether a product of decisions is convex, and the sign of a parameter, are for the model to prove.
-            (a, b) if a.curves.is_empty() && b.curves.is_empty() => return Ok(self.plus(other)),
-            (a, b) if [a, b].iter().any(|factor| factor.curves.is_empty() && !factor.has_continuous) => {
-                return Ok(self.plus(other).times(None));
-            }
-            (a, b) if !a.has_decision || !b.has_decision => {
+            (a, b)
+                if [(a, b), (b, a)]
+                    .iter()
+                    .any(|(a, b)| a.has_continuous && !b.has_decision && !b.curves.is_empty()) =>
+            {
                 "a decision multiplies a nonlinear function of parameters; give the set a block that bounds it, as `norm1(z) <= u` does in a set of `(z, u)`, and multiply by `u`"
             }
-            _ => {
-                "a nonlinear term is multiplied by a continuous decision or by another such term, which is not convex; only data, a parameter or a binary can be its factor"
-            }
+            // Whether any other product is convex, and the sign of a parameter, are for the model to prove.
+            _ => return Ok(self.plus(other).times(None)),
         };
         Err(Error::new(span, message))
     }

@@ -189,7 +189,9 @@ impl Atom {
         match self {
             Atom::Max(_) | Atom::Abs(_) | Atom::Norm(..) | Atom::Sup(..) | Atom::Ambiguous(..) => true,
             Atom::Statistic(_, statistic, _) => matches!(statistic, Statistic::Mean),
-            Atom::Convex(function, _) => matches!(function, Convex::NegGeoMean | Convex::MaxEigenvalue),
+            Atom::Convex(function, _) => {
+                matches!(function, Convex::QuadOverLin | Convex::NegGeoMean | Convex::MaxEigenvalue)
+            }
             Atom::Square(_) | Atom::Compound(..) => false,
         }
     }

@@ -1,5 +1,7 @@
 //! The convex functions that take exponential, power or semidefinite cones. A concave one is held as its negative.
 
+use std::ops::Range;
+
 use robmod_backends::spectrum::eigenpairs;
 use robmod_backends::tolerances::FEASIBILITY;
 use serde::{Deserialize, Serialize};
@@ -21,6 +23,8 @@ pub(crate) enum Convex {
     XLogX,
     /// `xᵖ`, and `−xᵖ` for `0 < p < 1`.
     Power(f64),
+    /// `x² / y`, for `y ≥ 0`.
+    QuadOverLin,
     LogSumExp,
     NegGeoMean,
     /// The arguments of these two are a symmetric matrix, row by row.
@@ -43,6 +47,7 @@ impl Convex {
             Convex::NegLog => ("log", -1.0),
             Convex::XLogX => ("entropy", -1.0),
             Convex::Power(p) => ("pow", (p * (p - 1.0)).signum()),
+            Convex::QuadOverLin => ("quad_over_lin", 1.0),
             Convex::LogSumExp => ("log_sum_exp", 1.0),
             Convex::NegGeoMean => ("geo_mean", -1.0),
             Convex::NegLogDet => ("log_det", -1.0),
@@ -55,7 +60,7 @@ impl Convex {
             Convex::Exp | Convex::LogSumExp => Trend::Rises,
             Convex::Power(1.0..) => Trend::RisesWithSize,
             Convex::NegLog | Convex::Power(_) | Convex::NegGeoMean => Trend::Falls,
-            Convex::XLogX | Convex::NegLogDet | Convex::MaxEigenvalue => Trend::Neither,
+            Convex::XLogX | Convex::QuadOverLin | Convex::NegLogDet | Convex::MaxEigenvalue => Trend::Neither,
         }
     }
 
@@ -64,8 +69,13 @@ impl Convex {
         match self {
             Convex::Exp | Convex::LogSumExp | Convex::MaxEigenvalue => false,
             Convex::Power(p) => p < 0.0 || p % 2.0 != 0.0,
-            Convex::NegLog | Convex::XLogX | Convex::NegGeoMean | Convex::NegLogDet => true,
+            Convex::NegLog | Convex::XLogX | Convex::QuadOverLin | Convex::NegGeoMean | Convex::NegLogDet => true,
         }
+    }
+
+    /// The positions of the arguments that it keeps nonnegative.
+    fn kept_nonnegative(self, count: usize) -> Range<usize> {
+        if self.has_domain() && !self.is_of_matrix() { usize::from(self == Convex::QuadOverLin)..count } else { 0..0 }
     }
 
     pub fn is_of_matrix(self) -> bool {
@@ -74,7 +84,7 @@ impl Convex {
 
     /// A point that misses the domain by a solver's tolerance counts as on its edge.
     pub fn at(self, x: &[f64]) -> f64 {
-        if self.has_domain() && !self.is_of_matrix() && x.iter().any(|&x| x < -FEASIBILITY) {
+        if x[self.kept_nonnegative(x.len())].iter().any(|&x| x < -FEASIBILITY) {
             return f64::INFINITY;
         }
         let log = |x: f64| x.max(0.0).ln();
@@ -89,6 +99,8 @@ impl Convex {
                 }
             }
             Convex::Power(p) => self.written().1 * if p > 1.0 { x[0].abs() } else { x[0].max(0.0) }.powf(p),
+            Convex::QuadOverLin if x.iter().all(|x| x.abs() <= FEASIBILITY) && x[1] <= 0.0 => 0.0,
+            Convex::QuadOverLin => x[0] * x[0] / x[1].max(0.0),
             Convex::LogSumExp => {
                 let top = x.iter().copied().fold(f64::NEG_INFINITY, f64::max);
                 if top.is_finite() { top + x.iter().map(|x| (x - top).exp()).sum::<f64>().ln() } else { top }
@@ -107,9 +119,8 @@ impl Convex {
 
     /// The gradient at `x`, which is first moved to where that is finite.
     pub fn gradient(self, x: &mut [f64]) -> Vec<f64> {
-        if self.has_domain() && !self.is_of_matrix() {
-            x.iter_mut().for_each(|x| *x = x.max(INSIDE));
-        } else if self == Convex::Exp {
+        self.kept_nonnegative(x.len()).for_each(|at| x[at] = x[at].max(INSIDE));
+        if self == Convex::Exp {
             x[0] = x[0].min(STEEPEST);
         }
         let (value, n) = (self.at(x), x.len().isqrt());
@@ -124,6 +135,7 @@ impl Convex {
             Convex::NegLog => vec![-x[0].recip()],
             Convex::XLogX => vec![1.0 + x[0].ln()],
             Convex::Power(p) => vec![if x[0] == 0.0 { 0.0 } else { p * value / x[0] }],
+            Convex::QuadOverLin => vec![2.0 * x[0] / x[1], -value / x[1]],
             Convex::LogSumExp => x.iter().map(|x| (x - value).exp()).collect(),
             Convex::NegGeoMean => x.iter().map(|own| value / own / x.len() as f64).collect(),
             Convex::NegLogDet => outer(&|_, eigenvalue| -eigenvalue.max(INSIDE).recip()),
@@ -139,6 +151,7 @@ impl Convex {
         let needed = match self {
             Convex::LogSumExp | Convex::NegGeoMean => count.max(1),
             Convex::NegLogDet | Convex::MaxEigenvalue => count.isqrt().max(1).pow(2),
+            Convex::QuadOverLin => 2,
             _ => 1,
         };
         if count != needed {

@@ -5,6 +5,7 @@ pub(crate) mod compound;
 mod convex;
 mod curvature;
 mod functions;
+mod kinks;
 mod operators;
 mod owner;
 pub(crate) mod range;

@@ -37,6 +37,7 @@ impl Atom {
                 let rows = children.chunks(children.len().isqrt()).map(|row| row.iter().copied().map(size).sum());
                 (f64::NEG_INFINITY, spanned(rows).1)
             }
+            (Atom::Convex(Convex::QuadOverLin, _), _) => (0.0, size(children[0]).powi(2) / children[1].0.max(0.0)),
             // A convex function of one argument peaks at an end.
             (Atom::Convex(Convex::XLogX, _), _) => (-(-1f64).exp(), at(|ends| ends.0).max(at(|ends| ends.1))),
             (Atom::Convex(Convex::Power(1.0..), _), _) => (0.0, at(|ends| ends.0).max(at(|ends| ends.1))),

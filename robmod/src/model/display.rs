@@ -46,6 +46,7 @@ impl Namer<'_> {
             Atom::Abs(_) => format!("abs({inside})"),
             Atom::Square(_) => format!("square({inside})"),
             Atom::Norm(p, _) => format!("norm{}({inside})", Shown(*p)),
+            Atom::Convex(Convex::QuadOverLin, x) => format!("square({}) / ({})", self.expr(&x[0]), self.expr(&x[1])),
             Atom::Convex(Convex::Power(p), _) => format!("pow({inside}, {})", Shown(*p)),
             Atom::Convex(function, _) => format!("{}({inside})", function.written().0),
             Atom::Compound(Compound::Piecewise(points), _) => {

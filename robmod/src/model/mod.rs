@@ -1,6 +1,7 @@
 //! The model, and the builder that fills its intermediate representation.
 
 mod by_scenario;
+mod curved_products;
 mod display;
 mod edits;
 mod events;
@@ -168,7 +169,7 @@ impl Model {
             self.ir.in_every_scenario((side, row), given, &mut copies)
         })?;
         for row in &mut copies.rows {
-            let expr = self.ir.without_products(std::mem::take(&mut row.expr), Need::between(row.lower, row.upper));
+            let expr = self.ir.in_convex_terms(std::mem::take(&mut row.expr), Need::between(row.lower, row.upper));
             row.expr = expr.map_err(|error| row.label.blame(error))?;
             let constant = std::mem::take(&mut row.expr.constant);
             (row.lower, row.upper) = (row.lower - constant, row.upper - constant);
@@ -186,7 +187,7 @@ impl Model {
         let mut goal = objective.finish(Place::caller());
         let (expr, need) = (self.ir.in_scenario(goal.expr, &Scenario::new()), Need::Convex.times(goal.sense.sign()));
         goal.expr =
-            expr.and_then(|expr| self.ir.without_products(expr, need)).map_err(|error| goal.label.blame(error))?;
+            expr.and_then(|expr| self.ir.in_convex_terms(expr, need)).map_err(|error| goal.label.blame(error))?;
         validate::objective(&self.ir, &goal).map_err(|error| goal.label.blame(error))?;
         self.edit().objective = Some(goal);
         Ok(())

@@ -1,16 +1,14 @@
-//! Products, as a model takes them: a convex quadratic becomes a sum of squares, a reciprocal becomes a power, and a
-//! binary or a parameter stays as the factor of what it multiplies.
+//! Products, as a model takes them: a convex quadratic becomes a sum of squares, and a binary or a parameter stays as
+//! the factor of what it multiplies.
 
 use std::collections::BTreeMap;
-use std::ops::Mul;
 
 use rustc_hash::FxHashMap;
 
 use super::{Ir, Namer, validate};
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::compound::as_squares;
-use crate::expr::range::product;
-use crate::expr::{Atom, Compound, Convex, Expr, NONE, Need, Term, pow};
+use crate::expr::compound::{as_squares, slope};
+use crate::expr::{Atom, Compound, Convex, Expr, NONE, Need, Term, max};
 
 /// `weight · left · right`, for affine factors.
 type Product = (f64, Expr, Expr);
@@ -44,26 +42,23 @@ impl QuadraticForm {
     }
 }
 
-fn not_convex(cause: impl Into<String>, help: &str) -> Error {
+pub(super) fn not_convex(cause: impl Into<String>, help: &str) -> Error {
     Error::new(ErrorKind::NotConvex, cause, help)
 }
 
 fn has_products(expr: &Expr) -> bool {
-    expr.any_atom(&|atom| matches!(atom, Atom::Compound(Compound::Product | Compound::Reciprocal, _)))
-}
-
-/// The factors of a product of any number of them.
-fn factors_of(expr: Expr) -> Vec<Expr> {
-    match expr.atoms() {
-        [(weight, Atom::Compound(Compound::Product, pair))] if expr.terms.is_empty() && expr.constant == 0.0 => {
-            [factors_of(*weight * pair[0].clone()), factors_of(pair[1].clone())].concat()
-        }
-        _ => vec![expr],
-    }
+    expr.any_atom(&|atom| {
+        matches!(atom, Atom::Compound(Compound::Product | Compound::Reciprocal | Compound::Piecewise(_), _))
+    })
 }
 
 impl Ir {
-    /// The expression without a `Product`, for a place that needs this curvature.
+    /// A statement's expression as the model keeps it.
+    pub(super) fn in_convex_terms(&self, expr: Expr, need: Need) -> Result<Expr> {
+        self.without_products(expr, need).map(Expr::with_kinks_merged)
+    }
+
+    /// The expression without a `Product`, a `Reciprocal` or a `Piecewise` that is a maximum, for a place that needs this curvature.
     pub(super) fn without_products(&self, mut expr: Expr, need: Need) -> Result<Expr> {
         if !has_products(&expr) {
             return Ok(expr);
@@ -79,7 +74,7 @@ impl Ir {
                 }
                 Atom::Square(root) if is_plain => squares.push((weight, root.clone(), root)),
                 Atom::Compound(Compound::Product, factors) => {
-                    expr += weight * self.with_atoms(factors, need.times(weight))?
+                    expr += weight * self.curved_product(factors, need.times(weight))?
                 }
                 Atom::Compound(Compound::Reciprocal, divisor) => {
                     expr += weight * self.reciprocal(&divisor[0], need.times(weight))?
@@ -110,87 +105,18 @@ impl Ir {
         }
         let children =
             atom.children().iter().map(|child| self.without_products(child.clone(), atom.need_of(child, need)));
-        Ok(atom.with_children(children.collect::<Result<_>>()?))
+        let children: Vec<Expr> = children.collect::<Result<_>>()?;
+        if let (Atom::Compound(Compound::Piecewise(points), _), Some(sign)) = (atom, need.sign())
+            && points.windows(2).map(|pair| sign * slope(pair)).is_sorted()
+        {
+            let line = |pair: &[(f64, f64)]| sign * (slope(pair) * (children[0].clone() - pair[0].0) + pair[0].1);
+            return Ok(sign * max(points.windows(2).map(line)));
+        }
+        Ok(atom.with_children(children))
     }
 
     pub(super) fn is_binary(&self, var: u32) -> bool {
         (var != NONE).then(|| self.locate(var as usize)).is_some_and(|(family, position)| family.is_binary(position))
-    }
-
-    /// `1/x` is `x⁻¹` for `x ≥ 0`, and `−(−x)⁻¹` for `x ≤ 0`.
-    fn reciprocal(&self, divisor: &Expr, need: Need) -> Result<Expr> {
-        let (least, most) = divisor.range(&|affine| {
-            let (alone, rest): (Vec<Term>, Vec<Term>) = affine.terms.iter().partition(|term| term.var == NONE);
-            rest.iter().try_fold(self.sources.range(&(Expr::of_terms(&alone) + affine.constant))?, |total, term| {
-                let (family, position) = self.locate(term.var as usize);
-                let (column, factor) = (family.column(position), Expr::term(NONE, term.param, term.coef));
-                let own = product((column.lower, column.upper), self.sources.range(&factor)?);
-                Ok((total.0 + own.0, total.1 + own.1))
-            })
-        })?;
-        if least < 0.0 && most > 0.0 {
-            let cause =
-                format!("the bounds of its variables let the divisor `{}` have either sign", Namer(self).expr(divisor));
-            return Err(not_convex(
-                cause,
-                "narrow them, or write `a * pow(divisor, -1)`, which keeps the divisor positive",
-            ));
-        }
-        let sign = if least >= 0.0 { 1.0 } else { -1.0 };
-        self.without_products(sign * pow(sign * divisor.clone(), -1), need)
-    }
-
-    /// A product with an atom in it. Some factor must be affine in parameters and binaries.
-    fn with_atoms(&self, factors: Vec<Expr>, need: Need) -> Result<Expr> {
-        let mut factors: Vec<Expr> = factors.into_iter().flat_map(factors_of).collect();
-        let is_continuous = |term: &Term| term.var != NONE && !self.is_binary(term.var);
-        let fits = |at: &usize| factors[*at].atoms().is_empty() && !factors[*at].any_term(&is_continuous);
-        let chosen = (0..factors.len()).filter(fits).min_by_key(|&at| factors[at].any_term(&|term| term.var != NONE));
-        let factor = factors.remove(chosen.ok_or_else(|| {
-            let help =
-                "for a term of parameters alone, give the set a component `u` that bounds it, and multiply by `u`";
-            not_convex("a nonlinear term is multiplied by a decision that is not binary, or by another such term", help)
-        })?);
-        let body = factors.into_iter().fold(Expr::from(1.0), Mul::mul);
-        let (mut rest, mut by_binary) = (Expr::from(factor.constant), BTreeMap::<u32, Expr>::new());
-        for term in &factor.terms {
-            let own = if term.var == NONE { &mut rest } else { by_binary.entry(term.var).or_default() };
-            own.push(NONE, term.param, term.coef);
-        }
-        if by_binary.is_empty() {
-            return self.scaled(factor, body, need);
-        }
-        let (middle, mut total) = (|expr: &Expr| self.sources.range(expr).map(|ends| ends.0 + ends.1), Expr::default());
-        for (binary, mut weight) in by_binary {
-            // `r + w·b = (r + w) − w·(1 − b)`, whose parts have one sign where those of the first do not.
-            let mut on = Expr::var(binary as usize);
-            if middle(&rest)? * middle(&weight)? < 0.0 {
-                (rest, weight, on) = ((rest + &weight).normalized(), -weight, 1.0 - on);
-            }
-            let inner = self.without_products(weight * &body, need)?;
-            total += self.without_products(on.clone() * inner.affine_part(), need)?;
-            for (weight, atom) in inner.atoms() {
-                total += *weight * Compound::Scaled.of([on.clone(), atom.clone().into()]);
-            }
-        }
-        Ok(total + self.without_products((rest * body).normalized(), need)?)
-    }
-
-    /// The product of a function of parameters and one with atoms.
-    fn scaled(&self, factor: Expr, body: Expr, need: Need) -> Result<Expr> {
-        let (least, most) = self.sources.range(&factor)?;
-        let (sign, is_signed) = (if least >= 0.0 { 1.0 } else { -1.0 }, least >= 0.0 || most <= 0.0);
-        let inner = self.without_products(body.clone(), need.times(sign));
-        let inner = inner.or_else(|error| if is_signed { Err(error) } else { self.without_products(body, need) })?;
-        let mut product = self.without_products(factor.clone() * inner.affine_part(), need)?;
-        for (weight, atom) in inner.atoms() {
-            if !is_signed && !atom.is_two_sided() {
-                let cause = format!("`{}` multiplies a convex term, and is of either sign", Namer(self).expr(&factor));
-                return Err(not_convex(cause, "bound its set away from the other sign"));
-            }
-            product += sign * weight * Compound::Scaled.of([sign * factor.clone(), atom.clone().into()]);
-        }
-        Ok(product)
     }
 
     fn multiplied_out(&self, products: &[Product], need: Need) -> Result<Expr> {
@@ -238,7 +164,10 @@ impl Ir {
                 .for_each(|&(i, j, value)| form.add(end * value, &own.coordinates[i], &own.coordinates[j]));
         }
         form.squares(need).map(|squares| out + squares).map_err(|coordinate| {
-            let (name, help) = (Namer(self).expr(&coordinate), "or make one factor of each product binary");
+            let (name, help) = (
+                Namer(self).expr(&coordinate),
+                "or make one factor of each product binary, or divide by a positive factor, as in `square(x) / y <= t`",
+            );
             match need {
                 Need::Affine => not_convex(
                     format!("the quadratic in `{name}` is in an equality, a range or an argument that must be linear"),

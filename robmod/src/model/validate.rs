@@ -103,8 +103,11 @@ fn check(ir: &Ir, expr: &Expr, need: Need, distributions: &[usize]) -> Result<()
             let law = ir.sources[binding.source].ambiguity.as_ref().ok_or_else(foreign_handle)?;
             let is_jagged = |inner: &Atom| matches!(inner, Atom::Compound(Compound::Piecewise(_), x) if depends_on(ir, &x[0], &binding.params));
             if random.exprs().iter().any(|inner| inner.any_atom(&is_jagged)) {
-                let help = "write it with `max` if it is convex, or use a family over scenarios";
-                return Err(Error::unsupported("a statistic is taken of `piecewise` of the random vector", help));
+                let help = "give it points that bend one way, or use a family over scenarios";
+                return Err(Error::unsupported(
+                    "a statistic is taken of a `piecewise` that is not convex in the random vector",
+                    help,
+                ));
             }
             let listed = matches!(random, Random::Scenarios(_)).then(|| atom.children().len());
             if listed != law.scenarios() {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Lowering;
 use super::logic::BINARY;
 use crate::error::{Error, Result};
-use crate::expr::compound::{clipped, slope, times, triangle};
+use crate::expr::compound::{clipped, times, triangle};
 use crate::expr::range::Interval;
 use crate::expr::{Atom, Compound, Expr, NONE, Need, max};
 use crate::results::explanation::Fidelity;
@@ -141,11 +141,6 @@ impl Lowering<'_> {
 
     fn piecewise(&mut self, points: &[(f64, f64)], x: &Expr, need: Need, whole: &Factors) -> Result<Expr> {
         let inner = self.without_compounds(x, Need::Affine, whole)?;
-        let bends = |sign: &f64| points.windows(2).map(|pair| sign * slope(pair)).is_sorted();
-        if let Some(sign) = need.sign().filter(bends) {
-            let line = |pair: &[(f64, f64)]| sign * (slope(pair) * (inner.clone() - pair[0].0) + pair[0].1);
-            return Ok(sign * max(points.windows(2).map(line)));
-        }
         self.report.note("a binary for each bend", "the function is not convex here, so its pieces fill up in turn");
         let (knots, own) = (clipped(points, self.finite_bounds_on(x)?), self.factors_of(x));
         if own.is_empty() {

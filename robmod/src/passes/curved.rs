@@ -63,6 +63,10 @@ impl Lowering<'_> {
                 };
                 Ok(max([-1.0, 1.0].map(at).into_iter().collect::<Result<Vec<_>>>()?))
             }
+            (Atom::Convex(Convex::QuadOverLin, x), _) => {
+                let (most, least) = (self.worst(abs(&x[0]))?, self.worst(-x[1].clone())?);
+                Ok(atom.with_children(vec![self.linear(most)?, -self.linear(least)?]))
+            }
             _ => {
                 let sizes = atom.children().iter().map(|entry| self.worst(abs(entry)));
                 Ok(atom.with_children(sizes.collect::<Result<_>>()?))

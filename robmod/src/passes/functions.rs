@@ -37,6 +37,7 @@ impl Lowering<'_> {
             }
             Convex::Power(p @ 0.0..) => self.power_cone(p, sum(x), one(), t.clone()),
             Convex::Power(p) => self.power_cone((1.0 - p).recip(), t.clone(), sum(x), one()),
+            Convex::QuadOverLin => self.power_cone(0.5, t.clone(), x[1].clone(), x[0].clone()),
             // Σ exp(xᵢ − t) ≤ 1.
             Convex::LogSumExp => {
                 let shares = x.into_iter().map(|x| self.above_function(Convex::Exp, vec![x - &t]));

@@ -38,7 +38,7 @@ impl Writer {
     fn convex(&mut self) -> Both {
         use robmod::{abs, entropy, exp, geo_mean, log, log_sum_exp, max_eigenvalue, norm, pow, sqrt, square};
         let ([Both(a, f), Both(b, g)], [x, y, _, u, _]) = ([self.affine(), self.affine()], self.symbols.clone());
-        match self.random.below(12) {
+        match self.random.below(16) {
             0 => Both(exp(a) - 1.0, Box::new(move |p| f(p).exp() - 1.0)),
             1 => Both(1.0 - log(a + 3.0), Box::new(move |p| 1.0 - (f(p) + 3.0).ln())),
             2 => Both(log_sum_exp([a, b]) - 0.7, Box::new(move |p| (f(p).exp() + g(p).exp()).ln() - 0.7)),
@@ -55,6 +55,10 @@ impl Writer {
                 0.2 * (x.clone() * (x - &y) + y.clone() * y) + a,
                 Box::new(move |p| 0.2 * (p[0] * (p[0] - p[1]) + p[1] * p[1]) + f(p)),
             ),
+            11 => Both(square(a) * pow(b + 3.0, -1), Box::new(move |p| f(p).powi(2) / (g(p) + 3.0))),
+            12 => Both(a.clone() * pow(3.0 - a, -1), Box::new(move |p| f(p) / (3.0 - f(p)))),
+            13 => Both(log(0.5 + 0.5 * exp(a)), Box::new(move |p| (0.5 + 0.5 * f(p).exp()).ln())),
+            14 => Both(abs(&a) - robmod::max([a, 0.into()]) + b, Box::new(move |p| (-f(p)).max(0.0) + g(p))),
             _ => Both(
                 max_eigenvalue([0.3 * x, 0.2 * y.clone(), 0.2 * y, 0.into()]) + a,
                 Box::new(move |p| 0.15 * p[0] + (0.15 * p[0]).hypot(0.2 * p[1]) + f(p)),
@@ -64,7 +68,7 @@ impl Writer {
 
     fn term(&mut self) -> Both {
         let (Both(a, f), on) = (self.affine(), self.symbols[2].clone());
-        match self.random.below(6) {
+        match self.random.below(7) {
             0 => Both(on * a, Box::new(move |p| p[2] * f(p))),
             1 => {
                 let v = self.random.vector(4, -0.5, 0.5);
@@ -73,6 +77,7 @@ impl Writer {
                 let value = move |at: f64, k: usize| v[k] + (v[k + 1] - v[k]) * (at + 1.5 - k as f64);
                 Both(expr, Box::new(move |p| value(f(p), piece(f(p)) as usize)))
             }
+            2 => Both(on * (robmod::exp(a) - 1.0), Box::new(move |p| p[2] * f(p).exp_m1())),
             _ => self.convex(),
         }
     }

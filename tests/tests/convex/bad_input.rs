@@ -24,7 +24,11 @@ fn what_is_not_convex() {
     names(robust_model! { var x; minimize exp(-abs(x)); }, NotConvex, &[]);
     names(robust_model! { var x in -1..=1; 1 / x <= 2; }, NotConvex, &["divisor `x`", "pow"]);
     names(robust_model! { var x in 1..=2; maximize 1 / x; }, NotConvex, &[]);
-    names(robust_model! { var x; var n: integer in 0..=3; minimize n * abs(x); }, NotConvex, &["not binary"]);
+    names(robust_model! { var x; var n: integer in 0..=3; minimize n * abs(x); }, NotConvex, &["no convex form"]);
+    names(robust_model! { var x[2] in 1..=2; x[1] / x[0] <= 1; }, NotConvex, &["no convex form"]);
+    names(robust_model! { var x in -1..=2; minimize x * x * x; }, NotConvex, &["may be negative"]);
+    names(robust_model! { var x in -1..=2; minimize x * pow(x, 3); }, NotConvex, &["may be negative"]);
+    names(robust_model! { var x[3] >= 0; square(x[0]) <= x[1] * x[2]; }, NotConvex, &["square(x) / y"]);
     names(robust_model! { var x in 0..=1; var on: binary; maximize on * square(x); }, NotConvex, &[]);
     names(robust_model! { var x; maximize log(1 + exp(x)); }, NotConvex, &[]);
     names(robust_model! { var x; minimize log(exp(x) - 1); }, NotConvex, &[]);

@@ -1,8 +1,7 @@
 use robmod::robust_model;
 
 fn main() {
-    let _ = robust_model! { var x[3]; x[0] * abs(x[1]) <= 1; };
-    let _ = robust_model! { var x[3]; x[1] / x[0] <= 1; };
+    let _ = robust_model! { var x[3]; forall z in Interval(1, 2): x[0] / z <= 1; };
     let _ = robust_model! { var x[3]; max(x[0], x[1]) >= 1; };
     let _ = robust_model! { var x[3]; minimize min(x[0], x[1]); };
     let _ = robust_model! { var x[3]; maximize 2 * abs(x[0]); };
