@@ -103,7 +103,8 @@ impl Certificate {
         failures
     }
 
-    /// The decision's true objective, as the adversary finds it. It can be better than a safe form promised.
+    /// The decision's true objective, or a cautious bound on it if the search was too large to finish. It can be better than a
+    /// safe form promised.
     pub fn objective(&self) -> f64 {
         self.objective
     }

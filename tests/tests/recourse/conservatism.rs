@@ -97,3 +97,13 @@ fn chances_under_moments() {
     };
     assert!(brackets(joint, 1.281552) < 0.35);
 }
+
+#[test]
+fn a_worst_case_that_is_only_bounded_says_so() {
+    let m = robust_model! {
+        var x[30] in 1..=2;
+        minimize sup d in Budget(30, 5).scaled(0.3).around(1): sum(j in 0..30, pow(d[j] * x[j], 3));
+    };
+    let found = m.unwrap().solve().unwrap().conservatism().unwrap();
+    assert!(found.achieved() > 5.0 * 1.3f64.powi(3) + 25.0 && found.to_string().contains("or better"), "{found}");
+}

@@ -29,11 +29,14 @@ const ROUNDS: usize = 20;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Conservatism {
     achieved: f64,
+    /// Whether some outcome is known to be as bad as `achieved`.
+    is_reached: bool,
     bound: f64,
 }
 
 impl Conservatism {
-    /// The solution's true worst case, which may be better than its objective.
+    /// The worst case that the solution's certificate proves, which may be better than its objective. It is the true one
+    /// unless the search for it was too large to finish, and then it errs on the cautious side.
     pub fn achieved(&self) -> f64 {
         self.achieved
     }
@@ -52,8 +55,9 @@ impl Conservatism {
 
 impl fmt::Display for Conservatism {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Conservatism { achieved, bound } = *self;
-        write!(f, "achieved {}, bound {}, gap {:.2}%", Shown(achieved), Shown(bound), 100.0 * self.gap())
+        let (achieved, bound, caveat) =
+            (Shown(self.achieved), Shown(self.bound), if self.is_reached { "" } else { " or better" });
+        write!(f, "achieved {achieved}{caveat}, bound {bound}, gap {:.2}%", 100.0 * self.gap())
     }
 }
 
@@ -98,7 +102,10 @@ impl Solution {
             return Err(Error::unsupported(cause, "solve without `.averaged()` or `.weighted(..)`"));
         }
         let (run, sign) = (Run::start(options), self.model.ir.sign());
-        let achieved = self.certify_with(options)?.objective();
+        let certificate = self.certify_with(options)?;
+        let of_objective = certificate.checks().last().filter(|_| self.model.ir.objective.is_some());
+        let is_reached = of_objective.is_none_or(|check| check.bound() <= check.violation() + check.tolerance());
+        let achieved = certificate.objective();
         let stated = self
             .model
             .ir
@@ -118,7 +125,7 @@ impl Solution {
         };
         // A point that was only sampled may break a constraint, and so beat the bound.
         let cost = if self.is_robust() { cost.min(sign * achieved) } else { cost };
-        Ok(Conservatism { achieved, bound: sign * cost + 0.0 })
+        Ok(Conservatism { achieved, is_reached, bound: sign * cost + 0.0 })
     }
 
     fn relaxed_cost(&self, run: Run<'_>) -> Result<f64> {
