@@ -181,7 +181,7 @@ impl<K> Family for Vars<K> {}
 impl Family for Uncertain {}
 impl Family for Terms {}
 
-/// `1 / divisor`. The model that takes it proves the divisor's sign.
+/// `1 / divisor`. The model that takes it settles the divisor's sign.
 #[track_caller]
 pub fn reciprocal(divisor: impl Into<Expr>) -> Expr {
     crate::expr::Compound::Reciprocal.of([divisor.into()])

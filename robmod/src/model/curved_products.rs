@@ -50,18 +50,9 @@ impl Ir {
         })
     }
 
-    /// `1/x` is `x⁻¹` for `x ≥ 0`, and `−(−x)⁻¹` for `x ≤ 0`.
+    /// `1/x` is `x⁻¹`, which keeps `x` positive. If its bounds show that it cannot be, it is `−(−x)⁻¹`.
     pub(super) fn reciprocal(&self, divisor: &Expr, need: Need) -> Result<Expr> {
-        let (least, most) = self.declared_range(divisor)?;
-        if least < 0.0 && most > 0.0 {
-            let cause =
-                format!("the bounds of its variables let the divisor `{}` have either sign", Namer(self).expr(divisor));
-            return Err(not_convex(
-                cause,
-                "narrow them, or write `a * pow(divisor, -1)`, which keeps the divisor positive",
-            ));
-        }
-        let sign = if least >= 0.0 { 1.0 } else { -1.0 };
+        let sign = if self.declared_range(divisor)?.1 > 0.0 { 1.0 } else { -1.0 };
         self.without_products(sign * pow(sign * divisor.clone(), -1), need)
     }
 
@@ -176,5 +167,8 @@ impl Ir {
 fn unknown_product() -> crate::Error {
     let help = "a parameter or a binary may multiply any convex term, `x` may multiply a power or the logarithm of `x`, and a \
                 square may be divided; for a term of parameters alone, give the set a component `u` that bounds it, and multiply by `u`";
-    not_convex("a nonlinear term is multiplied by a decision, and their product has no convex form", help)
+    not_convex(
+        "a nonlinear term is multiplied by a decision, and their product has no convex form that robmod knows",
+        help,
+    )
 }

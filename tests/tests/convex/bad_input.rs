@@ -22,7 +22,6 @@ fn what_is_not_convex() {
     names(robust_model! { var x; maximize x * x; }, NotConvex, &[]);
     names(robust_model! { var x; minimize sqrt(x); }, NotConvex, &[]);
     names(robust_model! { var x; minimize exp(-abs(x)); }, NotConvex, &[]);
-    names(robust_model! { var x in -1..=1; 1 / x <= 2; }, NotConvex, &["divisor `x`", "pow"]);
     names(robust_model! { var x in 1..=2; maximize 1 / x; }, NotConvex, &[]);
     names(robust_model! { var x; var n: integer in 0..=3; minimize n * abs(x); }, NotConvex, &["no convex form"]);
     names(robust_model! { var x[2] in 1..=2; x[1] / x[0] <= 1; }, NotConvex, &["no convex form"]);

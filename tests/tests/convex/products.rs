@@ -69,7 +69,7 @@ fn the_economic_order_quantity() {
 fn a_divisor_may_be_negative_or_uncertain() {
     assert_close(exact(robust_model! { var x in -4..=-1; maximize 8 / x; }), -2.0);
     let queue = robust_model! {
-        var rate in 7..=20;
+        var rate >= 0;
         forall arrivals in Interval(4, 6): 1 / (rate - arrivals) <= 0.25;
         minimize rate;
     };

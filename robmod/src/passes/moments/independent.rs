@@ -98,7 +98,7 @@ impl Lowering<'_> {
         // Three copies keep the counterpart linear in the model's size, and need no limit.
         let count: f64 = laws.iter().map(|law| law.len() as f64).product();
         if count > 3.0 {
-            let way_out = "let each term touch fewer components, use `via Aggregate` or, for a chance, `via Bernstein`";
+            let way_out = "let each term touch fewer components, or allow `.any_dependence()`, which is safe; a function of one sum also takes `via Aggregate`, and a chance `via Bernstein`";
             self.enumerate("scenarios", count, term.size(), way_out)?;
         }
         let mut total = Expr::default();
