@@ -165,10 +165,7 @@ impl Ir {
 }
 
 fn unknown_product() -> crate::Error {
-    let help = "a parameter or a binary may multiply any convex term, `x` may multiply a power or the logarithm of `x`, and a \
-                square may be divided; for a term of parameters alone, give the set a component `u` that bounds it, and multiply by `u`";
-    not_convex(
-        "a nonlinear term is multiplied by a decision, and their product has no convex form that robmod knows",
-        help,
-    )
+    let help = "multiply a ratio out, or write one `pow`; a parameter or a binary may multiply any convex term, and `x` a power \
+                or the logarithm of `x`; for a term of parameters alone, give the set a component `u` that bounds it, and multiply by `u`";
+    not_convex("a product or a quotient of decisions has no convex form that robmod knows", help)
 }

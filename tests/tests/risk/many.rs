@@ -10,7 +10,8 @@ fn assert_routes_agree(model: &Model, by_cuts: bool) {
     assert_eq!(default.explain().to_string().contains("the samples are many"), by_cuts);
     assert!(!written_out.explain().to_string().contains("the samples are many"));
     let expected = written_out.objective();
-    for found in [default.objective(), default.certify().unwrap().objective()] {
+    let reached = default.worst_case("objective").unwrap().value();
+    for found in [default.objective(), default.certify().unwrap().objective(), reached] {
         assert!((found - expected).abs() <= 1e-5 * expected.abs(), "found {found}, expected {expected}");
     }
 }
@@ -91,5 +92,20 @@ fn a_chance_over_many_samples_is_that_of_the_program_over_few() {
     for kind in 0..3 {
         assert!(chance(&few, kind) > -0.49);
         assert_within(chance(&[&few[..], &few].concat(), kind), chance(&few, kind), 1e-5);
+    }
+}
+
+/// At the best threshold every distribution gives the same mean, and only some of them are the worst.
+#[test]
+fn tied_losses_have_their_worst_distribution() {
+    for tied in [17, 24] {
+        let losses: Vec<f64> = (0..500).map(|s| if s < tied { 2.0 } else { 1.0 }).collect();
+        let uniform = [1.0 / 500.0; 500];
+        for family in [KullbackLeibler(uniform, 0.05), Wasserstein(uniform, &losses, 0.05)] {
+            let m = robust_model! { minimize sup P in family, s ~ P: CVaR(0.05)[loss = losses[s]]; };
+            let worst = certified(&m.unwrap()).worst_case("objective").unwrap();
+            assert_close(worst.value(), 2.0);
+            assert!(worst.outcome()[..tied].iter().sum::<f64>() >= 0.05 - 1e-6);
+        }
     }
 }

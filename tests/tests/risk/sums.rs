@@ -45,6 +45,7 @@ fn independent_items_agree_with_transport_between_the_points_that_matter() {
             let solution = tight(&newsvendor(WassersteinBall(&samples, radius).support(support), 3, tail));
             assert_eq!(solution.fidelity(), Fidelity::Exact);
             assert_close(solution.objective(), expected);
+            assert_close(solution.worst_case("objective").unwrap().value(), expected);
         }
     }
 }
@@ -62,6 +63,16 @@ fn without_a_support_the_mean_grows_by_the_steepest_slope() {
         let solution = tight(&m.unwrap());
         assert_eq!(solution.fidelity(), Fidelity::Exact);
         assert_close(solution.objective(), mean + 2.0 * slope);
+    }
+}
+
+#[test]
+fn the_certificate_of_many_samples_reaches_the_optimum() {
+    for support in
+        [Interval([0; 6], 100), Interval([0; 6], f64::INFINITY), Interval([f64::NEG_INFINITY; 6], f64::INFINITY)]
+    {
+        let solution = tight(&newsvendor(WassersteinBall(demands(40, 6), 30).support(support), 6, 0.5));
+        assert_close(solution.worst_case("objective").unwrap().value(), solution.objective());
     }
 }
 

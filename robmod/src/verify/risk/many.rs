@@ -1,7 +1,7 @@
 //! Worst risks over many samples, without a program whose size grows with them.
 //!
 //! A sum of piecewise-linear measures of one loss is `min_τ lead·τ + E h(loss, τ)`, and by minimax its worst case is the least
-//! over `τ` of a worst mean. Any `τ` gives a bound, and the distribution found there a value that is reached.
+//! over `τ` of a worst mean. Any `τ` gives a bound, and any distribution a value that is reached.
 
 use super::Bracket;
 use super::paths::{FAR, Move, concave_hull, paths, rising};
@@ -15,6 +15,8 @@ use crate::risk::tangent::tilt;
 
 /// With fewer samples, or pairs of a sample and a piece, the program is small, and finds the worst distribution more exactly.
 pub(super) const MANY_SAMPLES: usize = 200;
+/// A share of the losses' range that is well past the error of the search for a threshold.
+const BESIDE: f64 = 1e-8;
 
 /// Weighted measures that never fall with the loss, of which at most one has a threshold.
 pub(super) struct Measures<'a>(Vec<(f64, &'a RiskForm)>);
@@ -96,15 +98,24 @@ impl<'a> Measures<'a> {
             typical.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), own| (low.min(own), high.max(own)));
         let has_threshold = self.0.iter().any(|own| matches!(own.1, RiskForm::Optimized { .. }));
         let (start, step) = (0.5 * (low + high), if high > low { high - low } else { 1.0 });
-        let least = |mean: &dyn Fn(&[f64]) -> f64| {
+        let best_threshold = |mean: &dyn Fn(&[f64]) -> f64| {
             // Rounding must not draw the search along a flat ray.
             let at = |threshold: f64| Ok(mean(&self.values(losses, threshold)) + 1e-12 * (threshold - start).abs());
-            Ok::<_, crate::error::Error>(
-                self.values(losses, if has_threshold { minimizer(start, step, at)? } else { start }),
-            )
+            if has_threshold { minimizer(start, step, at) } else { Ok(start) }
         };
-        let (bound, masses) = worst_mean(&least(&|values| worst_mean(values).0)?);
-        let value = mean(&masses, &least(&|values| mean(&masses, values))?);
+        let threshold = best_threshold(&|values| worst_mean(values).0)?;
+        let (bound, mut masses) = worst_mean(&self.values(losses, threshold));
+        if has_threshold {
+            // Many distributions can be worst at the best threshold. The one for which it is the best too mixes those that
+            // are worst just below and just above it, so that the mean is level between the two.
+            let [below, above] = [-BESIDE, BESIDE].map(|share| self.values(losses, threshold + share * step));
+            let [left, right] = [&below, &above].map(|values| worst_mean(values).1);
+            let rises: Vec<f64> = above.iter().zip(&below).map(|(above, below)| above - below).collect();
+            let (fall, rise) = (-mean(&left, &rises).min(0.0), mean(&right, &rises).max(0.0));
+            let share = if fall > 0.0 { rise / (rise + fall) } else { 1.0 };
+            masses = left.iter().zip(right).map(|(left, right)| share * left + (1.0 - share) * right).collect();
+        }
+        let value = mean(&masses, &self.values(losses, best_threshold(&|values| mean(&masses, values))?));
         Ok((Bracket { value: value.min(bound), bound }, masses))
     }
 
