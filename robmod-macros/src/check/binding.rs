@@ -72,7 +72,7 @@ impl Checker {
             self.scope.declare(&name, as_data.map_or(Meaning::Data, Meaning::ScenarioData));
         } else {
             binding.rust = None;
-            binding.handle = as_model.is_none().then(|| name.clone());
+            binding.handle = Some(name.clone());
             self.scope
                 .declare(&name, Meaning::Local { arity: scope::arity(&binding.indices), profile, scenario: as_model });
         }

@@ -95,7 +95,7 @@ impl Checker {
                 binding.handle.take_if(|name| {
                     let is_last = !named.contains(name);
                     named.push(name.clone());
-                    !is_last || !matches!(self.scope.find(name), Some(Meaning::Local { scenario: None, .. }))
+                    !is_last || !matches!(self.scope.find(name), Some(Meaning::Local { .. }))
                 });
             }
         }

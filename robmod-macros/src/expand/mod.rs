@@ -79,8 +79,13 @@ fn handles(input: &Input) -> (TokenStream, TokenStream) {
         Statement::Use(name, Imported::Var) => Some((name.clone(), vars(false))),
         Statement::Use(name, Imported::Adaptive) => Some((name.clone(), vars(true))),
         Statement::Use(name, Imported::Uncertain(_)) => Some((name.clone(), quote!(#krate::Uncertain))),
-        Statement::Let(binding) if binding.indices.is_empty() => Some((binding.handle.clone()?, quote!(#krate::Expr))),
-        Statement::Let(binding) => Some((binding.handle.clone()?, quote!(#krate::Terms))),
+        Statement::Let(binding) => {
+            let each = if binding.indices.is_empty() { quote!(#krate::Expr) } else { quote!(#krate::Terms) };
+            Some((
+                binding.handle.clone()?,
+                binding.by_scenario.iter().fold(each, |each, _| quote!(::std::vec::Vec<#each>)),
+            ))
+        }
         _ => None,
     };
     let fields = |statement: &Statement| match statement {
@@ -125,5 +130,12 @@ fn handles(input: &Input) -> (TokenStream, TokenStream) {
             fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result { ::core::fmt::Display::fmt(&self.__model, f) }
         }
     };
-    (items, quote!(RobustModel { __model: #model, #(#names,)* }))
+    let by_scenario = input.statements.iter().filter_map(|statement| match statement {
+        Statement::Let(binding) if !binding.by_scenario.is_empty() => {
+            binding.handle.as_ref().map(|name| (name, in_every_scenario(name)))
+        }
+        _ => None,
+    });
+    let renamed = by_scenario.map(|(name, every)| quote!(let #name = #every;));
+    (items, quote!({ #(#renamed)* RobustModel { __model: #model, #(#names,)* } }))
 }

@@ -135,3 +135,19 @@ fn integer_recourse_with_random_prices_under_families() {
         assert!((certified(&waiting.unwrap()).objective() - least).abs() < 1e-5, "{name}");
     }
 }
+
+#[test]
+fn a_let_that_reads_the_scenario_has_a_handle_for_each() {
+    let (price, demand) = ([2.0, 5.0], [[3.0, 4.0], [1.0, 2.0]]);
+    let m = robust_model! {
+        uncertain s ~ P in EquallyLikely(2);
+        var sell[j in 0..2] in 0..=demand[s][j] sees s;
+        let income[j in 0..2] = price[s] * sell[j];
+        let profit = sum(income) - 1;
+        maximize inf P: E[profit];
+    }
+    .unwrap();
+    let solution = certified(&m);
+    assert_close(solution.policy().value(&m.profit[0], [0]).unwrap(), 13.0);
+    assert_close(solution.policy().value(m.income[1].at(1), [1]).unwrap(), 10.0);
+}
