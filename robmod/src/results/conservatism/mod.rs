@@ -65,12 +65,18 @@ impl fmt::Display for Conservatism {
 fn least_cost(relaxed: &Model, options: &Options) -> Result<(f64, Option<Solution>)> {
     match relaxed.solve_with(options) {
         Err(error) if error.is_infeasibility() => Ok((f64::INFINITY, None)),
-        Err(error) if error.kind() == ErrorKind::Unbounded => Ok((f64::NEG_INFINITY, None)),
+        Err(error) if matches!(error.kind(), ErrorKind::Unbounded | ErrorKind::TimeLimit) => {
+            Ok((f64::NEG_INFINITY, None))
+        }
         Ok(found) if found.fidelity() != Fidelity::Exact => Ok((f64::NEG_INFINITY, None)),
         found => {
             let found = found?;
             let bound = found.bound.or((found.status == Status::Optimal).then_some(found.objective));
-            Ok((relaxed.ir.sign() * bound.ok_or_else(|| unfinished(found.status))?, Some(found)))
+            let cost = bound.map(|bound| relaxed.ir.sign() * bound);
+            if found.status == Status::TimeLimit {
+                return Ok((cost.unwrap_or(f64::NEG_INFINITY), None));
+            }
+            Ok((cost.ok_or_else(|| unfinished(found.status))?, Some(found)))
         }
     }
 }
@@ -95,7 +101,8 @@ impl Solution {
         self.conservatism_with(&self.options)
     }
 
-    /// [`conservatism`](Self::conservatism) under options. The time limit is for all of its solves together.
+    /// [`conservatism`](Self::conservatism) under options. The time limit is for all of its solves together, and leaves
+    /// the best bound so far.
     pub fn conservatism_with(&self, options: &Options) -> Result<Conservatism> {
         if matches!(self.policy.form(), PolicyKind::Cells(cells, _) if cells.weights.is_some()) {
             let cause = "an average over the cells of a partition has no meaning for other policies";
@@ -146,8 +153,10 @@ impl Solution {
             best = best.max(cost);
             let Some(found) = found.filter(|_| !self.model.ir.is_adaptive()) else { break };
             let plan = self.model.plan(&found.policy.nominal_values()[..self.model.ir.var_count()])?;
-            if !relaxation.add_worst_outcomes(&plan, &options(None))? {
-                break;
+            match relaxation.add_worst_outcomes(&plan, &options(None)) {
+                Ok(true) => {}
+                Err(error) if error.kind() != ErrorKind::TimeLimit => return Err(error),
+                _ => break,
             }
         }
         // Each chance or quantile must hold at one of its cases, whichever that is.
