@@ -1,5 +1,7 @@
 //! The integer points of a set.
 
+use std::sync::OnceLock;
+
 use robmod_backends::Program;
 
 use super::budget::BudgetSet;
@@ -22,7 +24,11 @@ pub(crate) struct Lattice {
     pub inner: Region,
     /// The convex hull of the points, where it is a set we know.
     pub hull: Option<Region>,
+    points: OnceLock<Option<Vec<Vec<f64>>>>,
 }
+
+/// Without a known hull, the points themselves serve as vertices if they are at most this many.
+const LISTED_POINTS: usize = 4096;
 
 impl Lattice {
     pub fn new(inner: &Region) -> Result<Lattice> {
@@ -34,7 +40,16 @@ impl Lattice {
         } else {
             inner.need_description().map(|_| None)?
         };
-        Ok(Lattice { inner: inner.clone(), hull })
+        Ok(Lattice { inner: inner.clone(), hull, points: OnceLock::new() })
+    }
+
+    fn list_points(&self) -> Option<Vec<Vec<f64>>> {
+        let mut program = self.describe()?;
+        for (component, column) in program.columns_mut()[..self.dim()].iter_mut().enumerate() {
+            let (lower, upper) = self.inner.outer_range(component).ok().filter(|ends| (ends.1 - ends.0).is_finite())?;
+            (column.lower, column.upper) = (lower.floor(), upper.ceil());
+        }
+        whole_points(program, &self.inner, LISTED_POINTS).ok()?
     }
 }
 
@@ -73,7 +88,12 @@ impl Geometry for Lattice {
     }
 
     fn vertices(&self, components: &[usize], limit: usize) -> Option<Vec<Vec<f64>>> {
-        self.hull.as_ref()?.vertices(components, limit)
+        if let Some(hull) = &self.hull {
+            return hull.vertices(components, limit);
+        }
+        let points = self.points.get_or_init(|| self.list_points()).as_ref();
+        let points = points.filter(|points| (1..=limit).contains(&points.len()))?;
+        Some(points.iter().map(|point| components.iter().map(|&at| point[at]).collect()).collect())
     }
 
     fn restrict(&self, components: &[usize]) -> Option<AnyGeometry> {
@@ -84,4 +104,27 @@ impl Geometry for Lattice {
     fn keeps_zeroing(&self) -> bool {
         self.inner.keeps_zeroing()
     }
+}
+
+/// The members of `region` that a program allows, depth first through its bounded, whole components. `None` past the limit.
+pub(crate) fn whole_points(mut program: Program, region: &Region, limit: usize) -> Result<Option<Vec<Vec<f64>>>> {
+    let (mut open, mut points, mut visited) = (vec![program.columns().to_vec()], Vec::new(), 0usize);
+    while let Some(mut columns) = open.pop() {
+        program.columns_mut().copy_from_slice(&columns);
+        visited += 1;
+        let Some(bounds) = robmod_backends::propagation::implied_bounds(&program) else { continue };
+        if points.len() >= limit || visited > limit.saturating_mul(100) {
+            return Ok(None);
+        } else if let Some(at) = (0..region.dim()).find(|&at| bounds[at].0 < bounds[at].1) {
+            let middle = (0.5 * (bounds[at].0 + bounds[at].1)).floor();
+            for half in [(middle + 1.0, bounds[at].1), (bounds[at].0, middle)] {
+                (columns[at].lower, columns[at].upper) = half;
+                open.push(columns.clone());
+            }
+        } else {
+            let point: Vec<f64> = bounds[..region.dim()].iter().map(|bounds| bounds.0).collect();
+            points.extend(region.contains(&point)?.then_some(point));
+        }
+    }
+    Ok(Some(points))
 }

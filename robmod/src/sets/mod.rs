@@ -42,7 +42,7 @@ pub(crate) use {
     description::ConicRepresentation,
     geometry::{AnyGeometry, Route, combinations},
     image::Image,
-    integer::Lattice,
+    integer::{Lattice, whole_points},
     interval::IntervalSet,
     region::Region,
     shape::Shape,

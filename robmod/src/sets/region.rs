@@ -112,8 +112,9 @@ impl Region {
     /// The description, if duality can be applied to it.
     pub fn conic_description(&self) -> Result<&Program> {
         self.description().filter(|description| !description.has_integers()).ok_or_else(|| {
-            let cause = format!("`{}` has no conic description, so there is no finite counterpart", self.name());
-            let help = "describe it by convex constraints or list its outcomes in a `Hull`; `solve` takes any set by cutting planes";
+            let lack = if self.description().is_some() { "whole components" } else { "no conic description" };
+            let cause = format!("`{}` has {lack}, so there is no finite counterpart", self.name());
+            let help = "describe it by convex constraints, or list few outcomes with `via Vertices` or in a `Hull`; `solve` takes any set by cutting planes";
             Error::unsupported(cause, help)
         })
     }

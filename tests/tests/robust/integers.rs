@@ -61,3 +61,24 @@ fn an_integer_goes_past_32_bits() {
     };
     assert_within(certified(&m.unwrap().into()).objective(), 3.0, 1e-6);
 }
+
+/// Two of nine detectors may fail, and each of 30 zones is watched by three of them.
+#[test]
+fn few_whole_points_serve_as_vertices() {
+    let near = |zone: usize| [zone % 9, (2 * zone + 1) % 9, (zone / 3 + 4) % 9];
+    let m = robust_model! {
+        var place[9]: binary;
+        sum(place) <= 5;
+        maximize inf down in Budget(9, 2).intersect(Interval([0; 9], 1)).integer():
+            sum(zone in 0..30, (1 + zone) * min(1, sum(j in near(zone), place[j] * (1 - down[j]))));
+    }
+    .unwrap();
+    let watched = |working: usize| (0..30).filter(move |&zone| near(zone).iter().any(|j| working >> j & 1 == 1));
+    let worst = |placed: usize| {
+        let failures = (0..512usize).filter(|down| down.count_ones() <= 2);
+        failures.map(|down| watched(placed & !down).map(|zone| 1 + zone).sum::<usize>()).min()
+    };
+    let best = (0..512usize).filter(|placed| placed.count_ones() <= 5).filter_map(worst).max().unwrap();
+    assert_eq!(m.counterpart().unwrap().fidelity(), Fidelity::Exact);
+    robmod_tests::assert_close(certified(&m).objective(), best as f64);
+}
