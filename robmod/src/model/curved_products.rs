@@ -6,7 +6,7 @@ use std::ops::Mul;
 
 use super::products::not_convex;
 use super::{Ir, Namer};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::expr::range::{Interval, product};
 use crate::expr::{Atom, Compound, Convex, Expr, NONE, Need, Term, pow};
 
@@ -164,7 +164,7 @@ impl Ir {
     }
 }
 
-fn unknown_product() -> crate::Error {
+fn unknown_product() -> Error {
     let help = "multiply a ratio out, or write one `pow`; a parameter or a binary may multiply any convex term, and `x` a power \
                 or the logarithm of `x`; for a term of parameters alone, give the set a component `u` that bounds it, and multiply by `u`";
     not_convex("a product or a quotient of decisions has no convex form that robmod knows", help)
