@@ -1,12 +1,12 @@
 //! Model arithmetic: operators, binders, and the Rust operands between them.
 
-use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use quote::ToTokens;
 use syn::ext::IdentExt;
 use syn::parse::ParseStream;
 use syn::{Error, Ident, Result, Token, braced, parenthesized, token};
 
-use super::{binding_keyword, clauses, function, peek_word, rust};
+use super::{MAX_DEPTH, binding_keyword, clauses, function, peek_word, rust};
 use crate::ast::{Expr, Kind, Over, Rust};
 
 pub fn expr(input: ParseStream) -> Result<Expr> {
@@ -55,15 +55,7 @@ fn unary(input: ParseStream) -> Result<Expr> {
     if input.parse::<Option<Token![-]>>()?.is_some() {
         Ok(unary(input)?.negated())
     } else if let Some(word) = extreme(input) {
-        let over = if input.peek2(Token![:]) {
-            Over::Declared(if input.peek(Ident) { input.parse()? } else { clauses::block_names(input)?.remove(0) })
-        } else {
-            Over::New(Box::new(clauses::binder(input)?))
-        };
-        input
-            .parse::<Token![:]>()
-            .map_err(|_| input.error(format!("expected `:` and the expression that the `{word}` is of")))?;
-        Ok(Expr::new(span, Kind::Extreme(word == "sup", over, Box::new(expr(input)?))))
+        extreme_over(input, &word, span, 1)
     } else if let Some(word) = binding_keyword(input, "forall") {
         Err(Error::new(word.span(), "`forall` starts a constraint; inside an expression write `sup` or `inf`"))
     } else if input.peek(Token![if]) {
@@ -77,6 +69,23 @@ fn unary(input: ParseStream) -> Result<Expr> {
     } else {
         operand(input)
     }
+}
+
+/// What follows `sup` or `inf`, from its `count`th vector on. `sup a, b: e` is `sup a: sup b: e`.
+fn extreme_over(input: ParseStream, word: &Ident, span: Span, count: usize) -> Result<Expr> {
+    let over = if input.peek2(Token![:]) || input.peek2(Token![,]) {
+        Over::Declared(if input.peek(Ident) { input.parse()? } else { clauses::block_names(input)?.remove(0) })
+    } else {
+        Over::New(Box::new(clauses::binder(input)?))
+    };
+    let body = if count < MAX_DEPTH && clauses::comma_then(input, clauses::starts_binder) {
+        extreme_over(input, word, span, count + 1)?
+    } else {
+        let missing = |_| input.error(format!("expected `:` and the expression that the `{word}` is of"));
+        input.parse::<Token![:]>().map_err(missing)?;
+        expr(input)?
+    };
+    Ok(Expr::new(span, Kind::Extreme(word == "sup", over, Box::new(body))))
 }
 
 /// Takes `sup` or `inf`, unless it is data that a clause follows, as in `0..=inf sees d`.

@@ -299,3 +299,17 @@ fn a_list_of_one_does_not_stand_for_a_longer_one() {
     let model = robust_model! { minimize sup P in EquallyLikely(2), s ~ P: shortfall[loss = 1]; };
     assert_eq!(model.unwrap_err().kind(), ErrorKind::LengthMismatch);
 }
+
+#[test]
+fn one_sup_takes_several_vectors() {
+    let m = robust_model! {
+        uncertain a in Interval(1, 2);
+        uncertain b in Interval(-3, 1);
+        var x in 1..=2;
+        var y in 0..=100;
+        y <= (inf u in Interval(4, 5), a, v in Interval(0, 3): u[0] + a[0] - v[0]);
+        minimize (sup a, b: (a[0] - b[0]) * x) + max(sup a, b: b[0] - a[0], -1) - y;
+    }
+    .unwrap();
+    assert_close(certified(&m).objective(), (2.0 + 3.0) + (1.0 - 1.0) - (4.0 + 1.0 - 3.0));
+}
