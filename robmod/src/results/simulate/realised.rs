@@ -46,7 +46,7 @@ fn unbound(expr: &Expr) -> Result<Expr> {
         match atom {
             Atom::Statistic(_, _, Random::Scenarios(_)) => {
                 let cause = "a statement is over a list of scenarios, so it has no value at a new outcome";
-                Err(Error::unsupported(cause, "`policy().value(expr, [s])` gives a cost in scenario `s`; for new outcomes, state an uncertain vector in place of the scenarios"))
+                Err(Error::unsupported(cause, "a `let` has a handle for each scenario, as in `m.cost[s]`; for new outcomes, state an uncertain vector in place of the scenarios"))
             }
             Atom::Sup(..) | Atom::Ambiguous(..) | Atom::Statistic(..) => Ok(children.remove(0)),
             _ => Ok(atom.with_children(children)),
