@@ -2,6 +2,7 @@
 
 mod exponential;
 mod power;
+mod rotated;
 mod second_order;
 mod semidefinite;
 

@@ -6,7 +6,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::{Combination, Measured, Polyhedron, Rules, sum};
+use super::{Combination, Measured, Polyhedron, Rules, rotated, sum};
 use crate::{Affine, Column};
 
 /// Below this slope `γ²` is too small a coefficient for a solver, and the tangent adds nothing.
@@ -65,23 +65,33 @@ impl Rules for SecondOrder {
         if norm(point[1..].iter().copied()) > point[0] { parabolas(&point[1..], 1.0) } else { Vec::new() }
     }
 
-    /// Ben-Tal and Nemirovski, "On Polyhedral Approximations of the Second-Order Cone": a tree of
-    /// plane norms, each scaled up by its own error so that it is never understated.
     fn polyhedron(&self, entries: &[Affine], accuracy: f64, target: &mut dyn Polyhedron) -> Option<f64> {
-        let depth = (entries.len() - 1).next_power_of_two().ilog2() as i32;
-        let error = |folds: i32| (FRAC_PI_2 / 2f64.powi(folds)).cos().powi(-depth) - 1.0;
-        let folds = (1..30).find(|&folds| error(folds) <= accuracy).unwrap_or(30);
-        let mut sizes: Vec<Affine> = entries[1..].iter().map(|entry| target.short_size_of(entry)).collect();
-        while sizes.len() > 1 {
-            let join = |pair: &[Affine]| match pair {
-                [a, b] => plane_norm(a, b, folds, target),
-                _ => pair[0].clone(),
-            };
-            sizes = sizes.chunks(2).map(join).collect();
+        if let Some(factors) = rotated::factors(entries) {
+            let (length, _) = length_of(&entries[2..], 0.25 * accuracy, target);
+            rotated::polyhedron(factors, &length, 0.5 * accuracy, target);
+            return None;
         }
-        target.at_most_zero("cone", &[(1.0, &sizes.pop().unwrap_or_default()), (-1.0, &entries[0])]);
-        Some(error(folds))
+        let (length, error) = length_of(&entries[1..], accuracy, target);
+        target.at_most_zero("cone", &[(1.0, &length), (-1.0, &entries[0])]);
+        Some(error)
     }
+}
+
+/// A bound on the norm, and its relative error. It is the tree of plane norms in Ben-Tal and Nemirovski, "On Polyhedral
+/// Approximations of the Second-Order Cone", each scaled up by its own error so that it is never understated.
+fn length_of(entries: &[Affine], accuracy: f64, target: &mut dyn Polyhedron) -> (Affine, f64) {
+    let depth = entries.len().next_power_of_two().ilog2() as i32;
+    let error = |folds: i32| (FRAC_PI_2 / 2f64.powi(folds)).cos().powi(-depth) - 1.0;
+    let folds = (1..30).find(|&folds| error(folds) <= accuracy).unwrap_or(30);
+    let mut sizes: Vec<Affine> = entries.iter().map(|entry| target.short_size_of(entry)).collect();
+    while sizes.len() > 1 {
+        let join = |pair: &[Affine]| match pair {
+            [a, b] => plane_norm(a, b, folds, target),
+            _ => pair[0].clone(),
+        };
+        sizes = sizes.chunks(2).map(join).collect();
+    }
+    (sizes.pop().unwrap_or_default(), error(folds))
 }
 
 fn norm(vector: impl Iterator<Item = f64>) -> f64 {

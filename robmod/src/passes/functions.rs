@@ -6,6 +6,7 @@ use super::Lowering;
 use crate::error::Result;
 use crate::expr::compound::triangle;
 use crate::expr::{Convex, Expr, Trend, sum};
+use crate::results::explanation::Fidelity;
 
 impl Lowering<'_> {
     pub(super) fn above_function(&mut self, function: Convex, arguments: Vec<Expr>) -> Result<Expr> {
@@ -52,6 +53,10 @@ impl Lowering<'_> {
     /// `|c| ≤ aᵅ·b¹⁻ᵅ`.
     fn power_cone(&mut self, alpha: f64, a: Expr, b: Expr, c: Expr) {
         if alpha == 0.5 {
+            if self.plan.is_linear() {
+                // What a polyhedron loses of the cone says little of the product `a·b`.
+                self.report.approximate(Fidelity::Safe, None);
+            }
             self.cone(ConeKind::SecondOrder, [a.clone() + &b, a - b, 2.0 * c]);
         } else {
             self.cone(ConeKind::Power(alpha), [a, b, c]);

@@ -121,3 +121,15 @@ fn highs_tries_other_units_before_a_slower_solver_is_asked() {
     assert_within(huge.objective(), plain.objective(), 1e-6);
     assert_within(1e7 * huge.dual("aquifer").unwrap(), plain.dual("aquifer").unwrap(), 1e-6);
 }
+
+#[test]
+fn the_polyhedron_for_a_square_is_close_in_every_unit() {
+    for size in [1e-3, 1.0, 1e3, 1e6, 1e9] {
+        let m = robust_model! {
+            var x[2] >= 0;
+            maximize x[0] + 2 * x[1] - (square(x[0]) + square(x[1])) / size;
+        };
+        let found = robmod_tests::certified_with(&m.unwrap(), &Options::new().linear(true)).objective() / size;
+        assert!((1.25 * (1.0 - 1e-4)..=1.25).contains(&found), "{found} at {size}");
+    }
+}
