@@ -38,8 +38,8 @@ pub const AGGREGATED_SCENARIOS: f64 = 60_000.0;
 /// From this many scenarios on, the moves of probability between them are added as cuts.
 pub const TRANSPORT_SCENARIOS: usize = 50;
 
-/// A mean over at least this many samples is left to cuts if it has so many samples for each squared column: where it
-/// would be rows, and where it would be cones.
+/// A mean over at least this many samples is left to cuts if it has so many samples, or maxima, for each squared column:
+/// where it would be rows, and where it would be cones.
 pub const CUT_SAMPLES: usize = 500;
 pub const SAMPLES_A_SQUARED_COLUMN: [usize; 2] = [40, 4];
 

@@ -109,3 +109,39 @@ fn tied_losses_have_their_worst_distribution() {
         }
     }
 }
+
+#[test]
+fn losses_with_kinks_of_their_own() {
+    let (samples, known) = (returns(4, 500), EquallyLikely(500));
+    for (family, unit) in [(known.clone(), 1e4), (KullbackLeibler(known, 0.01), 1.0)] {
+        let m = robust_model! {
+            uncertain s ~ P in family;
+            var hedge[4] in -1..=1;
+            let open[j in 0..4] = unit * (samples[s][j] - 0.1 * hedge[j]);
+            let cost = sum(j in 0..4, abs(open[j]) + max(0, 3 * open[j], abs(open[j]) - 0.05 * unit));
+            (sup P: CVaR(0.2)[loss = cost]) <= 9 * unit;
+            minimize sup P: E[cost] + CVaR(0.1)[loss = cost];
+        };
+        assert_routes_agree(&m.unwrap(), true);
+    }
+}
+
+#[test]
+fn a_newsvendor_on_many_days_orders_a_quantile_of_each_item() {
+    let demand: Vec<Vec<f64>> =
+        returns(5, 1001).iter().map(|day| day.iter().map(|r| 1e3 * r.exp()).collect()).collect();
+    let m = robust_model! {
+        uncertain s ~ P in EquallyLikely(1001);
+        var order[5] >= 0;
+        maximize inf P: E[sum(j in 0..5, 4 * min(order[j], demand[s][j]) - order[j])];
+    }
+    .unwrap();
+    let solution = certified(&m);
+    assert!(solution.explain().to_string().contains("the samples are many"));
+    let best_profit = |j: usize| {
+        let mut own: Vec<f64> = demand.iter().map(|day| day[j]).collect();
+        own.sort_by(f64::total_cmp);
+        4.0 * own.iter().map(|sold| sold.min(own[750])).sum::<f64>() / 1001.0 - own[750]
+    };
+    assert_within(solution.objective(), (0..5).map(best_profit).sum(), 1e-6);
+}

@@ -44,7 +44,9 @@ impl Lowering<'_> {
             self.report.approximate(Fidelity::Safe, None);
         }
         let mut splitter = Splitter::new(source.binding(), Some(family));
-        let worst = splitter.split(body, &mut |summands, _| self.worst_sum(source, family, summands))?;
+        let cut = splitter.known().and_then(|chances| self.with_means_cut(&splitter.binding, chances, body));
+        let worst = splitter
+            .split(cut.as_ref().unwrap_or(body), &mut |summands, _| self.worst_sum(source, family, summands))?;
         if family.is_known() {
             self.report.note("one distribution", "an expectation is a weighted sum");
         }

@@ -1,82 +1,145 @@
 //! A mean of maxima over many samples, in few columns, is left to cuts: one column stands for it, and each pass over the
-//! samples gives a tangent. Written out it would take a row a sample, on which solvers are slower than linear.
+//! samples gives a tangent. Written out it would take a row a maximum, on which solvers are slower than linear.
+
+use std::ops::Range;
 
 use robmod_backends::Column;
 
-use crate::expr::{Expr, NONE};
+use crate::expr::{Atom, Binding, Expr, NONE, Random, Statistic};
 use crate::passes::Lowering;
 use crate::risk::tangent::most_tilted;
 
+/// A part of a sample's term. The parts of a sum or a maximum follow it.
 #[derive(Clone, Debug)]
+enum Node {
+    Affine(Affine),
+    Sum(usize),
+    Max(usize),
+}
+
+/// A range of slopes, and a constant.
+type Affine = (Range<usize>, f64);
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct SampleMean {
     /// The column that is to be at least the mean.
     pub column: usize,
     /// The columns that it depends on, ascending.
     pub arguments: Vec<usize>,
-    /// Affine pieces, each a coefficient for every argument and then a constant.
-    pieces: Vec<f64>,
-    /// For each maximum, its sample and its number of pieces.
-    maxima: Vec<(usize, usize)>,
+    /// The samples' terms, one after the other.
+    nodes: Vec<Node>,
+    /// Each is the position of an argument, and its coefficient.
+    slopes: Vec<(usize, f64)>,
     chances: Vec<f64>,
     /// The radius, if the chances may move in a Kullback-Leibler ball.
     entropy_radius: Option<f64>,
     pub report: usize,
 }
 
+/// How a pass over the samples picks the piece of each maximum.
+#[derive(Clone, Copy)]
+enum Pick<'a> {
+    Rank(usize),
+    /// The highest at these arguments, with this weight on the constants.
+    Highest(&'a [f64], f64),
+}
+
 impl SampleMean {
     /// The most pieces that a maximum has.
     pub fn most_pieces(&self) -> usize {
-        self.maxima.iter().map(|maximum| maximum.1).max().unwrap_or(0)
+        self.nodes.iter().map(|node| if let Node::Max(count) = node { *count } else { 1 }).max().unwrap_or(0)
     }
 
     /// The mean with the piece of this rank in every maximum, which is never more than the true one.
     pub fn of_rank(&self, rank: usize) -> Expr {
-        self.mean_of(self.each_maximum().map(|(sample, pieces)| (sample, pieces.cycle().nth(rank))), &self.chances)
+        self.mean(Pick::Rank(rank))
     }
 
     /// The tangent at a point, or with an `offset` of zero far along a ray.
     pub fn tangent(&self, point: &[f64], offset: f64) -> Expr {
-        let at: Vec<f64> = self.arguments.iter().map(|&column| point[column]).chain([offset]).collect();
-        let (mut values, mut chosen) = (vec![0.0; self.chances.len()], Vec::with_capacity(self.maxima.len()));
-        for (sample, pieces) in self.each_maximum() {
-            let valued = pieces.map(|piece| (piece.iter().zip(&at).map(|(a, x)| a * x).sum::<f64>(), piece));
-            let highest = valued.max_by(|a, b| a.0.total_cmp(&b.0));
-            values[sample] += highest.map_or(0.0, |highest| highest.0);
-            chosen.push((sample, highest.map(|highest| highest.1)));
-        }
-        let tilted = self.entropy_radius.map(|radius| most_tilted(&self.chances, &values, radius));
-        self.mean_of(chosen.into_iter(), tilted.as_ref().unwrap_or(&self.chances))
+        self.mean(Pick::Highest(&Vec::from_iter(self.arguments.iter().map(|&column| point[column])), offset))
     }
 
-    fn each_maximum(&self) -> impl Iterator<Item = (usize, std::slice::Chunks<'_, f64>)> {
-        let (width, mut rest) = (self.arguments.len() + 1, &self.pieces[..]);
-        self.maxima.iter().map(move |&(sample, count)| {
-            let own;
-            (own, rest) = rest.split_at(count * width);
-            (sample, own.chunks(width))
-        })
-    }
-
-    fn mean_of<'a>(&self, pieces: impl Iterator<Item = (usize, Option<&'a [f64]>)>, chances: &[f64]) -> Expr {
-        let mut sum = vec![0.0; self.arguments.len() + 1];
-        for (sample, piece) in pieces {
-            sum.iter_mut().zip(piece.unwrap_or_default()).for_each(|(sum, entry)| *sum += chances[sample] * entry);
+    fn mean(&self, pick: Pick<'_>) -> Expr {
+        let (mut nodes, mut picked) = (self.nodes.iter(), Vec::with_capacity(self.chances.len()));
+        let values: Vec<f64> =
+            (0..self.chances.len()).map(|sample| self.follow(&mut nodes, pick, sample, &mut picked)).collect();
+        let radius = self.entropy_radius.filter(|_| matches!(pick, Pick::Highest(..)));
+        let tilted = radius.map(|radius| most_tilted(&self.chances, &values, radius));
+        let (chances, mut mean) = (tilted.as_ref().unwrap_or(&self.chances), Expr::default());
+        let mut sum = vec![0.0; self.arguments.len()];
+        for (sample, (slopes, constant)) in picked {
+            self.slopes[slopes.clone()].iter().for_each(|&(at, slope)| sum[at] += chances[sample] * slope);
+            mean.constant += chances[sample] * constant;
         }
-        let mut mean = Expr::from(sum.pop().unwrap_or(0.0));
         self.arguments.iter().zip(sum).for_each(|(&column, slope)| mean.push(column as u32, NONE, slope));
         mean
     }
+
+    /// The value of the next of `nodes`. The affine parts that add up to it go to `picked`.
+    fn follow<'a>(
+        &self,
+        nodes: &mut std::slice::Iter<'a, Node>,
+        pick: Pick<'_>,
+        sample: usize,
+        picked: &mut Vec<(usize, &'a Affine)>,
+    ) -> f64 {
+        match nodes.next() {
+            Some(Node::Affine(part)) => {
+                picked.push((sample, part));
+                let Pick::Highest(point, offset) = pick else { return 0.0 };
+                self.slopes[part.0.clone()].iter().fold(offset * part.1, |sum, &(at, slope)| sum + slope * point[at])
+            }
+            Some(&Node::Sum(count)) => (0..count).map(|_| self.follow(nodes, pick, sample, picked)).sum(),
+            Some(&Node::Max(count)) => {
+                let (first, mut highest) = (picked.len(), f64::NEG_INFINITY);
+                for piece in 0..count {
+                    let (own, value) = (picked.len(), self.follow(nodes, pick, sample, picked));
+                    if if let Pick::Rank(rank) = pick { rank % count == piece } else { value >= highest } {
+                        picked.drain(first..own);
+                        highest = value;
+                    } else {
+                        picked.truncate(own);
+                    }
+                }
+                highest
+            }
+            None => 0.0,
+        }
+    }
+
+    fn push(&mut self, weight: f64, term: &Expr) {
+        let has_affine = term.atoms().is_empty() || !term.terms.is_empty() || term.constant != 0.0;
+        let count = term.atoms().len() + usize::from(has_affine);
+        self.nodes.extend((count > 1).then_some(Node::Sum(count)));
+        for (own, atom) in term.atoms() {
+            let pieces = atom.pieces().unwrap_or_default();
+            self.nodes.push(Node::Max(pieces.len()));
+            pieces.iter().for_each(|piece| self.push(weight * own, piece));
+        }
+        if has_affine {
+            let (first, position) = (self.slopes.len(), |column| self.arguments.partition_point(|&own| own < column));
+            self.slopes.extend(term.entries().map(|(column, slope)| (position(column), weight * slope)));
+            self.nodes.push(Node::Affine((first..self.slopes.len(), weight * term.constant)));
+        }
+    }
+}
+
+/// `None` unless the term is built of convex maxima alone.
+fn count_maxima(term: &Expr) -> Option<usize> {
+    let of_atom = |(weight, atom): &(f64, Atom)| {
+        (*weight >= 0.0 && matches!(atom, Atom::Max(_) | Atom::Abs(_))).then_some(())?;
+        Some(1 + atom.children().iter().map(count_maxima).sum::<Option<usize>>()?)
+    };
+    term.atoms().iter().map(of_atom).sum()
 }
 
 impl Lowering<'_> {
-    /// `None` if the samples are too few for their columns, or a term is no sum of maxima of affine functions.
-    pub(super) fn mean_by_cuts(
-        &mut self,
-        terms: &[Expr],
-        chances: Vec<f64>,
-        entropy_radius: Option<f64>,
-    ) -> Option<Expr> {
-        let most = Some(self.plan.columns_for_cuts(terms.len(), entropy_radius.is_some())).filter(|&most| most > 0)?;
+    /// The columns of the terms, ascending. `None` if they are too many for cuts, or a term is not piecewise linear in them.
+    pub(super) fn arguments_for_cuts(&self, terms: &[Expr], has_cones: bool) -> Option<Vec<usize>> {
+        let maxima = terms.iter().map(count_maxima).sum::<Option<usize>>()?;
+        let most = Some(self.plan.columns_for_cuts(terms.len(), maxima, has_cones));
+        let most = most.filter(|&most| most > 0 && (has_cones || maxima > 0))?;
         let (mut arguments, mut is_certain) = (Vec::new(), true);
         for expr in terms {
             expr.each_term(&mut |term| {
@@ -87,28 +150,37 @@ impl Lowering<'_> {
             });
             (is_certain && arguments.len() <= most).then_some(())?;
         }
-        (entropy_radius.is_some() || terms.iter().any(|term| !term.atoms().is_empty())).then_some(())?;
-        let (mut pieces, mut maxima) = (Vec::new(), Vec::new());
-        for (sample, expr) in terms.iter().enumerate() {
-            let affine =
-                Some(expr.affine_part()).filter(|own| own.as_constant() != Some(0.0)).map(|own| Some((1.0, vec![own])));
-            for maximum in expr.atoms().iter().map(|(weight, atom)| Some((*weight, atom.pieces()?))).chain(affine) {
-                let (weight, own) =
-                    maximum.filter(|own| own.0 >= 0.0 && own.1.iter().all(|piece| piece.atoms().is_empty()))?;
-                maxima.push((sample, own.len()));
-                for piece in own {
-                    let first = pieces.len();
-                    pieces.resize(first + arguments.len(), 0.0);
-                    piece.entries().for_each(|(column, a)| {
-                        pieces[first + arguments.partition_point(|&own| own < column)] += weight * a
-                    });
-                    pieces.push(weight * piece.constant);
+        Some(arguments)
+    }
+
+    /// The body with a column for each mean under these chances that suits cuts. `None` if no mean could.
+    pub(super) fn with_means_cut(&mut self, binding: &Binding, chances: &[f64], body: &Expr) -> Option<Expr> {
+        let mut cut = (self.plan.columns_for_cuts(chances.len(), usize::MAX, false) > 0).then(|| body.affine_part())?;
+        for (weight, atom) in body.atoms() {
+            let mean = match atom {
+                Atom::Statistic(own, Statistic::Mean, Random::Scenarios(losses)) if own.source == binding.source => {
+                    let terms: Vec<Expr> = losses.iter().map(|loss| *weight * loss.clone()).collect();
+                    self.mean_by_cuts(&terms, chances.to_vec(), None)
                 }
-            }
+                _ => None,
+            };
+            cut += mean.unwrap_or_else(|| *weight * Expr::from(atom.clone()));
         }
+        Some(cut)
+    }
+
+    pub(super) fn mean_by_cuts(
+        &mut self,
+        terms: &[Expr],
+        chances: Vec<f64>,
+        entropy_radius: Option<f64>,
+    ) -> Option<Expr> {
+        let arguments = self.arguments_for_cuts(terms, entropy_radius.is_some())?;
         self.report.note("cutting planes", "the samples are many and the decisions in them few");
         let (column, report) = (self.column("mean", Column::FREE), self.report_position());
-        self.out.sample_means.push(SampleMean { column, arguments, pieces, maxima, chances, entropy_radius, report });
+        let mut mean = SampleMean { column, arguments, chances, entropy_radius, report, ..SampleMean::default() };
+        terms.iter().for_each(|term| mean.push(1.0, term));
+        self.out.sample_means.push(mean);
         Some(Expr::var(column))
     }
 }

@@ -11,13 +11,22 @@ use crate::results::explanation::Fidelity;
 use crate::risk::form::RiskForm;
 
 impl Lowering<'_> {
-    /// A linear bound on the loss of each possible scenario.
+    /// A linear bound on the loss of each possible scenario, or the loss itself if its risk will be left to cuts.
     pub(super) fn linear_losses(
         &mut self,
         family: &Scenarios,
         form: &RiskForm,
         mut losses: Vec<Expr>,
     ) -> Result<Vec<Expr>> {
+        let has_maxima_only =
+            matches!(form, RiskForm::Mean | RiskForm::Optimized { .. } | RiskForm::Partial { squared: false, .. });
+        if has_maxima_only
+            && form.is_monotone()
+            && (family.is_known || family.entropy_radius().is_some())
+            && self.arguments_for_cuts(&losses, !family.is_known).is_some()
+        {
+            return Ok(family.possible().map(|scenario| std::mem::take(&mut losses[scenario])).collect());
+        }
         let mut linear = Vec::with_capacity(losses.len());
         for scenario in family.possible() {
             let loss = std::mem::take(&mut losses[scenario]);
