@@ -97,3 +97,26 @@ fn badly_scaled_data_draws_a_warning() {
         ["wide"]
     );
 }
+
+#[test]
+fn a_miss_is_the_least_there_is_or_is_not_given() {
+    let miss = |model: &Model| model.diagnose().unwrap().conflict()[1].worst_case().map(|worst| worst.value());
+    let feed = |need: f64| {
+        let m = robust_model! {
+            var x in 0..=5;
+            silo: x <= 1;
+            protein: sup P in Gaussian([200], [[100]]), a ~ P: Pr[a[0] * x < need] <= 0.05;
+        };
+        miss(&m.unwrap())
+    };
+    // Φ(−1.6) = 0.054799.
+    assert!((feed(184.0).unwrap() - 0.004799).abs() < 1e-4, "{:?}", feed(184.0));
+    // No level above a half is convex.
+    assert_eq!(feed(210.0), None);
+    let m = robust_model! {
+        var x[2] in 0..=10;
+        room: sum(x) <= 4;
+        batch: any(x[0] >= 7, x[1] >= 5);
+    };
+    assert_eq!(miss(&m.unwrap()), None);
+}

@@ -2,11 +2,12 @@
 
 use std::fmt;
 
+use robmod_backends::solvers::Status;
 use serde::Serialize;
 
 use crate::data::Shown;
 use crate::data::layout::Layout;
-use crate::error::{Error, ErrorKind, Place, Result};
+use crate::error::{Error, ErrorKind, Place, Result, unfinished};
 use crate::expr::{Atom, Expr, Statistic};
 use crate::model::{Model, RobustConstraint, Variables};
 use crate::options::Run;
@@ -32,7 +33,8 @@ impl ConflictMember {
     }
 
     /// The outcome that breaks it, and by how much, at the decision that meets the rest of the conflict
-    /// and comes closest to meeting this. Large conflicts have it for their first 50 constraints.
+    /// and comes closest to meeting this. Large conflicts have it for their first 50 constraints, and it is left out
+    /// for logic and wherever that decision cannot be found.
     pub fn worst_case(&self) -> Option<&WorstCase> {
         self.worst_case.as_ref()
     }
@@ -94,28 +96,53 @@ pub(super) fn find(model: &Model, run: Run<'_>) -> Result<Vec<ConflictMember>> {
     let describe = |(at, constraint): (usize, &RobustConstraint)| ConflictMember {
         name: constraint.label.name.to_string(),
         place: Some(constraint.label.place.clone()).filter(|place| *place != Place::NOWHERE),
-        worst_case: (at < EXPLAINED).then(|| nearest_miss(&part, at, run).ok()).flatten(),
+        // Logic would need a bound on its violation.
+        worst_case: (at < EXPLAINED && !constraint.is_logical()).then(|| nearest_miss(&part, at, run).ok()).flatten(),
     };
     Ok(part.ir.constraints.iter().enumerate().map(describe).collect())
 }
 
 /// The worst case of one constraint where the others hold and it is violated least.
 fn nearest_miss(conflict: &Model, at: usize, run: Run<'_>) -> Result<WorstCase> {
+    let constraint = &conflict.ir.constraints[at];
+    if constraint.expr.any_atom(&|atom| matches!(atom, Atom::Statistic(_, Statistic::Probability, _))) {
+        return nearest_level(conflict, at, run);
+    }
     let mut strict = conflict.clone();
     let slack = strict.add_vars(Variables::new("(violation)").over([()], 0, f64::INFINITY))?.at(());
-    let (mut elastic, constraint) = (strict.clone(), &conflict.ir.constraints[at]);
     let side = |sign: f64, lower, upper| RobustConstraint {
         expr: (constraint.expr.clone() - sign * Expr::from(&slack)).normalized(),
         lower,
         upper,
         ..constraint.clone()
     };
-    // A chance constraint's level must be a number, and logic would need a bound on the slack, so these are left out.
-    let is_chance = constraint.expr.any_atom(&|atom| matches!(atom, Atom::Statistic(_, Statistic::Probability, _)));
     let sides = [side(1.0, f64::NEG_INFINITY, constraint.upper), side(-1.0, constraint.lower, f64::INFINITY)];
-    let mut constraints = conflict.ir.constraints.clone();
-    constraints.splice(at..=at, sides.into_iter().filter(|_| !is_chance && !constraint.is_logical()));
-    elastic.edit().replace_constraints(constraints);
+    let mut elastic = with_replaced(&strict, at, sides);
     elastic.minimize(slack)?;
     strict.worst_case(elastic.solve_with(&run.inner())?.policy(), &constraint.label.name)
+}
+
+/// The same for a chance constraint. Its level must be a number, so that is bisected.
+fn nearest_level(conflict: &Model, at: usize, run: Run<'_>) -> Result<WorstCase> {
+    const HALVINGS: usize = 14;
+    let constraint = &conflict.ir.constraints[at];
+    let (mut unmet, mut above, mut nearest) = (0.0, 1.0, Err(unfinished(Status::Infeasible)));
+    for _ in 0..HALVINGS {
+        let by = 0.5 * (unmet + above);
+        let (lower, upper) = (constraint.lower - by, constraint.upper + by);
+        let loosened = with_replaced(conflict, at, [RobustConstraint { lower, upper, ..constraint.clone() }]);
+        match loosened.solve_with(&run.inner()) {
+            Err(error) if error.is_infeasibility() || error.kind() == ErrorKind::NumericalTrouble => unmet = by,
+            // A level may also be too high for its form. That error stands unless a lower one can be met.
+            found => (above, nearest) = (by, found),
+        }
+    }
+    conflict.worst_case(nearest?.policy(), &constraint.label.name)
+}
+
+fn with_replaced(model: &Model, at: usize, by: impl IntoIterator<Item = RobustConstraint>) -> Model {
+    let (mut changed, mut constraints) = (model.clone(), model.ir.constraints.clone());
+    constraints.splice(at..=at, by);
+    changed.edit().replace_constraints(constraints);
+    changed
 }
