@@ -20,8 +20,6 @@ use crate::{Affine, Cone, Program, Row, cones::Measured};
 
 /// An objective is swallowed if its terms are all below this share of the size that its errors are measured against.
 const SWALLOWED: f64 = 1.0 / 1024.0;
-/// An optimum in other units counts if they forgive at most this many times the error that the given ones do.
-const LOOSER: f64 = 16.0;
 /// Sizes that differ by more than this factor are far apart.
 const FAR: f64 = 1024.0;
 /// A tenth of the size at which round-off reaches a solver's tolerance.
@@ -91,7 +89,8 @@ fn undo(
             return (trouble.because(format!("the point that {} reached {fault}", outcome.solver)), Some(reached));
         }
     };
-    let is_loose = scaled.magnification(given, &found) > LOOSER || is_swallowed(&scaled.program, &found);
+    // An optimum counts only in units that forgive no more error than the given ones.
+    let is_loose = scaled.magnification(given, &found) > 1.0 || is_swallowed(&scaled.program, &found);
     if outcome.status == Status::Optimal && is_loose {
         (outcome.status, outcome.bound) = (Status::NearlyOptimal, None);
     }

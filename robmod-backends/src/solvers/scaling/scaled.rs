@@ -4,6 +4,9 @@ use crate::solvers::duality::{Multipliers, objective_scale};
 use crate::solvers::sizes::{largest, normalizer};
 use crate::{Affine, Column, ConeKind, Program};
 
+/// Errors in an objective under 1 are measured against 1, and an optimum is often a small share of the largest cost.
+const LARGEST_COST: f64 = 16.0;
+
 pub(in crate::solvers) struct Scaled {
     pub program: Program,
     /// A given column is this many of the new one.
@@ -16,14 +19,15 @@ pub(in crate::solvers) struct Scaled {
 }
 
 impl Scaled {
-    /// The program with each continuous column in a unit near its size, and rows, cones and costs near 1.
+    /// The program with each continuous column in a unit near its size, rows and cones near 1, and costs near [`LARGEST_COST`].
     pub fn new(given: &Program, sizes: impl IntoIterator<Item = f64>) -> Scaled {
         let columns = given.columns();
         let unit = |(column, size): (&Column, f64)| if column.integer { 1.0 } else { 1.0 / normalizer(size) };
         let units: Vec<f64> = columns.iter().zip(sizes).map(unit).collect();
         let in_units = |(column, value): (usize, f64)| (column, value * units[column]);
         let times = |factor: f64| move |(column, value): (usize, f64)| (column, factor * value);
-        let cost = normalizer(largest(columns.iter().zip(&units).map(|(column, unit)| column.cost * unit)));
+        let costs = columns.iter().zip(&units).map(|(column, unit)| column.cost * unit);
+        let cost = LARGEST_COST * normalizer(largest(costs));
         let mut program = Program::new(given.sense());
         program.set_offset(cost * given.offset());
         for (&column, unit) in columns.iter().zip(&units) {
