@@ -97,12 +97,14 @@ pub fn solve_preferring(program: &Program, solver: &Solver, settings: &Settings)
 }
 
 fn solve_routed(program: &Program, route: Route, units: &mut Units, clock: &Clock) -> Result<Outcome, SolverError> {
-    let outcome =
-        scaling::in_best_units(program, units, clock, |program, clock| solve_as_given(program, &route, clock))?;
+    // Other units are a cheaper cure than a slower solver, so the first gets its turn in them before the rest.
+    let is_open = *units == Units::Untried && !route.is_trial;
+    let solve = |own: &Program, clock: &Clock| solve_along(own, &route, is_open && std::ptr::eq(own, program), clock);
+    let outcome = scaling::in_best_units(program, units, clock, solve)?;
     Ok(with_advice(outcome, program, clock))
 }
 
-fn solve_as_given(program: &Program, route: &Route, clock: &Clock) -> Result<Outcome, SolverError> {
+fn solve_along(program: &Program, route: &Route, mut may_rescale: bool, clock: &Clock) -> Result<Outcome, SolverError> {
     if !route.first.capabilities().has_cones_of(program) {
         return outer::solve(program, route.solver, route.first.name(), clock);
     }
@@ -111,6 +113,13 @@ fn solve_as_given(program: &Program, route: &Route, clock: &Clock) -> Result<Out
     for &backend in &route.fallbacks {
         if merit(&best) == Some(Merit::Decided) || clock.expired().is_some() {
             break;
+        }
+        if let (true, Ok(doubtful)) = (std::mem::take(&mut may_rescale), &best)
+            && let Some(optimum) = scaling::optimum_in_other_units(program, doubtful, clock, |own, clock| {
+                branching::solve(route.first, own, clock)
+            })
+        {
+            return Ok(optimum);
         }
         let next = branching::solve(backend, program, clock);
         if merit(&next) > merit(&best) {

@@ -83,6 +83,45 @@ fn checks_see_a_violation_in_a_tiny_unit() {
     assert_eq!(model.simulate(&plan, &samples).unwrap().violation_rate().value(), 0.5);
 }
 
+/// Two reservoirs in a row water an orchard and three crops. `unit` is a million cubic metres.
+#[cfg(feature = "highs")]
+fn irrigation(unit: f64) -> robmod::Result<Model> {
+    let n = 16usize;
+    let mean: Vec<f64> =
+        (0..n).map(|t| unit * [42.0, 25.0, 6.0, 14.0][t % 4] * (1.0 + 0.1 * (t as f64).sin())).collect();
+    let swing: Vec<f64> = mean.iter().map(|mean| 0.45 * mean).collect();
+    let thirst = [[12.0, 26.0, 0.0, 4.0], [0.0, 22.0, 52.0, 3.0], [3.0, 18.0, 29.0, 15.0]];
+    let trees = [5.0, 25.0, 42.0, 12.0];
+    let m = robust_model! {
+        uncertain inflow in Budget(n, 4.5).scaled(swing).around(mean);
+        var orchard in 0..=3000;
+        var area[y in 0..4, c in 0..3] in 0..=4000 sees inflow[..4 * y];
+        var release[t in 0..n] >= 0 sees inflow[..=t];
+        var canal[t in 0..n] in 0..=(40.0 * unit) sees inflow[..=t];
+        var river[t in 0..n] >= 2.0 * unit sees inflow[..=t];
+        var pump[t in 0..n] in 0..=(4.0 * unit) sees inflow[..=t];
+        for t in 0..n {
+            let upper = sum(k in 0..=t, f64::powi(0.97, (t - k) as i32) * (0.8 * inflow[k] - release[k]));
+            5 * unit <= 30 * unit * f64::powi(0.97, t as i32 + 1) + upper <= 55 * unit;
+            -8 * unit <= sum(k in 0..=t, 0.2 * inflow[k] + release[k] - canal[k] - river[k]) <= 10 * unit;
+            0.85 * canal[t] + pump[t] >= 1e-4 * unit * (trees[t % 4] * orchard + sum(c in 0..3, thirst[c][t % 4] * area[t / 4, c]));
+        }
+        for y in 0..4 { orchard + sum(area[y, ..]) <= 11000; }
+        aquifer: sum(pump) <= 20 * unit;
+        maximize inf inflow: 9200 * orchard + sum(y in 0..4, dot([900, 1900, 1650], area[y, ..])) - (14e4 * sum(pump) + 1e4 * sum(canal)) / unit;
+    }?;
+    Ok(m.into())
+}
+
+#[test]
+#[cfg(feature = "highs")]
+fn highs_tries_other_units_before_a_slower_solver_is_asked() {
+    let [plain, huge] = [1.0, 1e7].map(|unit| certified(&irrigation(unit).unwrap()));
+    assert_eq!(huge.solver(), "highs");
+    assert_within(huge.objective(), plain.objective(), 1e-6);
+    assert_within(1e7 * huge.dual("aquifer").unwrap(), plain.dual("aquifer").unwrap(), 1e-6);
+}
+
 #[test]
 fn the_polyhedron_for_a_square_is_close_in_every_unit() {
     for size in [1e-3, 1.0, 1e3, 1e6, 1e9] {

@@ -151,6 +151,17 @@ pub(super) fn in_best_units(
     Ok(early.filter(|early| early.merit() > last.merit()).unwrap_or(last))
 }
 
+/// The optimum that other units make of a `doubtful` outcome, if they do.
+pub(super) fn optimum_in_other_units(
+    given: &Program,
+    doubtful: &Outcome,
+    clock: &Clock,
+    solve: impl Fn(&Program, &Clock) -> Result<Outcome, SolverError>,
+) -> Option<Outcome> {
+    let found = in_other_units(given, &balance::sizes(given), true, doubtful.clone(), clock, solve);
+    (found.status == Status::Optimal).then_some(found)
+}
+
 /// The first decided outcome in the units of the `balanced` sizes, if `by_data`, and then in those of the points
 /// reached; or else the best one.
 fn in_other_units(
