@@ -119,3 +119,11 @@ pub fn via(input: ParseStream) -> Result<Option<Rust>> {
         .map(Some)
         .map_err(|_| Error::new(word.span(), "name a method after `via`, such as `via Cuts`"))
 }
+
+/// Refuses a name that one `forall`, `sup` or `inf` has bound already.
+pub fn check_unbound<'a>(name: &Ident, bound: impl IntoIterator<Item = &'a Ident>) -> Result<()> {
+    if bound.into_iter().any(|earlier| earlier == name) {
+        return Err(Error::new(name.span(), format!("`{name}` is bound twice; for both sets write `A.intersect(B)`")));
+    }
+    Ok(())
+}

@@ -55,7 +55,7 @@ fn unary(input: ParseStream) -> Result<Expr> {
     if input.parse::<Option<Token![-]>>()?.is_some() {
         Ok(unary(input)?.negated())
     } else if let Some(word) = extreme(input) {
-        extreme_over(input, &word, span, 1)
+        extreme_over(input, &word, span)
     } else if let Some(word) = binding_keyword(input, "forall") {
         Err(Error::new(word.span(), "`forall` starts a constraint; inside an expression write `sup` or `inf`"))
     } else if input.peek(Token![if]) {
@@ -71,21 +71,31 @@ fn unary(input: ParseStream) -> Result<Expr> {
     }
 }
 
-/// What follows `sup` or `inf`, from its `count`th vector on. `sup a, b: e` is `sup a: sup b: e`.
-fn extreme_over(input: ParseStream, word: &Ident, span: Span, count: usize) -> Result<Expr> {
-    let over = if input.peek2(Token![:]) || input.peek2(Token![,]) {
-        Over::Declared(if input.peek(Ident) { input.parse()? } else { clauses::block_names(input)?.remove(0) })
-    } else {
-        Over::New(Box::new(clauses::binder(input)?))
-    };
-    let body = if count < MAX_DEPTH && clauses::comma_then(input, clauses::starts_binder) {
-        extreme_over(input, word, span, count + 1)?
-    } else {
-        let missing = |_| input.error(format!("expected `:` and the expression that the `{word}` is of"));
-        input.parse::<Token![:]>().map_err(missing)?;
-        expr(input)?
-    };
-    Ok(Expr::new(span, Kind::Extreme(word == "sup", over, Box::new(body))))
+/// What follows `sup` or `inf`. `sup a, b: e` is `sup a: sup b: e`.
+fn extreme_over(input: ParseStream, word: &Ident, span: Span) -> Result<Expr> {
+    let (mut vectors, mut names) = (Vec::new(), Vec::new());
+    while vectors.is_empty() || clauses::comma_then(input, clauses::starts_binder) {
+        let (name, over) = if input.peek2(Token![:]) || input.peek2(Token![,]) {
+            let name: Ident = if input.peek(Ident) { input.parse()? } else { clauses::block_names(input)?.remove(0) };
+            (name.clone(), Over::Declared(name))
+        } else {
+            let binder = clauses::binder(input)?;
+            (binder.name.clone(), Over::New(Box::new(binder)))
+        };
+        clauses::check_unbound(&name, &names)?;
+        if vectors.len() == MAX_DEPTH {
+            return Err(Error::new(
+                name.span(),
+                format!("a `{word}` takes at most {MAX_DEPTH} vectors; join them into one"),
+            ));
+        }
+        names.push(name);
+        vectors.push(over);
+    }
+    let missing = |_| input.error(format!("expected `:` and the expression that the `{word}` is of"));
+    input.parse::<Token![:]>().map_err(missing)?;
+    let nest = |body, over| Expr::new(span, Kind::Extreme(word == "sup", over, Box::new(body)));
+    Ok(vectors.into_iter().rfold(expr(input)?, nest))
 }
 
 /// Takes `sup` or `inf`, unless it is data that a clause follows, as in `0..=inf sees d`.

@@ -106,10 +106,7 @@ fn labelled(input: ParseStream, outer: Option<Label>) -> Result<Statement> {
         let mut binders = vec![clauses::binder(input)?];
         while comma_then(input, clauses::starts_binder) {
             let binder = clauses::binder(input)?;
-            if binders.iter().any(|earlier| earlier.name == binder.name) {
-                let message = format!("`{}` is bound twice; for both sets write `A.intersect(B)`", binder.name);
-                return Err(Error::new(binder.name.span(), message));
-            }
+            clauses::check_unbound(&binder.name, binders.iter().map(|earlier| &earlier.name))?;
             binders.push(binder);
         }
         let statements = match (input.parse::<Option<Token![:]>>()?, label) {

@@ -176,7 +176,7 @@ fn two_vectors_and_a_ball_are_split_together() {
         uncertain a in Ball(2, 1);
         uncertain b in Interval(-1, 1);
         var y sees a, b via Split(2);
-        minimize sup a, b: abs(y - a[0] - b[0]);
+        minimize sup a: sup b: abs(y - a[0] - b[0]);
     }
     .unwrap();
     let s = certified(&m);

@@ -6,4 +6,5 @@ fn main() {
     let _ = robust_model! { var x; forall z in first, z in second: z <= x; };
     let _ = robust_model! { uncertain a ~ P in f; uncertain b ~ Q in g; var x; sup P: sup Q: E[a + b] <= x; };
     let _ = robust_model! { uncertain a ~ P in f; uncertain b ~ P in g; var x; sup P: E[a + b] <= x; };
+    let _ = robust_model! { var x; minimize sup z in first, z in second: z * x; };
 }
