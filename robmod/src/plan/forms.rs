@@ -68,13 +68,17 @@ impl Plan {
         self.options.interior_point.unwrap_or(flow_rows >= INTERIOR_POINT_FLOW_ROWS || has_many_slopes)
     }
 
-    /// The most columns in which a mean over so many samples, with so many maxima in all, is left to cuts. Their rounds
-    /// grow as the square of the columns, and each is one pass over the maxima.
-    pub fn columns_for_cuts(&self, samples: usize, maxima: usize, has_cones: bool) -> usize {
+    /// Whether a mean over so many samples may be left to cuts.
+    pub fn may_cut_mean(&self, samples: usize) -> bool {
         let is_open =
             self.purpose == Purpose::Solve && !self.has_integers() && !self.options.duals && !self.options.linear;
-        let is_many = is_open && samples >= CUT_SAMPLES && self.options.interior_point.is_none();
-        if is_many { (samples.max(maxima) / SAMPLES_A_SQUARED_COLUMN[usize::from(has_cones)]).isqrt() } else { 0 }
+        is_open && samples >= CUT_SAMPLES && self.options.interior_point.is_none()
+    }
+
+    /// The most columns that such a mean may have, with so many maxima in all. The rounds of cuts grow as the square of
+    /// the columns, and each is one pass over the maxima.
+    pub fn columns_for_cuts(&self, samples: usize, maxima: usize, has_cones: bool) -> usize {
+        (samples.max(maxima) / SAMPLES_A_SQUARED_COLUMN[usize::from(has_cones)]).isqrt()
     }
 
     /// Whether the moves of probability among so many scenarios are added as cuts.

@@ -12,13 +12,13 @@ use crate::risk::tangent::most_tilted;
 /// A part of a sample's term. The parts of a sum or a maximum follow it.
 #[derive(Clone, Debug)]
 enum Node {
-    Affine(Affine),
+    Piece(Piece),
     Sum(usize),
     Max(usize),
 }
 
 /// A range of slopes, and a constant.
-type Affine = (Range<usize>, f64);
+type Piece = (Range<usize>, f64);
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct SampleMean {
@@ -82,10 +82,10 @@ impl SampleMean {
         nodes: &mut std::slice::Iter<'a, Node>,
         pick: Pick<'_>,
         sample: usize,
-        picked: &mut Vec<(usize, &'a Affine)>,
+        picked: &mut Vec<(usize, &'a Piece)>,
     ) -> f64 {
         match nodes.next() {
-            Some(Node::Affine(part)) => {
+            Some(Node::Piece(part)) => {
                 picked.push((sample, part));
                 let Pick::Highest(point, offset) = pick else { return 0.0 };
                 self.slopes[part.0.clone()].iter().fold(offset * part.1, |sum, &(at, slope)| sum + slope * point[at])
@@ -120,24 +120,25 @@ impl SampleMean {
         if has_affine {
             let (first, position) = (self.slopes.len(), |column| self.arguments.partition_point(|&own| own < column));
             self.slopes.extend(term.entries().map(|(column, slope)| (position(column), weight * slope)));
-            self.nodes.push(Node::Affine((first..self.slopes.len(), weight * term.constant)));
+            self.nodes.push(Node::Piece((first..self.slopes.len(), weight * term.constant)));
         }
     }
 }
 
-/// `None` unless the term is built of convex maxima alone.
-fn count_maxima(term: &Expr) -> Option<usize> {
-    let of_atom = |(weight, atom): &(f64, Atom)| {
-        (*weight >= 0.0 && matches!(atom, Atom::Max(_) | Atom::Abs(_))).then_some(())?;
-        Some(1 + atom.children().iter().map(count_maxima).sum::<Option<usize>>()?)
+/// `None` unless `weight · term` is built of convex maxima alone.
+fn count_maxima(weight: f64, term: &Expr) -> Option<usize> {
+    let of_atom = |(own, atom): &(f64, Atom)| {
+        (weight * own >= 0.0 && matches!(atom, Atom::Max(_) | Atom::Abs(_))).then_some(())?;
+        Some(1 + atom.children().iter().map(|child| count_maxima(1.0, child)).sum::<Option<usize>>()?)
     };
     term.atoms().iter().map(of_atom).sum()
 }
 
 impl Lowering<'_> {
     /// The columns of the terms, ascending. `None` if they are too many for cuts, or a term is not piecewise linear in them.
-    pub(super) fn arguments_for_cuts(&self, terms: &[Expr], has_cones: bool) -> Option<Vec<usize>> {
-        let maxima = terms.iter().map(count_maxima).sum::<Option<usize>>()?;
+    pub(super) fn arguments_for_cuts(&self, weight: f64, terms: &[Expr], has_cones: bool) -> Option<Vec<usize>> {
+        self.plan.may_cut_mean(terms.len()).then_some(())?;
+        let maxima = terms.iter().map(|term| count_maxima(weight, term)).sum::<Option<usize>>()?;
         let most = Some(self.plan.columns_for_cuts(terms.len(), maxima, has_cones));
         let most = most.filter(|&most| most > 0 && (has_cones || maxima > 0))?;
         let (mut arguments, mut is_certain) = (Vec::new(), true);
@@ -153,33 +154,36 @@ impl Lowering<'_> {
         Some(arguments)
     }
 
-    /// The body with a column for each mean under these chances that suits cuts. `None` if no mean could.
+    /// The body with a column for each mean under these chances that suits cuts. `None` if none does.
     pub(super) fn with_means_cut(&mut self, binding: &Binding, chances: &[f64], body: &Expr) -> Option<Expr> {
-        let mut cut = (self.plan.columns_for_cuts(chances.len(), usize::MAX, false) > 0).then(|| body.affine_part())?;
-        for (weight, atom) in body.atoms() {
-            let mean = match atom {
-                Atom::Statistic(own, Statistic::Mean, Random::Scenarios(losses)) if own.source == binding.source => {
-                    let terms: Vec<Expr> = losses.iter().map(|loss| *weight * loss.clone()).collect();
-                    self.mean_by_cuts(&terms, chances.to_vec(), None)
-                }
-                _ => None,
-            };
+        self.plan.may_cut_mean(chances.len()).then_some(())?;
+        let by_cuts = |(weight, atom): &(f64, Atom)| match atom {
+            Atom::Statistic(own, Statistic::Mean, Random::Scenarios(losses)) if own.source == binding.source => {
+                self.mean_by_cuts(*weight, losses, chances, None)
+            }
+            _ => None,
+        };
+        let means: Vec<Option<Expr>> = body.atoms().iter().map(by_cuts).collect();
+        let mut cut = means.iter().any(Option::is_some).then(|| body.affine_part())?;
+        for (mean, (weight, atom)) in means.into_iter().zip(body.atoms()) {
             cut += mean.unwrap_or_else(|| *weight * Expr::from(atom.clone()));
         }
         Some(cut)
     }
 
+    /// A column for the mean of `weight · term`.
     pub(super) fn mean_by_cuts(
         &mut self,
+        weight: f64,
         terms: &[Expr],
-        chances: Vec<f64>,
+        chances: &[f64],
         entropy_radius: Option<f64>,
     ) -> Option<Expr> {
-        let arguments = self.arguments_for_cuts(terms, entropy_radius.is_some())?;
+        let arguments = self.arguments_for_cuts(weight, terms, entropy_radius.is_some())?;
         self.report.note("cutting planes", "the samples are many and the decisions in them few");
-        let (column, report) = (self.column("mean", Column::FREE), self.report_position());
+        let (column, report, chances) = (self.column("mean", Column::FREE), self.report_position(), chances.to_vec());
         let mut mean = SampleMean { column, arguments, chances, entropy_radius, report, ..SampleMean::default() };
-        terms.iter().for_each(|term| mean.push(1.0, term));
+        terms.iter().for_each(|term| mean.push(weight, term));
         self.out.sample_means.push(mean);
         Some(Expr::var(column))
     }

@@ -23,7 +23,7 @@ impl Lowering<'_> {
         if has_maxima_only
             && form.is_monotone()
             && (family.is_known || family.entropy_radius().is_some())
-            && self.arguments_for_cuts(&losses, !family.is_known).is_some()
+            && self.arguments_for_cuts(1.0, &losses, !family.is_known).is_some()
         {
             return Ok(family.possible().map(|scenario| std::mem::take(&mut losses[scenario])).collect());
         }
@@ -48,7 +48,8 @@ impl Lowering<'_> {
     pub(super) fn mean_over_scenarios(&mut self, family: &Scenarios, terms: Vec<Expr>) -> Result<Expr> {
         let (radius, chances) = (family.entropy_radius(), family.possible().map(|at| family.nominal[at]));
         if (family.is_known || radius.is_some())
-            && let Some(mean) = self.mean_by_cuts(&terms, chances.collect(), radius.filter(|_| !family.is_known))
+            && let Some(mean) =
+                self.mean_by_cuts(1.0, &terms, &Vec::from_iter(chances), radius.filter(|_| !family.is_known))
         {
             return Ok(mean);
         } else if family.is_known {

@@ -138,7 +138,7 @@ impl Lowering<'_> {
         let tree = self.piece_tree(ball.branching(&source.params), convex)?;
         let price = self.variable("price", Column::NONNEGATIVE);
         let (terms, count) = (self.after_moves(ball, &tree, &price)?, ball.spec.samples.len());
-        let mean = self.mean_by_cuts(&terms, vec![1.0 / count as f64; count], None);
+        let mean = self.mean_by_cuts(1.0, &terms, &vec![1.0 / count as f64; count], None);
         Ok(ball.moves.radius * price + mean.unwrap_or_else(|| sum(terms) / count as f64))
     }
 
