@@ -160,6 +160,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn with_help(mut self, help: &str) -> Self {
+        self.0.help = Some(help.into());
+        self
+    }
+
     /// What went wrong.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind

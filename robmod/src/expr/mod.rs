@@ -325,6 +325,10 @@ impl Expr {
         self.atoms().iter().any(|(_, atom)| test(atom) || within(atom))
     }
 
+    pub(crate) fn has_probability(&self) -> bool {
+        self.any_atom(&|atom| matches!(atom, Atom::Statistic(_, Statistic::Probability, _)))
+    }
+
     /// The parameters that no atom inside binds, ascending.
     pub(crate) fn free_params(&self) -> Vec<u32> {
         let mut params: Vec<u32> = self.terms.iter().map(|term| term.param).filter(|&param| param != NONE).collect();

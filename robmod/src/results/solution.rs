@@ -8,7 +8,7 @@ use robmod_backends::tolerances::CANCELLATION;
 
 use crate::data::{Key, Shown};
 use crate::error::{Error, ErrorKind, Result};
-use crate::expr::{Atom, Expr, Statistic};
+use crate::expr::Expr;
 use crate::model::{HereAndNow, Model, Scenario, Vars};
 use crate::options::{Options, Settled};
 use crate::results::explanation::{Explanation, Fidelity};
@@ -149,9 +149,8 @@ impl Solution {
     /// The rate at which the objective changes as the right-hand side of the constraint `name` grows. Both ends of a
     /// range move together, and so do all the scenarios of a constraint. A chance constraint has no such value.
     pub fn dual(&self, name: &str) -> Result<f64> {
-        let is_chance = |atom: &Atom| matches!(atom, Atom::Statistic(_, Statistic::Probability, _));
         let of_part = |at: usize| {
-            let help = if self.model.ir.constraints[at].expr.any_atom(&is_chance) {
+            let help = if self.model.ir.constraints[at].expr.has_probability() {
                 "the level of a chance constraint is no row's right-hand side; `sweep` it to see what it costs"
             } else if let Some(&Some(dual)) = self.duals.get(at) {
                 return Ok(dual);

@@ -225,9 +225,8 @@ impl<'a> Relaxation<'a> {
                 outcomes.dedup();
             }
             // A chance holds at its case where the event does not happen.
-            let chance = |atom: &Atom| matches!(atom, Atom::Statistic(_, Statistic::Probability, _));
             let stated = match statement.excess.atoms() {
-                [(_, atom)] if statement.excess.any_atom(&chance) => {
+                [(_, atom)] if statement.excess.has_probability() => {
                     let inner = atom.children()[0].atoms().iter().map(|(_, inner)| Expr::from(inner.clone())).sum();
                     atom.with_children(vec![inner])
                 }

@@ -5,10 +5,11 @@ use std::fmt;
 use robmod_backends::solvers::Status;
 use serde::Serialize;
 
+use super::bisect;
 use crate::data::Shown;
 use crate::data::layout::Layout;
 use crate::error::{Error, ErrorKind, Place, Result, unfinished};
-use crate::expr::{Atom, Expr, Statistic};
+use crate::expr::Expr;
 use crate::model::{Model, RobustConstraint, Variables};
 use crate::options::Run;
 use crate::verify::WorstCase;
@@ -105,7 +106,7 @@ pub(super) fn find(model: &Model, run: Run<'_>) -> Result<Vec<ConflictMember>> {
 /// The worst case of one constraint where the others hold and it is violated least.
 fn nearest_miss(conflict: &Model, at: usize, run: Run<'_>) -> Result<WorstCase> {
     let constraint = &conflict.ir.constraints[at];
-    if constraint.expr.any_atom(&|atom| matches!(atom, Atom::Statistic(_, Statistic::Probability, _))) {
+    if constraint.expr.has_probability() {
         return nearest_level(conflict, at, run);
     }
     let mut strict = conflict.clone();
@@ -124,19 +125,18 @@ fn nearest_miss(conflict: &Model, at: usize, run: Run<'_>) -> Result<WorstCase> 
 
 /// The same for a chance constraint. Its level must be a number, so that is bisected.
 fn nearest_level(conflict: &Model, at: usize, run: Run<'_>) -> Result<WorstCase> {
-    const HALVINGS: usize = 14;
     let constraint = &conflict.ir.constraints[at];
-    let (mut unmet, mut above, mut nearest) = (0.0, 1.0, Err(unfinished(Status::Infeasible)));
-    for _ in 0..HALVINGS {
-        let by = 0.5 * (unmet + above);
+    let mut nearest = Err(unfinished(Status::Infeasible));
+    bisect([1.0, 0.0], |by| {
         let (lower, upper) = (constraint.lower - by, constraint.upper + by);
         let loosened = with_replaced(conflict, at, [RobustConstraint { lower, upper, ..constraint.clone() }]);
         match loosened.solve_with(&run.inner()) {
-            Err(error) if error.is_infeasibility() || error.kind() == ErrorKind::NumericalTrouble => unmet = by,
+            Err(error) if error.is_infeasibility() || error.kind() == ErrorKind::NumericalTrouble => return Ok(false),
             // A level may also be too high for its form. That error stands unless a lower one can be met.
-            found => (above, nearest) = (by, found),
+            found => nearest = found,
         }
-    }
+        Ok(true)
+    })?;
     conflict.worst_case(nearest?.policy(), &constraint.label.name)
 }
 

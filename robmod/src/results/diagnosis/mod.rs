@@ -19,7 +19,7 @@ use crate::model::Model;
 use crate::options::{Options, Run};
 use crate::results::explanation::counted;
 
-/// The largest share of the uncertainty is found to this accuracy, from below.
+/// The largest share of the uncertainty, and the nearest level of a chance constraint, are found to this accuracy.
 const SHARE_ACCURACY: f64 = 1e-4;
 
 /// What is wrong with a model, in its author's terms.
@@ -122,19 +122,22 @@ impl Model {
     }
 }
 
-/// Bisection: a smaller share gives a smaller set, so feasibility is monotone.
-fn largest_share(model: &Model, run: Run<'_>) -> Result<f64> {
-    let (mut met, mut unmet) = (0.0, 1.0);
-    while unmet - met > SHARE_ACCURACY {
+/// The last share that is met, on the way from one that is to one that is not.
+fn bisect([mut met, mut unmet]: [f64; 2], mut is_met: impl FnMut(f64) -> Result<bool>) -> Result<f64> {
+    while (unmet - met).abs() > SHARE_ACCURACY {
         let share = 0.5 * (met + unmet);
-        // On the very edge of feasibility a solver may be unable to say.
-        let feasible = model
-            .shrunk(share)?
-            .is_feasible(run)
-            .or_else(|error| if error.kind() == ErrorKind::NumericalTrouble { Ok(false) } else { Err(error) })?;
-        *(if feasible { &mut met } else { &mut unmet }) = share;
+        *(if is_met(share)? { &mut met } else { &mut unmet }) = share;
     }
     Ok(met)
+}
+
+/// A smaller share gives a smaller set, so feasibility is monotone.
+fn largest_share(model: &Model, run: Run<'_>) -> Result<f64> {
+    bisect([0.0, 1.0], |share| match model.shrunk(share)?.is_feasible(run) {
+        // On the very edge of feasibility a solver may be unable to say.
+        Err(error) if error.kind() == ErrorKind::NumericalTrouble => Ok(false),
+        verdict => verdict,
+    })
 }
 
 impl fmt::Display for Diagnosis {

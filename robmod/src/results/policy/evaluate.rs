@@ -33,12 +33,9 @@ impl Policy {
     /// The scenario of each index that is seen, and the values of the parameters that are.
     fn read_outcome(&self, outcome: impl Numbers) -> Result<(Scenario, Vec<f64>)> {
         let (seen, indices, mut listed) = (self.information(), self.model.ir.seen_indices(), outcome.to_numbers());
-        let needed = indices.len() + seen.listed_before(u32::MAX);
-        if listed.len() != needed {
-            let cause = format!("`outcome` has {} entries where {needed} are needed", listed.len());
-            let help = "list every scenario and vector that some variable sees, in the order of their declarations; a worst case has its vectors in `outcomes()`";
-            return Err(Error::new(ErrorKind::LengthMismatch, cause, help));
-        }
+        let help = "list every scenario and vector that some variable sees, in the order of their declarations; a worst case has its vectors in `outcomes()`";
+        check::length("outcome", listed.len(), indices.len() + seen.listed_before(u32::MAX))
+            .map_err(|error| error.with_help(help))?;
         check::finite("outcome", &listed)?;
         let mut scenario = Scenario::new();
         for index in indices {

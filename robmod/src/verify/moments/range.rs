@@ -123,7 +123,7 @@ impl Model {
                 cost = mean_over(&source, Side::Sup, cost);
             }
         }
-        if cost.any_atom(&|atom| matches!(atom, Atom::Statistic(_, Statistic::Probability, _))) {
+        if cost.has_probability() {
             return Err(
                 label.blame(refusal("this is a chance constraint", "use `certify` or `simulate` for its probability"))
             );
