@@ -156,35 +156,50 @@ impl Case {
     }
 }
 
+/// Solves the case of this seed both ways, after `edit`. It returns the error that both end in, if they do.
+fn compare(seed: u64, edit: impl Fn(&mut Case)) -> Result<(), ErrorKind> {
+    let mut random = Rng::with_seed(seed);
+    let (set, vertices) = set(&mut random);
+    let mut case = Case::draw(&mut random, &vertices);
+    edit(&mut case);
+    let model = case.model(Some(&set), &vertices).unwrap();
+    match (model.solve(), case.model(None, &vertices).unwrap().solve()) {
+        (Ok(found), Ok(expected)) => {
+            assert_eq!(found.status(), Status::Optimal, "seed {seed}\n{model}");
+            let error = (found.objective() - expected.objective()).abs() / expected.objective().abs().max(1.0);
+            assert!(error <= 1e-5, "seed {seed}: {}, not {}\n{model}", found.objective(), expected.objective());
+            assert!(found.certify().unwrap().holds(), "seed {seed}: {}\n{model}", found.certify().unwrap());
+            Ok(())
+        }
+        (Err(found), Err(expected)) => {
+            let kind = if found.kind() == ErrorKind::UncertainEquality { ErrorKind::Infeasible } else { found.kind() };
+            assert_eq!(kind, expected.kind(), "seed {seed}: {found}\n{model}");
+            Err(found.kind())
+        }
+        (found, expected) => panic!(
+            "seed {seed}: {:?}, not {:?}\n{model}",
+            found.map(|s| s.objective()),
+            expected.map(|s| s.objective())
+        ),
+    }
+}
+
 #[test]
 fn random_models_agree_with_their_vertices() {
     let count = std::env::var("ROBMOD_TWO_STAGE").map_or(60, |count| count.parse().unwrap());
-    let (mut solved, mut infeasible) = (0, 0);
-    for seed in 0..count {
-        let mut random = Rng::with_seed(seed);
-        let (set, vertices) = set(&mut random);
-        let case = Case::draw(&mut random, &vertices);
-        let model = case.model(Some(&set), &vertices).unwrap();
-        match (model.solve(), case.model(None, &vertices).unwrap().solve()) {
-            (Ok(found), Ok(expected)) => {
-                assert_eq!(found.status(), Status::Optimal, "seed {seed}\n{model}");
-                let error = (found.objective() - expected.objective()).abs() / expected.objective().abs().max(1.0);
-                assert!(error <= 1e-5, "seed {seed}: {}, not {}\n{model}", found.objective(), expected.objective());
-                assert!(found.certify().unwrap().holds(), "seed {seed}: {}\n{model}", found.certify().unwrap());
-                solved += 1;
-            }
-            (Err(found), Err(expected)) => {
-                let kind =
-                    if found.kind() == ErrorKind::UncertainEquality { ErrorKind::Infeasible } else { found.kind() };
-                assert_eq!(kind, expected.kind(), "seed {seed}: {found}\n{model}");
-                infeasible += usize::from(found.kind() == ErrorKind::Infeasible);
-            }
-            (found, expected) => panic!(
-                "seed {seed}: {:?}, not {:?}\n{model}",
-                found.map(|s| s.objective()),
-                expected.map(|s| s.objective())
-            ),
-        }
+    let ends: Vec<_> = (0..count).map(|seed| compare(seed, |_| ())).collect();
+    let solved = ends.iter().flatten().count();
+    assert!(2 * solved >= ends.len() && ends.contains(&Err(ErrorKind::Infeasible)), "{solved} solved");
+}
+
+/// With these seeds the search meets a first stage that covers every outcome, so that the worst penalty is zero.
+#[test]
+fn a_worst_cost_of_zero_is_proven_in_any_unit() {
+    for (seed, unit) in [(2610, 1e-5), (2610, 1.0), (2610, 1e5), (23, 1e5), (200, 1e5), (271, 1e5)] {
+        let penalties = |case: &mut Case| {
+            case.first_costs.iter_mut().for_each(|cost| *cost *= unit);
+            case.costs.iter_mut().for_each(|cost| *cost = 10.0 * unit * cost.abs().max(1.0));
+        };
+        assert_eq!(compare(seed, penalties), Ok(()), "seed {seed}");
     }
-    assert!(2 * solved >= count && infeasible > 0, "{solved} solved, {infeasible} infeasible");
 }

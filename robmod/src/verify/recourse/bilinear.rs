@@ -49,9 +49,9 @@ fn variable(program: &mut Program, column: Column) -> Expr {
     Expr::var(program.add_column(column))
 }
 
-/// The stage in pure numbers: each component in units of its width, the cost in units of `scale`, and the decisions in
-/// units of how far the outcome typically moves a row.
-fn dimensionless(stage: &Stage, params: &[u32], corners: &Corners, scale: f64) -> Stage {
+/// The stage in pure numbers, and the unit of its cost. Each component is in units of its width, the decisions in units of
+/// how far the outcome typically moves a row, and the cost in units of how far it moves at `best`, where it is `level`.
+fn dimensionless(stage: &Stage, params: &[u32], corners: &Corners, best: &Trial, level: f64) -> (Stage, f64) {
     let width = |term: &Term| corners.unit(params.partition_point(|&param| param < term.param));
     let heaviest = |row: &Expr| {
         row.terms.iter().filter(|term| term.param == NONE).fold(0.0, |most, term| term.coef.abs().max(most))
@@ -62,7 +62,12 @@ fn dimensionless(stage: &Stage, params: &[u32], corners: &Corners, scale: f64) -
     let moves: Vec<f64> =
         stage.rows.iter().map(|row| (swing(&row.1) / heaviest(&row.1)).ln()).filter(|size| size.is_finite()).collect();
     let amount = (moves.iter().sum::<f64>() / moves.len().max(1) as f64).exp();
-    let mut pure = stage.clone();
+    // A level and slopes of zero come back as a solver's noise, so the cheapest decision keeps the unit above that.
+    let prices = stage.cost.terms.iter().filter(|term| term.param == NONE).map(|term| term.coef.abs());
+    let cheapest = amount * prices.filter(|price| price.is_normal()).reduce(f64::min).unwrap_or(0.0);
+    let moved: f64 = best.slopes.iter().map(|&(at, slope)| slope.abs() * corners.widths[at]).sum();
+    let scale = moved.max(OPTIMALITY.sqrt() * level.abs().max(cheapest));
+    let (mut pure, scale) = (stage.clone(), if scale.is_normal() { scale } else { 1.0 });
     let rescale = |expr: &mut Expr, unit: f64| {
         expr.terms
             .iter_mut()
@@ -76,7 +81,7 @@ fn dimensionless(stage: &Stage, params: &[u32], corners: &Corners, scale: f64) -
         (*lower, *upper) = (*lower / unit, *upper / unit);
     }
     pure.columns.iter_mut().for_each(|column| *column = Column::new(column.lower / amount, column.upper / amount));
-    pure
+    (pure, scale)
 }
 
 impl Multipliers {
@@ -254,9 +259,8 @@ pub(super) fn search(
     // A stage without a least cost can only lack a solution.
     let costless = (best.cost == f64::NEG_INFINITY).then(|| Stage { cost: Expr::default(), ..stage.clone() });
     let level = if costless.is_some() { 0.0 } else { best.cost };
-    let swing: f64 = best.slopes.iter().map(|&(at, slope)| slope.abs() * corners.widths[at]).sum();
-    let scale = Some(swing.max(OPTIMALITY.sqrt() * level.abs())).filter(|size| size.is_normal()).unwrap_or(1.0);
-    let (pure, level) = (dimensionless(costless.as_ref().unwrap_or(stage), params, corners, scale), level / scale);
+    let (pure, scale) = dimensionless(costless.as_ref().unwrap_or(stage), params, corners, best, level);
+    let level = level / scale;
     let mut multipliers = Multipliers::new(&pure, params, level);
     multipliers.narrow(multipliers.program.clone(), corners, run)?;
     let is_partial = multipliers.normalize(corners);
