@@ -203,3 +203,9 @@ fn a_worst_cost_of_zero_is_proven_in_any_unit() {
         assert_eq!(compare(seed, penalties), Ok(()), "seed {seed}");
     }
 }
+
+/// Here the relaxation ends the proof, and all of its gain comes from the padding of the slopes' ranges.
+#[test]
+fn the_rounding_of_a_proof_leaves_no_gap() {
+    assert_eq!(compare(2805, |_| ()), Ok(()));
+}

@@ -269,9 +269,9 @@ pub(super) fn search(
     let allowed = if is_partial { rounding } else { rounding.max(tolerance / scale) };
     let bound = |gain: f64, is_optimal: bool| {
         let most = match is_partial {
-            true if gain <= allowed => best.cost,
+            _ if gain <= rounding => best.cost,
             true => f64::INFINITY,
-            false => best.cost + scale * gain.max(0.0),
+            false => best.cost + scale * gain,
         };
         Bound { most, is_optimal, gap: if is_partial || allowed == rounding { 0.0 } else { tolerance } }
     };
